@@ -1,0 +1,1 @@
+"""The domain: no Kafka, Faust, HTTP or wall clock."""

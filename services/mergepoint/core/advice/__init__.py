@@ -1,0 +1,1 @@
+"""Turns a planned flight into an advisory that can be flown."""

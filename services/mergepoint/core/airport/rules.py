@@ -1,0 +1,62 @@
+"""The rules in an airport file: separation minima, and how the planner behaves."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from mergepoint.core.airport.section import Section
+from mergepoint.core.airport.wake import WakeTable
+from mergepoint.core.fields import Name, PerformanceSource
+
+
+class Stagger(Section):
+    """Two runways whose landings depend on each other. Other pairs are independent."""
+
+    runways: tuple[Name, Name]
+    gap_s: Annotated[float, Field(gt=0, le=600)]
+
+
+class Separation(Section):
+    wake: WakeTable
+    radar_s: Annotated[float, Field(ge=10, le=600)] = 60
+    """Between two aircraft at one entry fix, merge point or leg entry."""
+    radar_nm: Annotated[float, Field(ge=1, le=20)] = 3
+    """Between two aircraft on one approach path, where the wake table asks for no more."""
+    staggers: tuple[Stagger, ...] = ()
+
+    def stagger_s(self, runway: str, other: str) -> float:
+        return max((s.gap_s for s in self.staggers if {*s.runways} == {runway, other}), default=0)
+
+
+class Planning(Section):
+    performance: PerformanceSource = "openap"
+    min_speed_ratio: Annotated[float, Field(ge=0.8, le=1)] = 0.92
+    """The slowest advised CAS, as a share of nominal."""
+    nominal_fpa_deg: Annotated[float, Field(ge=2, le=4, multiple_of=0.01)] = 3.0
+    min_fpa_deg: Annotated[float, Field(ge=2, le=4, multiple_of=0.01)] = 2.9
+    max_vector_s: Annotated[float, Field(ge=120, le=1800)] = 300
+    """A longer delay before the entry fix is advised as a hold."""
+    time_cost_kg_s: Annotated[float, Field(ge=0.001, le=10)] = 0.01
+    """What a second of delay costs on top of its fuel."""
+    max_position_shift: Annotated[int, Field(ge=0)] = 3
+    """How many places a flight may move from its first-come, first-served place."""
+    max_extra_delay_s: Annotated[float, Field(ge=0, le=86_400)] = 300
+    """How much later than under first come, first served a flight may land."""
+    deadline_s: Annotated[float, Field(gt=0, le=120)] = 5
+    """The time allowed for one solve, model building included."""
+    cycle_s: Annotated[int, Field(ge=1, le=300)] = 10
+    """The length of a planning window, in event time."""
+    horizon_s: Annotated[float, Field(ge=60, le=14_400)] = 1800
+    """A flight is planned once its entry is this near."""
+    notice_s: Annotated[float, Field(ge=0, le=300)] = 15
+    """The least time between issuing an instruction and its first action."""
+    lead_s: Annotated[float, Field(ge=0, le=14_400)] = 600
+    """How long before its entry a flight is announced, when its source does not say."""
+
+    @model_validator(mode="after")
+    def _ranges_are_not_empty(self) -> Self:
+        if self.min_fpa_deg > self.nominal_fpa_deg:
+            raise ValueError("min_fpa_deg must not exceed nominal_fpa_deg")
+        if self.horizon_s < self.cycle_s + self.notice_s:
+            raise ValueError("horizon_s must be at least cycle_s + notice_s")
+        return self

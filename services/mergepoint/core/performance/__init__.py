@@ -1,0 +1,1 @@
+"""Aircraft performance, and the time and fuel of the paths that aircraft fly."""

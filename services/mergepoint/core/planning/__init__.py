@@ -1,0 +1,1 @@
+"""From entries to a checked plan: formulate, solve, round, advise, check."""

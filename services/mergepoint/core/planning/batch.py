@@ -1,0 +1,35 @@
+"""Plans one list of arrivals at once, with hindsight."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+
+from mergepoint.core.airport.airport import Airport
+from mergepoint.core.errors import MergepointError, excerpt
+from mergepoint.core.fields import ModelName
+from mergepoint.core.messages.events import Entry
+from mergepoint.core.messages.results import Plan
+from mergepoint.core.planning.planner import plan_flights
+from mergepoint.core.request import request_for
+
+
+def plan_all(entries: Iterable[Entry], airport: Airport, model: ModelName) -> Plan:
+    """Every flight is taken as known a horizon ahead. Of several estimates, the newest counts."""
+    newest: dict[str, Entry] = {}
+    for entry in entries:
+        if entry.airport not in (None, airport.icao):
+            raise MergepointError(
+                f"{excerpt(entry.callsign)} is for {entry.airport}, not {airport.icao}"
+            )
+        known = newest.get(entry.key, entry)
+        if not (known.observed_at and entry.observed_at and entry.observed_at < known.observed_at):
+            newest[entry.key] = entry
+    if not newest:
+        raise MergepointError("there are no arrivals to plan")
+    first = min(entry.entry_time for entry in newest.values())
+    now = first - timedelta(seconds=airport.planning.horizon_s)
+    requests = [request_for(airport, model, entry, now) for entry in newest.values()]
+    advisories, outcome = plan_flights(airport, model, requests, (), now)
+    numbered = (a.model_copy(update={"sequence_number": n}) for n, a in enumerate(advisories, 1))
+    return Plan(
+        airport=airport.icao, model=model, advisories=tuple(numbered), **outcome.model_dump()
+    )

@@ -1,0 +1,110 @@
+"""Schedules built one flight at a time. They cannot fail, since a vector has no upper limit."""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeVar
+
+from mergepoint.core.solver.problem import Arrival, Choice, Problem, Schedule, Times
+
+TOLERANCE_S = 1e-6
+_Decision = TypeVar("_Decision")
+
+
+class NotBefore(NamedTuple):
+    fix_s: float = -math.inf
+    merge_s: float = -math.inf
+    landing_s: float = -math.inf
+
+
+class Queue:
+    """The flights placed so far. Each new one goes behind them all."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._placed: list[tuple[int, Times]] = []
+        self._committed = list(enumerate(problem.committed, start=len(problem.arrivals)))
+
+    def append(self, index: int, times: Times) -> None:
+        self._placed.append((index, times))
+
+    def fit(
+        self, index: int, runway: int, decide: Callable[[NotBefore], tuple[_Decision, Times]]
+    ) -> tuple[_Decision, Times]:
+        """What `decide` makes of the first slot that is clear of the committed flights too."""
+        limit = self._behind(self._placed, index, runway, NotBefore())
+        decision, times = decide(limit)
+        ahead_of = self._committed
+        while blocking := [c for c in ahead_of if not self._clears(index, times, *c)]:
+            limit = self._behind(blocking, index, runway, limit)
+            decision, times = decide(limit)
+            ahead_of = [c for c in ahead_of if c not in blocking]
+        return decision, times
+
+    def _behind(
+        self, leaders: Iterable[tuple[int, Times]], index: int, runway: int, limit: NotBefore
+    ) -> NotBefore:
+        p = self._problem
+        fix_s, merge_s, landing_s = limit
+        for leader, at in leaders:
+            fix_s = max(fix_s, at.fix_s + p.fix_gap_s.item(leader, index))
+            merge_s = max(merge_s, at.merge_s + p.merge_gap_s.item(leader, index))
+            gap_s = p.landing_gap_s.item(leader, at.runway, index, runway)
+            landing_s = max(landing_s, at.landing_s + gap_s)
+        return NotBefore(fix_s, merge_s, landing_s)
+
+    def _clears(self, leader: int, at: Times, follower: int, then: Times) -> bool:
+        limit = self._behind([(leader, at)], follower, then.runway, NotBefore())
+        return all(time >= least - TOLERANCE_S for time, least in zip(then, limit, strict=False))
+
+
+def cheapest_choice(arrival: Arrival, runway: int, turn_point: int, limit: NotBefore) -> Choice:
+    """The least delay that meets `limit` with this runway and turn point, cheapest lever first."""
+    vector_s = max(0.0, limit.fix_s - arrival.entry_s)
+    on_leg_s = turn_point * arrival.leg.step_s
+    before_merge_s = max(
+        vector_s,
+        limit.merge_s - arrival.merge_s,
+        limit.landing_s - arrival.landings[runway].time_s - on_leg_s,
+    )
+    descent_s = min(before_merge_s - vector_s, arrival.descent_most_s)
+    if arrival.speed.kg_s <= arrival.fpa.kg_s:
+        speed_s = min(descent_s, arrival.speed.most_s)
+    else:
+        speed_s = max(0.0, descent_s - arrival.fpa.most_s)
+    return Choice(runway, before_merge_s - descent_s, speed_s, descent_s - speed_s, turn_point)
+
+
+def first_come_first_served(problem: Problem) -> Schedule:
+    """Each arrival in turn lands as early as it can, on any runway, at the least cost for that."""
+    queue = Queue(problem)
+    choices = []
+    for index, arrival in enumerate(problem.arrivals):
+        choice, times = min(
+            (_earliest(queue, index, arrival, runway) for runway in arrival.landings),
+            key=lambda option: (round(option[1].landing_s, 3), arrival.cost_kg(option[0])),
+        )
+        queue.append(index, times)
+        choices.append(choice)
+    return schedule_of(problem, range(len(choices)), choices)
+
+
+def schedule_of(problem: Problem, order: Iterable[int], choices: Iterable[Choice]) -> Schedule:
+    chosen = tuple(choices)
+    cost_kg = sum(a.cost_kg(choice) for a, choice in zip(problem.arrivals, chosen, strict=True))
+    return Schedule(tuple(order), chosen, cost_kg)
+
+
+def _earliest(queue: Queue, index: int, arrival: Arrival, runway: int) -> tuple[Choice, Times]:
+    def decide(limit: NotBefore) -> tuple[Choice, Times]:
+        choice = cheapest_choice(arrival, runway, 0, limit)
+        if arrival.leg.steps:
+            # As many whole steps as replace vectoring, without landing any later.
+            ahead_of_merge = cheapest_choice(
+                arrival, runway, 0, limit._replace(landing_s=-math.inf)
+            )
+            spare_s = choice.vector_s - ahead_of_merge.vector_s
+            steps = min(arrival.leg.steps, int(spare_s / arrival.leg.step_s + TOLERANCE_S))
+            choice = cheapest_choice(arrival, runway, steps, limit)
+        return choice, arrival.times(choice)
+
+    return queue.fit(index, runway, decide)

@@ -1,0 +1,149 @@
+"""The MILP of `ps`, `pms` and `pms-sr`. Equation numbers are those of Cecen (2022).
+
+Speed and flight path angle enter as the seconds that each absorbs. Time is a plane in both (13), so
+this is only a change of units, and it makes the paper's O / vsr in (29) linear.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from mergepoint.core.solver.constructive import schedule_of
+from mergepoint.core.solver.ordering import Crossing, Ordering, Precedence, Term
+from mergepoint.core.solver.problem import Choice, Problem, Schedule
+from mergepoint.core.units import Floats
+
+
+class Reduction(NamedTuple):
+    """What is known before the solve, of arrivals and then committed flights."""
+
+    earliest_landing_s: Floats
+    latest_landing_s: Floats
+    precedence: Precedence
+
+
+class Milp:
+    def __init__(self, problem: Problem, reduction: Reduction) -> None:
+        self._problem, self._reduction = problem, reduction
+        self._arrivals = problem.arrivals
+        self.model = pyo.ConcreteModel()
+        self._ordering = Ordering(self.model, reduction.precedence)
+        self._add_levers()
+        self._add_runway_assignment()
+        self._ordering.separate(self._fix_times(), problem.fix_gap_s)
+        self._ordering.separate(self._merge_times(), problem.merge_gap_s)
+        self._ordering.separate_on_runways(self._landing_times(), self._uses, problem.landing_gap_s)
+        if problem.max_shift is not None:
+            self._ordering.limit_shift(len(self._arrivals), problem.max_shift)
+        self._add_fuel_objective()
+
+    def _add_levers(self) -> None:
+        """(21), (22), (37): limits on speed and angle. (32), (41): one integer per turn point."""
+        m, arrivals = self.model, self._arrivals
+        flights = range(len(arrivals))
+        self._most_delay_s = [
+            max(0.0, latest - arrival.earliest_landing_s)
+            for arrival, latest in zip(arrivals, self._reduction.latest_landing_s, strict=False)
+        ]
+        m.vector_s = pyo.Var(flights, bounds=lambda _, i: (0, self._most_delay_s[i]))
+        m.speed_s = pyo.Var(flights, bounds=lambda _, i: (0, arrivals[i].speed.most_s))
+        m.fpa_s = pyo.Var(flights, bounds=lambda _, i: (0, arrivals[i].fpa.most_s))
+        m.turn_point = pyo.Var(
+            flights, domain=pyo.Integers, bounds=lambda _, i: (0, arrivals[i].leg.steps)
+        )
+
+    def _add_runway_assignment(self) -> None:
+        """Each arrival uses one of its runways. The paper has a single runway."""
+        m = self.model
+        open_choices = {i: a.landings for i, a in enumerate(self._arrivals) if len(a.landings) > 1}
+        m.uses = pyo.Var([(i, r) for i in open_choices for r in open_choices[i]], domain=pyo.Binary)
+        m.one_runway = pyo.Constraint(
+            list(open_choices), rule=lambda _, i: sum(m.uses[i, r] for r in open_choices[i]) == 1
+        )
+        self._uses: list[dict[int, Term]] = [
+            {r: m.uses[i, r] if i in open_choices else 1 for r in arrival.landings}
+            for i, arrival in enumerate(self._arrivals)
+        ] + [{times.runway: 1} for times in self._problem.committed]
+
+    def _fix_times(self) -> Crossing:
+        """The entry fix is passed after the vector. The paper does not separate there."""
+        entry_s = [arrival.entry_s for arrival in self._arrivals]
+        times = [time + self.model.vector_s[i] for i, time in enumerate(entry_s)]
+        return self._crossing(times, entry_s, [c.fix_s for c in self._problem.committed])
+
+    def _merge_times(self) -> Crossing:
+        """(14), (28), (29): the time at the merge point, or at the leg's entry."""
+        nominal_s = [arrival.merge_s for arrival in self._arrivals]
+        times = [time + self._before_merge_s(i) for i, time in enumerate(nominal_s)]
+        return self._crossing(times, nominal_s, [c.merge_s for c in self._problem.committed])
+
+    def _landing_times(self) -> Crossing:
+        """(17), (33): the time at the threshold."""
+        m, flights = self.model, range(len(self._arrivals))
+        earliest, latest = self._reduction.earliest_landing_s, self._reduction.latest_landing_s
+        m.landing_s = pyo.Var(flights, bounds=lambda _, i: (earliest.item(i), latest.item(i)))
+
+        def landing_time(_: object, i: int) -> Term:
+            arrival = self._arrivals[i]
+            nominal_s = sum(use * arrival.landings[r].time_s for r, use in self._uses[i].items())
+            on_leg_s = arrival.leg.step_s * m.turn_point[i]
+            return m.landing_s[i] == nominal_s + self._before_merge_s(i) + on_leg_s
+
+        m.landing_time = pyo.Constraint(flights, rule=landing_time)
+        times = [*m.landing_s.values(), *(c.landing_s for c in self._problem.committed)]
+        return Crossing(times, earliest, latest)
+
+    def _add_fuel_objective(self) -> None:
+        """(23), (38), less their constant terms, and summed rather than averaged."""
+        m = self.model
+        m.cost_kg = pyo.Objective(
+            expr=pyo.quicksum(
+                arrival.vector_kg_s * m.vector_s[i]
+                + arrival.speed.kg_s * m.speed_s[i]
+                + arrival.fpa.kg_s * m.fpa_s[i]
+                + arrival.leg.kg_s * arrival.leg.step_s * m.turn_point[i]
+                + sum(use * arrival.landings[r].kg for r, use in self._uses[i].items())
+                for i, arrival in enumerate(self._arrivals)
+            )
+        )
+
+    def _before_merge_s(self, i: int) -> Term:
+        return self.model.vector_s[i] + self.model.speed_s[i] + self.model.fpa_s[i]
+
+    def _crossing(
+        self, times: list[Term], nominal_s: list[float], committed_s: Sequence[float]
+    ) -> Crossing:
+        latest_s = np.add(nominal_s, self._most_delay_s)
+        return Crossing(
+            [*times, *committed_s],
+            np.array([*nominal_s, *committed_s]),
+            np.array([*latest_s, *committed_s]),
+        )
+
+    def start_from(self, schedule: Schedule) -> None:
+        m = self.model
+        place: list[tuple[float, int]] = []
+        for i, choice in enumerate(schedule.choices):
+            place.append((self._arrivals[i].times(choice).landing_s, schedule.order.index(i)))
+            m.turn_point[i].value = choice.turn_point
+        for i, runway in m.uses:
+            m.uses[i, runway].value = int(schedule.choices[i].runway == runway)
+        landings = [time + 1e-7 * rank for time, rank in place]
+        self._ordering.start_from([*landings, *(c.landing_s for c in self._problem.committed)])
+
+    def solution(self) -> Schedule:
+        m, flights = self.model, range(len(self._arrivals))
+        choices = [
+            Choice(
+                runway=next(r for r, use in self._uses[i].items() if pyo.value(use) > 0.5),
+                vector_s=m.vector_s[i].value or 0.0,
+                speed_s=m.speed_s[i].value or 0.0,
+                fpa_s=m.fpa_s[i].value or 0.0,
+                turn_point=round(m.turn_point[i].value or 0),
+            )
+            for i in flights
+        ]
+        places = self._ordering.places(len(flights))
+        return schedule_of(self._problem, sorted(flights, key=places.__getitem__), choices)
