@@ -1,0 +1,1 @@
+"""Kafka as the services see it: topics, settings, plain clients and the embedded broker."""

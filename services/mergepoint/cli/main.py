@@ -1,0 +1,58 @@
+"""The `mergepoint` command."""
+
+import argparse
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from mergepoint.cli import broker, demo, entries, ingest, plan, replay, sequencer, synth, watch
+from mergepoint.core.errors import MergepointError
+
+_COMMANDS = (demo, plan, replay, entries, synth, broker, ingest, sequencer, watch)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(arguments)
+    _set_up_logging(args.command, verbose=args.verbose)
+    # So that every `with` block closes and no child is left, as on Ctrl-C. SIGINT is set too,
+    # since a shell starts background jobs with it ignored.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.default_int_handler)
+    try:
+        args.run(args)
+        sys.stdout.flush()
+    except MergepointError as error:
+        print(f"mergepoint {args.command}: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 0 if args.runs_until_stopped else 130
+    except BrokenPipeError:
+        # The reader, such as `head`, has enough. Python would complain again when it flushes.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mergepoint", description="An open arrival manager.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=version("mergepoint"))
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for module in _COMMANDS:
+        name, about = module.__name__.rpartition(".")[2], module.__doc__
+        command = commands.add_parser(name, help=about, description=about, allow_abbrev=False)
+        command.set_defaults(run=module.run, runs_until_stopped=False)
+        module.configure(command)
+        command.add_argument("--verbose", action="store_true", help="log what the libraries do too")
+    return parser
+
+
+def _set_up_logging(command: str, *, verbose: bool) -> None:
+    logging.basicConfig(format=f"{command}: %(message)s", level="INFO" if verbose else "ERROR")
+    logging.getLogger("mergepoint").setLevel("INFO")
+    if not verbose:
+        # It logs each failed connection, and then raises the error that we report.
+        logging.getLogger("kafka").setLevel("CRITICAL")

@@ -1,0 +1,29 @@
+"""Solve one list of arrivals at once."""
+
+import argparse
+
+import mergepoint
+from mergepoint.cli import options
+from mergepoint.cli.output import advisory_line
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("entries", metavar="ENTRIES", help="a file, or - for standard input")
+    options.add_airport(parser)
+    options.add_planning(parser)
+    parser.add_argument("--json", action="store_true", help="print the plan as one JSON object")
+
+
+def run(args: argparse.Namespace) -> None:
+    airport = options.planned_airport(args)
+    plan = mergepoint.plan(options.arrivals(args.entries, airport), airport, args.model)
+    if args.json:
+        print(plan.model_dump_json(indent=2))
+        return
+    for advisory in plan.advisories:
+        print(advisory_line(advisory))
+    gap = "unknown" if plan.gap is None else f"{plan.gap:.2%}"
+    print(
+        f"\n{plan.status}, gap {gap}, in {plan.solve_s:.3f} s: {plan.fuel_per_aircraft_kg:.1f} kg "
+        f"per aircraft, against {plan.fcfs_fuel_per_aircraft_kg:.1f} kg first come, first served"
+    )

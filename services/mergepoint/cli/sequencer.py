@@ -1,0 +1,28 @@
+"""Run the sequencer: read events, plan, and publish advisories."""
+
+import argparse
+
+from mergepoint.cli import options
+from mergepoint.core.airport.load import bundled_airports
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(runs_until_stopped=True)
+    parser.add_argument(
+        "--airport",
+        action="append",
+        help=f"{options.AIRPORT_HELP}; may be repeated (default: the bundled ones)",
+    )
+    options.add_planning(parser)
+    options.add_bus(parser)
+    options.add_metrics(parser, 9464)
+
+
+def run(args: argparse.Namespace) -> None:
+    from mergepoint.bus.metrics import serve_metrics
+    from mergepoint.sequencer.app import run_sequencer
+
+    airports = [options.planned_airport(args, name) for name in args.airport or bundled_airports()]
+    bus = options.bus(args)
+    serve_metrics(args.metrics_host, args.metrics_port)
+    run_sequencer(bus, {airport.icao: airport for airport in airports}, args.model)

@@ -1,0 +1,38 @@
+"""Print advisories from the bus as they come. Refused events go to standard error."""
+
+import argparse
+import math
+import time
+
+from mergepoint.cli import options
+from mergepoint.cli.output import print_outputs
+from mergepoint.core.airport.load import load_airport
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(runs_until_stopped=True)
+    options.add_bus(parser)
+    parser.add_argument("--airport", help="only this airport: its code, or the path of its file")
+    parser.add_argument("--run-id", type=options.run_id, metavar="ID", help="only this run")
+    parser.add_argument("--from-start", action="store_true", help="begin with the oldest stored")
+    parser.add_argument("--json", action="store_true", help="print JSON Lines")
+    parser.add_argument(
+        "--duration", type=options.seconds, metavar="S", help="stop after this many seconds"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    from mergepoint.bus.clients import Subscriber
+
+    bus, icao = options.bus(args), None
+    if args.airport:
+        icao = args.airport.upper() if args.airport.isalnum() else load_airport(args.airport).icao
+    with Subscriber(bus, [bus.advisories, bus.dead_letters], from_start=args.from_start) as reader:
+        end = time.monotonic() + (args.duration or math.inf)
+        while time.monotonic() < end:
+            wanted = (
+                output
+                for output in reader.poll()
+                if icao in (None, output.airport) and args.run_id in (None, output.run_id)
+            )
+            print_outputs(wanted, as_json=args.json)

@@ -1,0 +1,1 @@
+"""Finds arrivals in files, or makes them up, and sends them to the bus."""

@@ -1,0 +1,1 @@
+"""Offline work: replays and their reports."""
