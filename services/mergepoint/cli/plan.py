@@ -22,8 +22,8 @@ def run(args: argparse.Namespace) -> None:
         return
     for advisory in plan.advisories:
         print(advisory_line(advisory))
-    gap = "unknown" if plan.gap is None else f"{plan.gap:.2%}"
     print(
-        f"\n{plan.status}, gap {gap}, in {plan.solve_s:.3f} s: {plan.fuel_per_aircraft_kg:.1f} kg "
-        f"per aircraft, against {plan.fcfs_fuel_per_aircraft_kg:.1f} kg first come, first served"
+        f"\n{plan.status}, gap {plan.gap:.2%}, in {plan.solve_s:.3f} s: "
+        f"{plan.fuel_per_aircraft_kg:.1f} kg per aircraft, "
+        f"against {plan.fcfs_fuel_per_aircraft_kg:.1f} kg first come, first served"
     )

@@ -8,7 +8,7 @@ from mergepoint.bus.clients import Subscriber
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import ModelName
-from mergepoint.core.messages.advisory import Advisory
+from mergepoint.core.messages.advisory import Advisory, landing_order
 from mergepoint.core.messages.events import Event
 from mergepoint.core.messages.results import DeadLetter, Outcome, Output, Sequence
 
@@ -25,7 +25,7 @@ class Replay:
     def flights(self) -> list[Advisory]:
         """Each flight's last advisory, in landing order."""
         last = {advisory.flight_id: advisory for advisory in self.advisories}
-        return sorted(last.values(), key=lambda a: (a.landing_time, a.flight_id))
+        return sorted(last.values(), key=landing_order)
 
 
 def replay_offline(events: Iterable[Event], airport: Airport, model: ModelName) -> Replay:

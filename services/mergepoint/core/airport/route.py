@@ -48,3 +48,20 @@ def route_for(airport: Airport, model: ModelName, fix_name: str) -> Route:
         way = (leg_entry, point_merge)
     approaches = {r.name: airport.approach_path(way, r) for r in airport.runways_for(fix)}
     return Route(fix, way[0], geo.distance_nm(fix, way[0]), turn_points, step_nm, approaches)
+
+
+@lru_cache(maxsize=256)
+def streams(airport: Airport, model: ModelName) -> tuple[frozenset[str], ...]:
+    """The entry fixes in groups whose traffic never meets, such as those of segregated runways."""
+    groups: list[tuple[set[str], set[str]]] = []
+    for fix in airport.entry_fixes:
+        approaches = route_for(airport, model, fix.name).approaches
+        fixes, places = {fix.name}, {point.name for path in approaches.values() for point in path}
+        places |= {
+            str(s.runways) for s in airport.separation.staggers if {*s.runways} & {*approaches}
+        }
+        for met in [group for group in groups if group[1] & places]:
+            groups.remove(met)
+            fixes, places = fixes | met[0], places | met[1]
+        groups.append((fixes, places))
+    return tuple(frozenset(fixes) for fixes, _ in groups)

@@ -43,7 +43,9 @@ class Planning(Section):
     max_extra_delay_s: Annotated[float, Field(ge=0, le=86_400)] = 300
     """How much later than under first come, first served a flight may land."""
     deadline_s: Annotated[float, Field(gt=0, le=120)] = 5
-    """The time allowed for one solve, model building included."""
+    """The time allowed for one plan, from building the model to checking the advisories."""
+    gap_tolerance: Annotated[float, Field(ge=0, le=0.1)] = 0.001
+    """A hard solve may stop once no schedule could save more than this share of total fuel."""
     cycle_s: Annotated[int, Field(ge=1, le=300)] = 10
     """The length of a planning window, in event time."""
     horizon_s: Annotated[float, Field(ge=60, le=14_400)] = 1800

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.flight import TooLateError
-from mergepoint.core.messages.advisory import Advisory
+from mergepoint.core.messages.advisory import Advisory, landing_order
 from mergepoint.core.messages.results import (
     Outcome,
     Output,
@@ -76,7 +76,7 @@ def _revise(
     flights: dict[str, Tracked], planned: list[Advisory], committed: list[Advisory], landings: int
 ) -> list[Advisory]:
     """Puts the plan into `flights`, and returns the advisories that are news."""
-    order = sorted([*planned, *committed], key=_landing_order)
+    order = sorted([*planned, *committed], key=landing_order)
     numbers = {advisory.flight_id: n for n, advisory in enumerate(order, start=landings + 1)}
     revised = []
     for advisory in planned:
@@ -95,7 +95,7 @@ def _revise(
 
 
 def snapshot(state: RunState, now: datetime, outcome: Outcome | None = None) -> Sequence:
-    advised = sorted((f.advisory for f in state.flights.values() if f.advisory), key=_landing_order)
+    advised = sorted((f.advisory for f in state.flights.values() if f.advisory), key=landing_order)
     return Sequence(
         airport=state.airport.icao,
         run_id=state.run_id,
@@ -116,10 +116,6 @@ def snapshot(state: RunState, now: datetime, outcome: Outcome | None = None) -> 
         outcome=outcome,
         ended=state.ended,
     )
-
-
-def _landing_order(advisory: Advisory) -> tuple[datetime, str]:
-    return advisory.landing_time, advisory.flight_id
 
 
 def _substance(advisory: Advisory) -> dict[str, object]:

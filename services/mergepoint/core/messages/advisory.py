@@ -1,5 +1,6 @@
 """The instruction for one flight."""
 
+from datetime import datetime
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -123,3 +124,7 @@ class Advisory(Message):
     kind: AdvisoryKind
     """The most intrusive means that it uses."""
     text: str
+
+
+def landing_order(advisory: Advisory) -> tuple[datetime, str]:
+    return advisory.landing_time, advisory.flight_id

@@ -25,9 +25,10 @@ class Outcome(Part):
 
     status: PlanStatus
     """`optimal` is proven, `feasible` is the solver's best in time, `fallback` is constructed."""
-    gap: float | None
-    """The most that a better schedule could save, as a share of total fuel. Null if unknown."""
+    gap: float
+    """The most that a better schedule could save, as a share of total fuel."""
     solve_s: float
+    """From building the model to checking the advisories."""
     fuel_per_aircraft_kg: float
     fcfs_fuel_per_aircraft_kg: float
     """The same flights and means of delay, first come, first served."""

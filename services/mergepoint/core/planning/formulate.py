@@ -12,6 +12,9 @@ from mergepoint.core.planning.gaps import gap_arrays
 from mergepoint.core.request import Request, flight_of
 from mergepoint.core.solver.problem import Arrival, Landing, Leg, Lever, Problem, Times
 
+# A committed flight's times are rounded. That must not cost the flight ahead of it its slot.
+_PUBLISHED_TO_S = 0.002
+
 
 def formulate(
     airport: Airport, requests: Sequence[Request], committed: Sequence[Advisory], now: datetime
@@ -24,10 +27,16 @@ def formulate(
     ordered = [request for _, request in pairs]
     committed = sorted(committed, key=lambda advisory: advisory.landing_time)
     flights = [r.flight for r in ordered] + [flight_of(airport, a) for a in committed]
+    fix_gap_s, merge_gap_s, landing_gap_s = gap_arrays(airport, flights)
+    for gap_s in (fix_gap_s, merge_gap_s, landing_gap_s.transpose(0, 2, 1, 3)):
+        gap_s[:, len(ordered) :] -= _PUBLISHED_TO_S
+    landing_gap_s.clip(0, out=landing_gap_s)
     problem = Problem(
         tuple(arrival for arrival, _ in pairs),
         tuple(_times(airport, advisory, now) for advisory in committed),
-        *gap_arrays(airport, flights),
+        fix_gap_s,
+        merge_gap_s,
+        landing_gap_s,
         max_shift=airport.planning.max_position_shift,
         max_extra_delay_s=airport.planning.max_extra_delay_s,
     )

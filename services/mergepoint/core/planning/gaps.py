@@ -36,7 +36,8 @@ def gap_arrays(airport: Airport, flights: list[Flight]) -> tuple[Floats, Floats,
                         rules.stagger_s(r, q),
                     )
     kind = [kinds.index(flight) for flight in flights]
-    return fix[np.ix_(kind, kind)], merge[np.ix_(kind, kind)], landing[kind][:, :, kind]
+    pairs = np.ix_(kind, kind)
+    return fix[pairs], merge[pairs], landing.take(kind, axis=0).take(kind, axis=2)
 
 
 def _point_gap_s(rules: Separation, wake: float | None, follower_tas_kt: float) -> float:

@@ -4,9 +4,9 @@ Rounding each flight alone would break separations, as one knot is about three s
 flights are placed again in the solved order, each with its exact, fully integrated times.
 """
 
-import math
 from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,81 +14,105 @@ from mergepoint.core.advice.instruction import Instruction
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.flight import Flight
 from mergepoint.core.planning.formulate import surfaces_of
-from mergepoint.core.solver.constructive import TOLERANCE_S, NotBefore, Queue
+from mergepoint.core.solver.constructive import TOLERANCE_S, Limits, Queue
 from mergepoint.core.solver.problem import Arrival, Choice, Problem, Schedule, Times
+from mergepoint.core.solver.reduction import landing_places
 
 _VECTOR_STEP_S = 0.1
-# Adding a vector or a stretch that the schedule did not have means one more clearance, which is
-# worth landing a few seconds later to avoid.
+# A vector or a stretch that the schedule did not have is one more clearance to give, and landing a
+# little later is better. Not, though, at the price of a slot: then overshoot weighs far more.
 _EXTRA_CLEARANCE_S = 5.0
+_OVERSHOOT_WEIGHTS = (1.0, 20.0)
+_LOST_SLOT_S = 1e6
+
+
+class Rounded(NamedTuple):
+    instructions: list[Instruction]
+    """By arrival index."""
+    cost_kg: float
+    kept_slots: bool
+    """False if some flight no longer fits ahead of a committed one."""
 
 
 def round_schedule(
     airport: Airport, problem: Problem, flights: Sequence[Flight], schedule: Schedule
-) -> tuple[list[Instruction], float]:
-    """The instructions by arrival index, and the most that any landing slipped, in seconds."""
-    queue = Queue(problem)
-    instructions: dict[int, Instruction] = {}
-    slip_s = 0.0
-    for index in schedule.order:
-        arrival, choice = problem.arrivals[index], schedule.choices[index]
-        runway = airport.runways_in_use[choice.runway].name
-        decide = partial(_nearest, flights[index], arrival, choice, runway)
-        instructions[index], times = queue.fit(index, choice.runway, decide)
-        queue.append(index, times)
-        slip_s = max(slip_s, times.landing_s - arrival.times(choice).landing_s)
-    return [instructions[index] for index in range(len(flights))], slip_s
+) -> Rounded:
+    places = landing_places(problem, schedule).tolist()
+    for overshoot_weight in _OVERSHOOT_WEIGHTS:
+        queue = Queue(problem)
+        chosen: dict[int, tuple[Choice, int]] = {}
+        for index in schedule.order:
+            arrival, choice = problem.arrivals[index], schedule.choices[index]
+            latest = queue.latest(index, arrival.times(choice))
+            decide = partial(_nearest, flights[index], arrival, choice, overshoot_weight, latest)
+            chosen[index], times = queue.fit(index, choice.runway, decide)
+            queue.append(index, times)
+        choices, points = zip(*(chosen[index] for index in range(len(flights))), strict=True)
+        result = schedule._replace(choices=choices)
+        if kept_slots := landing_places(problem, result).tolist() == places:
+            break
+    return Rounded(
+        [_instruction(airport, *each) for each in zip(flights, choices, points, strict=True)],
+        sum(a.cost_kg(choice) for a, choice in zip(problem.arrivals, choices, strict=True)),
+        kept_slots,
+    )
 
 
 def _nearest(
-    flight: Flight, arrival: Arrival, choice: Choice, runway: str, limit: NotBefore
-) -> tuple[Instruction, Times]:
-    """Keeps the runway and turn point, and takes the speed, angle and vector that lose least."""
+    flight: Flight,
+    arrival: Arrival,
+    solved: Choice,
+    overshoot_weight: float,
+    latest: Limits,
+    limit: Limits,
+) -> tuple[tuple[Choice, int], Times]:
+    """Keeps the runway and turn point, and takes the vector and grid point that lose least."""
     grid = surfaces_of(flight)
-    on_leg_s = choice.turn_point * flight.leg_step_s
-    nominal_landing_s = arrival.landings[choice.runway].time_s
-    needed_s = max(limit.merge_s - arrival.merge_s, limit.landing_s - nominal_landing_s - on_leg_s)
+    landing_s = arrival.landings[solved.runway].time_s + solved.turn_point * arrival.leg.step_s
+    needed_s = max(limit.merge_s - arrival.merge_s, limit.landing_s - landing_s)
+    least_wait_s = max(0.0, limit.fix_s - arrival.entry_s)
 
     absorbed_s = grid.time_s - grid.time_s[0]
-    wait_s = np.maximum(needed_s - absorbed_s, max(0.0, limit.fix_s - arrival.entry_s))
-    wait_s = np.ceil((wait_s - TOLERANCE_S) / _VECTOR_STEP_S).clip(0) * _VECTOR_STEP_S
-    stretched = grid.fpa_deg < grid.fpa_deg[0]
-    extra_clearances = 1.0 * ((wait_s > 0) & (choice.vector_s < _VECTOR_STEP_S))
-    extra_clearances += stretched & (choice.fpa_s < _VECTOR_STEP_S)
-    # A second of overshoot is priced as a vector: that is what it costs a flight behind.
-    overshoot_s = wait_s + absorbed_s - max(needed_s, wait_s[0])
     by_fpa_s = (grid.fpa_deg - grid.fpa_deg[0]) * grid.time.per_deg
+    wait_s = np.maximum(needed_s - absorbed_s, least_wait_s)
+    wait_s = np.ceil((wait_s - TOLERANCE_S) / _VECTOR_STEP_S).clip(0) * _VECTOR_STEP_S
+    clearances = 1.0 * ((wait_s > 0) & (solved.vector_s < _VECTOR_STEP_S))
+    clearances += (grid.fpa_deg < grid.fpa_deg[0]) & (solved.fpa_s < _VECTOR_STEP_S)
+    # A second of overshoot is priced as a vector: that is what it costs a flight behind.
+    overshoot_s = wait_s + absorbed_s - max(needed_s, least_wait_s)
+    penalty_s = overshoot_weight * overshoot_s + _EXTRA_CLEARANCE_S * clearances
+    most_s = min(latest.merge_s - arrival.merge_s, latest.landing_s - landing_s)
+    too_late = (wait_s + absorbed_s > most_s) | (wait_s > latest.fix_s - arrival.entry_s)
+    penalty_s += _LOST_SLOT_S * too_late
     cost_kg = (
-        arrival.vector_kg_s * (wait_s + overshoot_s + _EXTRA_CLEARANCE_S * extra_clearances)
+        arrival.vector_kg_s * (wait_s + penalty_s)
         + arrival.speed.kg_s * (absorbed_s - by_fpa_s)
         + arrival.fpa.kg_s * by_fpa_s
     )
-    best = int(np.argmin(cost_kg))
+    point = int(np.argmin(cost_kg))
+    choice = solved._replace(
+        vector_s=round(wait_s.item(point), 1) + 0.0,
+        speed_s=absorbed_s.item(point) - by_fpa_s.item(point),
+        fpa_s=by_fpa_s.item(point),
+    )
+    return (choice, point), arrival.times(choice)
 
-    wait = round(wait_s.item(best), 1)
+
+def _instruction(airport: Airport, flight: Flight, choice: Choice, point: int) -> Instruction:
+    grid, runway = surfaces_of(flight), airport.runways_in_use[choice.runway].name
     unchanged_kg = flight.flown_fuel_kg + flight.approaches[runway].fuel_kg
-    instruction = Instruction(
+    level_kg = (
+        choice.vector_s * flight.vector.fuel_kg_s
+        + choice.turn_point * flight.leg_step_s * flight.leg.fuel_kg_s
+    )
+    return Instruction(
         runway=runway,
-        wait_s=wait,
-        cas_kt=round(grid.cas_kt.item(best)),
-        fpa_deg=grid.fpa_deg.item(best),
+        wait_s=choice.vector_s,
+        cas_kt=round(grid.cas_kt.item(point)),
+        fpa_deg=grid.fpa_deg.item(point),
         turn_point=choice.turn_point,
-        descent_s=grid.time_s.item(best),
-        fuel_kg=math.fsum(
-            (
-                unchanged_kg,
-                wait * flight.vector.fuel_kg_s,
-                grid.fuel_kg.item(best),
-                on_leg_s * flight.leg.fuel_kg_s,
-            )
-        ),
+        descent_s=grid.time_s.item(point),
+        fuel_kg=unchanged_kg + level_kg + grid.fuel_kg.item(point),
         nominal_descent_s=grid.time_s.item(0),
         nominal_fuel_kg=unchanged_kg + grid.fuel_kg.item(0),
-    )
-    before_merge_s = wait + absorbed_s.item(best)
-    return instruction, Times(
-        arrival.entry_s + wait,
-        arrival.merge_s + before_merge_s,
-        nominal_landing_s + before_merge_s + on_leg_s,
-        choice.runway,
     )

@@ -10,7 +10,9 @@ TOLERANCE_S = 1e-6
 _Decision = TypeVar("_Decision")
 
 
-class NotBefore(NamedTuple):
+class Limits(NamedTuple):
+    """A bound on each of a flight's times; a lower bound unless it says otherwise."""
+
     fix_s: float = -math.inf
     merge_s: float = -math.inf
     landing_s: float = -math.inf
@@ -28,10 +30,10 @@ class Queue:
         self._placed.append((index, times))
 
     def fit(
-        self, index: int, runway: int, decide: Callable[[NotBefore], tuple[_Decision, Times]]
+        self, index: int, runway: int, decide: Callable[[Limits], tuple[_Decision, Times]]
     ) -> tuple[_Decision, Times]:
         """What `decide` makes of the first slot that is clear of the committed flights too."""
-        limit = self._behind(self._placed, index, runway, NotBefore())
+        limit = self._behind(self._placed, index, runway, Limits())
         decision, times = decide(limit)
         ahead_of = self._committed
         while blocking := [c for c in ahead_of if not self._clears(index, times, *c)]:
@@ -40,9 +42,21 @@ class Queue:
             ahead_of = [c for c in ahead_of if c not in blocking]
         return decision, times
 
+    def latest(self, index: int, times: Times) -> Limits:
+        """How late each of `times` may become, and still clear the committed flights behind."""
+        latest_s = [math.inf] * 3
+        for follower, then in self._committed:
+            if self._clears(index, times, follower, then):
+                limit = self._behind([(index, times)], follower, then.runway, Limits())
+                spare_s = [time - least for time, least in zip(then, limit, strict=False)]
+                latest_s = [
+                    min(x, t + s) for x, t, s in zip(latest_s, times, spare_s, strict=False)
+                ]
+        return Limits(*latest_s)
+
     def _behind(
-        self, leaders: Iterable[tuple[int, Times]], index: int, runway: int, limit: NotBefore
-    ) -> NotBefore:
+        self, leaders: Iterable[tuple[int, Times]], index: int, runway: int, limit: Limits
+    ) -> Limits:
         p = self._problem
         fix_s, merge_s, landing_s = limit
         for leader, at in leaders:
@@ -50,15 +64,15 @@ class Queue:
             merge_s = max(merge_s, at.merge_s + p.merge_gap_s.item(leader, index))
             gap_s = p.landing_gap_s.item(leader, at.runway, index, runway)
             landing_s = max(landing_s, at.landing_s + gap_s)
-        return NotBefore(fix_s, merge_s, landing_s)
+        return Limits(fix_s, merge_s, landing_s)
 
     def _clears(self, leader: int, at: Times, follower: int, then: Times) -> bool:
-        limit = self._behind([(leader, at)], follower, then.runway, NotBefore())
+        limit = self._behind([(leader, at)], follower, then.runway, Limits())
         return all(time >= least - TOLERANCE_S for time, least in zip(then, limit, strict=False))
 
 
-def cheapest_choice(arrival: Arrival, runway: int, turn_point: int, limit: NotBefore) -> Choice:
-    """The least delay that meets `limit` with this runway and turn point, cheapest lever first."""
+def cheapest_choice(arrival: Arrival, runway: int, turn_point: int, limit: Limits) -> Choice:
+    """The least delay that meets `limit` with this runway and turn point."""
     vector_s = max(0.0, limit.fix_s - arrival.entry_s)
     on_leg_s = turn_point * arrival.leg.step_s
     before_merge_s = max(
@@ -66,12 +80,20 @@ def cheapest_choice(arrival: Arrival, runway: int, turn_point: int, limit: NotBe
         limit.merge_s - arrival.merge_s,
         limit.landing_s - arrival.landings[runway].time_s - on_leg_s,
     )
-    descent_s = min(before_merge_s - vector_s, arrival.descent_most_s)
+    vector_s = max(vector_s, before_merge_s - arrival.descent_most_s)
+    return with_levers(arrival, runway, turn_point, vector_s, before_merge_s)
+
+
+def with_levers(
+    arrival: Arrival, runway: int, turn_point: int, vector_s: float, before_merge_s: float
+) -> Choice:
+    """Shares the delay between vector and merge fix out to speed and angle, the cheaper first."""
+    descent_s = before_merge_s - vector_s
     if arrival.speed.kg_s <= arrival.fpa.kg_s:
         speed_s = min(descent_s, arrival.speed.most_s)
     else:
         speed_s = max(0.0, descent_s - arrival.fpa.most_s)
-    return Choice(runway, before_merge_s - descent_s, speed_s, descent_s - speed_s, turn_point)
+    return Choice(runway, vector_s, speed_s, descent_s - speed_s, turn_point)
 
 
 def first_come_first_served(problem: Problem) -> Schedule:
@@ -95,7 +117,7 @@ def schedule_of(problem: Problem, order: Iterable[int], choices: Iterable[Choice
 
 
 def _earliest(queue: Queue, index: int, arrival: Arrival, runway: int) -> tuple[Choice, Times]:
-    def decide(limit: NotBefore) -> tuple[Choice, Times]:
+    def decide(limit: Limits) -> tuple[Choice, Times]:
         choice = cheapest_choice(arrival, runway, 0, limit)
         if arrival.leg.steps:
             # As many whole steps as replace vectoring, without landing any later.

@@ -5,23 +5,14 @@ this is only a change of units, and it makes the paper's O / vsr in (29) linear.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from mergepoint.core.solver.constructive import schedule_of
-from mergepoint.core.solver.ordering import Crossing, Ordering, Precedence, Term
+from mergepoint.core.solver.ordering import Crossing, Ordering, Term
 from mergepoint.core.solver.problem import Choice, Problem, Schedule
-from mergepoint.core.units import Floats
-
-
-class Reduction(NamedTuple):
-    """What is known before the solve, of arrivals and then committed flights."""
-
-    earliest_landing_s: Floats
-    latest_landing_s: Floats
-    precedence: Precedence
+from mergepoint.core.solver.reduction import Reduction, landing_places
 
 
 class Milp:
@@ -122,16 +113,16 @@ class Milp:
             np.array([*latest_s, *committed_s]),
         )
 
+    def require_cost_of_at_least(self, bound_kg: float) -> None:
+        """A valid inequality from presolve. The big-M rows alone bound the cost very weakly."""
+        self.model.known_bound = pyo.Constraint(expr=self.model.cost_kg.expr >= bound_kg)
+
     def start_from(self, schedule: Schedule) -> None:
-        m = self.model
-        place: list[tuple[float, int]] = []
         for i, choice in enumerate(schedule.choices):
-            place.append((self._arrivals[i].times(choice).landing_s, schedule.order.index(i)))
-            m.turn_point[i].value = choice.turn_point
-        for i, runway in m.uses:
-            m.uses[i, runway].value = int(schedule.choices[i].runway == runway)
-        landings = [time + 1e-7 * rank for time, rank in place]
-        self._ordering.start_from([*landings, *(c.landing_s for c in self._problem.committed)])
+            self.model.turn_point[i].value = choice.turn_point
+        for i, runway in self.model.uses:
+            self.model.uses[i, runway].value = int(schedule.choices[i].runway == runway)
+        self._ordering.start_from(landing_places(self._problem, schedule).tolist())
 
     def solution(self) -> Schedule:
         m, flights = self.model, range(len(self._arrivals))

@@ -3,19 +3,17 @@
 Equation numbers are those of Cecen (2022), doi 10.1007/s42405-022-00486-z.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pyomo.environ as pyo
-from numpy.typing import NDArray
 
+from mergepoint.core.solver.reduction import Precedence
 from mergepoint.core.units import Floats
 
 Term: TypeAlias = Any
 """A Pyomo variable or linear expression, or a plain number where the value is already known."""
-Precedence = NDArray[np.bool_]
-"""[i, j] is true where flight i is known to be ahead of flight j."""
 
 _NEGLIGIBLE_S = 1e-7
 
@@ -46,16 +44,20 @@ class Ordering:
 
     def separate(self, crossing: Crossing, gap_s: Floats) -> None:
         """(15), (16), (30), (31): the follower passes at least `gap_s` after the leader."""
-        for i, j in self._pairs_at_risk(crossing, gap_s):
+        for i, j in self._pairs_at_risk(crossing, gap_s, gap_s):
             self._require(crossing, i, j, gap_s.item(i, j), gap_s.item(i, j))
 
     def separate_on_runways(
         self, landing: Crossing, uses: Sequence[Mapping[int, Term]], gap_s: Floats
     ) -> None:
         """(18), (19), (34), (35), with a gap that depends on the runways that both flights use."""
-        for i, j in self._pairs_at_risk(landing, gap_s.max(axis=(1, 3))):
+        may_use = np.array([[r in use for r in range(gap_s.shape[1])] for use in uses])
+        possible = may_use[:, :, None, None] & may_use
+        least_s = np.where(possible, gap_s, np.inf).min(axis=(1, 3))
+        most_s = np.where(possible, gap_s, -np.inf).max(axis=(1, 3))
+        for i, j in self._pairs_at_risk(landing, least_s, most_s):
             gaps = {r: {q: gap_s.item(i, r, j, q) for q in uses[j]} for r in uses[i]}
-            least = min(min(row.values()) for row in gaps.values())
+            least = least_s.item(i, j)
             rows = {r: row for r, row in gaps.items() if max(row.values()) > least}
             if len(rows) < len(gaps):
                 self._require(landing, i, j, least, least)
@@ -90,12 +92,19 @@ class Ordering:
             ahead[j, i] = not ahead[i, j]
         return [int(count) for count in ahead[:flights, :flights].sum(axis=0)]
 
-    def _pairs_at_risk(self, crossing: Crossing, gap_s: Floats) -> list[tuple[int, int]]:
-        """Leaders and followers whose windows alone do not keep them apart."""
-        at_risk = crossing.latest_s[:, None] + gap_s > crossing.earliest_s + _NEGLIGIBLE_S
+    def _pairs_at_risk(
+        self, crossing: Crossing, least_s: Floats, most_s: Floats
+    ) -> Iterator[tuple[int, int]]:
+        """Leaders and followers that neither their windows nor a flight between them keep apart."""
+        at_risk = crossing.latest_s[:, None] + most_s > crossing.earliest_s + _NEGLIGIBLE_S
         at_risk &= ~self._known.T
         np.fill_diagonal(at_risk, False)
-        return [(int(i), int(j)) for i, j in np.argwhere(at_risk)]
+        certain_s = np.where(self._known, least_s, -np.inf)
+        for i, row in enumerate(at_risk):
+            followers = np.flatnonzero(row)
+            via_s = certain_s[i, followers, None] + certain_s[np.ix_(followers, followers)]
+            unguarded = via_s.max(axis=0, initial=-np.inf) < most_s[i, followers]
+            yield from ((i, int(j)) for j in followers[unguarded])
 
     def _require(self, crossing: Crossing, i: int, j: int, gap: Term, most_gap_s: float) -> None:
         # The paper's one M fails when entries bunch. This is the least that frees this pair.

@@ -1,6 +1,7 @@
 """Solves a problem within a deadline. There is always an answer."""
 
 import logging
+from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
 
@@ -9,11 +10,18 @@ from mergepoint.core.solver.constructive import first_come_first_served
 from mergepoint.core.solver.highs import run_highs
 from mergepoint.core.solver.milp import Milp
 from mergepoint.core.solver.problem import Problem, Schedule
-from mergepoint.core.solver.reduction import reduce
+from mergepoint.core.solver.reduction import Reduction, in_order_of, reduce, unreduced
+from mergepoint.core.solver.sweep import sweep
+from mergepoint.core.solver.sweep.table import Table
 
 log = logging.getLogger(__name__)
 
-_PROOF_KG = 1e-3
+PROOF_KG = 1e-3
+# Each sweep's width, and whether it merges its surplus. Widths, not times, bound the work, so
+# that a replay gives the same plans on any machine that stays within the deadline.
+_SWEEPS = ((128, False), (4000, True), (4000, False), (16_000, True), (16_000, False))
+# Handing a model to HiGHS cannot be interrupted, so time is set aside: measured, and doubled.
+_FIXED_ORDER_S, _FIXED_ORDER_S_PER_FLIGHT, _OPEN_ORDER_S_PER_PAIR = 0.02, 0.002, 0.001
 
 
 class Solution(NamedTuple):
@@ -24,17 +32,73 @@ class Solution(NamedTuple):
     fcfs: Schedule
 
 
-def solve(problem: Problem, deadline_s: float) -> Solution:
+def solve(problem: Problem, deadline_s: float, gap_tolerance: float = 0.0) -> Solution:
+    """Stops at a proof, within `gap_tolerance` of total fuel, or at the deadline."""
     end = perf_counter() + deadline_s
     fcfs = first_come_first_served(problem)
+    best = Solution(fcfs, "fallback", 0.0, fcfs)
+    enough_kg = gap_tolerance * sum(arrival.nominal_fuel_kg for arrival in problem.arrivals)
     try:
-        milp = Milp(problem, reduce(problem, fcfs))
-        milp.start_from(fcfs)
-        if (left_s := end - perf_counter()) > 0:
-            verdict = run_highs(milp.model, left_s, _PROOF_KG)
-            if verdict.has_solution:
-                status: PlanStatus = "optimal" if verdict.proven else "feasible"
-                return Solution(milp.solution(), status, max(verdict.bound, 0.0), fcfs)
+        known = reduce(problem, unreduced(problem, fcfs), fcfs)
+        reserve_s = _FIXED_ORDER_S + _FIXED_ORDER_S_PER_FLIGHT * len(known.precedence)
+        best = _presolve(problem, known, best, enough_kg, end - reserve_s)
+        if perf_counter() + reserve_s / 2 < end:
+            best = _solve_in_order(problem, known, best, end)
+        if best.schedule.cost_kg - best.bound_kg > max(enough_kg, PROOF_KG):
+            best = _solve_open(problem, reduce(problem, known, best.schedule), best, enough_kg, end)
     except Exception:
-        log.exception("the solver failed, so the fallback schedule stands")
-    return Solution(fcfs, "fallback", 0.0, fcfs)
+        log.exception("the solver failed, so the best schedule so far stands")
+    if best.status == "feasible" and best.schedule.cost_kg - best.bound_kg <= 2 * PROOF_KG:
+        return best._replace(status="optimal")
+    return best
+
+
+def _presolve(
+    problem: Problem, known: Reduction, best: Solution, enough_kg: float, end: float
+) -> Solution:
+    if perf_counter() > end:
+        return best
+    table = Table(problem, known)
+    for number, (width, merge) in enumerate(_SWEEPS):
+        found, bound_kg = sweep(problem, table, best.schedule.cost_kg, width, end, merge=merge)
+        best = best._replace(schedule=found or best.schedule, bound_kg=max(best.bound_kg, bound_kg))
+        # The tolerance is for hard problems. Most are proven by the second sweep, at little cost.
+        target_kg = max(PROOF_KG, enough_kg if number else 0.0)
+        if best.schedule.cost_kg - best.bound_kg <= target_kg or perf_counter() > end:
+            break
+    return best
+
+
+def _solve_in_order(problem: Problem, known: Reduction, best: Solution, end: float) -> Solution:
+    """The MILP with the best schedule's order and runways. Its bound holds for that order alone."""
+    arrivals = tuple(
+        replace(arrival, landings={choice.runway: arrival.landings[choice.runway]})
+        for arrival, choice in zip(problem.arrivals, best.schedule.choices, strict=True)
+    )
+    ordered = replace(problem, arrivals=arrivals, max_shift=None)
+    milp = Milp(ordered, in_order_of(problem, known, best.schedule))
+    return _run(milp, best, PROOF_KG, end)._replace(bound_kg=best.bound_kg)
+
+
+def _solve_open(
+    problem: Problem, known: Reduction, best: Solution, enough_kg: float, end: float
+) -> Solution:
+    """The whole MILP, where presolve has not settled the order."""
+    open_pairs = int((~known.precedence & ~known.precedence.T).sum()) // 2
+    reserve_s = _FIXED_ORDER_S + _OPEN_ORDER_S_PER_PAIR * open_pairs
+    if perf_counter() + 2 * reserve_s > end:
+        return best
+    return _run(Milp(problem, known), best, max(enough_kg, PROOF_KG), end - reserve_s)
+
+
+def _run(milp: Milp, best: Solution, gap_kg: float, end: float) -> Solution:
+    milp.require_cost_of_at_least(best.bound_kg - PROOF_KG / 2)
+    milp.start_from(best.schedule)
+    verdict = run_highs(milp.model, end, gap_kg)
+    if not verdict.has_solution:
+        return best
+    found = milp.solution()
+    # HiGHS starts from the best schedule, so it can only be worse if that start was turned down.
+    if found.cost_kg > best.schedule.cost_kg + 10 * PROOF_KG:
+        return best
+    return Solution(found, "feasible", max(best.bound_kg, verdict.bound), best.fcfs)

@@ -1,0 +1,100 @@
+"""Ways to make partial schedules fewer: dominance and bounds lose nothing, merging only rigour."""
+
+from itertools import pairwise
+
+import numpy as np
+from moocore import is_nondominated
+
+from mergepoint.core.solver.sweep.partials import TOLERANCE, Flags, Ints, Partials
+from mergepoint.core.solver.sweep.table import MERGE, RUNWAYS, VECTOR, Table
+from mergepoint.core.units import Floats
+
+_MOST_CRITERIA = 255  # moocore's limit.
+_MANY_CRITERIA = 60
+# Limits before the runway matter less, by about this much, so their cells are this much wider.
+_COARSER = {VECTOR: 4.0, MERGE: 8.0}
+
+
+def undominated(partials: Partials) -> Partials:
+    """Drops each that another with the same flights matches or beats in cost and in every limit."""
+    keep = np.ones(len(partials.group), dtype=bool)
+    edges = np.searchsorted(partials.group, np.arange(len(partials.placed) + 1))
+    waiting = ~partials.placed[:, partials.rows]
+    for group, (start, end) in enumerate(pairwise(edges.tolist())):
+        if end - start < 2:
+            continue
+        limits_s = partials.limits_s[:, waiting[group], start:end].reshape(-1, end - start)
+        limits_s = limits_s[limits_s.max(axis=1) - limits_s.min(axis=1) > TOLERANCE]
+        if len(limits_s) > _MANY_CRITERIA:
+            limits_s = _distinct(limits_s)
+        if len(limits_s) < _MOST_CRITERIA:
+            criteria = np.concatenate([partials.cost_kg[None, start:end], limits_s])
+            keep[start:end] = is_nondominated(criteria.T.round(6))
+    return partials.take(np.flatnonzero(keep))
+
+
+def _distinct(limits_s: Floats) -> Floats:
+    """In a long queue the limits of like flights differ by a constant, and one speaks for all."""
+    shapes = (limits_s - limits_s[:, :1]).round(6) + 0.0
+    return limits_s[list({shape.tobytes(): row for row, shape in enumerate(shapes)}.values())]
+
+
+def bound_kg(table: Table, partials: Partials) -> Floats:
+    """The least that a whole schedule can cost from each start; infinite if there is none.
+
+    Each waiting flight is priced alone, at its own limits, with its leg taken as continuous.
+    """
+    rows = partials.rows
+    vector_s, merge_s = partials.limits_s[VECTOR], partials.limits_s[MERGE]
+    landing_s = partials.limits_s[RUNWAYS:]
+    vector_kg_s = table.vector_kg_s[rows, None]
+    leg_kg_s = np.where(table.steps[rows, None], table.leg_kg_s[rows, None], vector_kg_s)
+
+    # Beyond what must be lost before the merge fix, the cheapest lever that is left serves.
+    cheap_s, descent_s = table.cheap_s[rows, None], table.descent_s[rows, None]
+    cheap_kg_s, dear_kg_s = table.cheap_kg_s[rows, None], table.dear_kg_s[rows, None]
+    last_kg_s = np.minimum(leg_kg_s, vector_kg_s)
+    used_s, wanted_s = merge_s - vector_s, landing_s - vector_s
+    cheap_used_s = np.minimum(used_s, cheap_s)
+    before_kg = (
+        vector_kg_s * vector_s + cheap_kg_s * cheap_used_s + dear_kg_s * (used_s - cheap_used_s)
+    )
+    more_cheap_s = np.minimum(wanted_s, cheap_s) - cheap_used_s
+    more_descent_s = np.minimum(wanted_s, descent_s) - used_s
+    after_kg = (
+        np.minimum(cheap_kg_s, last_kg_s) * more_cheap_s
+        + np.minimum(dear_kg_s, last_kg_s) * (more_descent_s - more_cheap_s)
+        + last_kg_s * (wanted_s - used_s - more_descent_s)
+        + table.runway_kg[:, rows, None]
+    )
+    room_s = table.latest_s[rows] - table.nominal_s[RUNWAYS:, rows]
+    after_kg[landing_s > np.minimum(room_s, 1e8)[:, :, None] + TOLERANCE] = np.inf
+    waiting = ~partials.placed[:, rows].T[:, partials.group]
+    total_kg: Floats = np.where(waiting, before_kg + after_kg.min(axis=0), 0).sum(axis=0)
+    return partials.cost_kg + total_kg
+
+
+def merge_alike(partials: Partials, which: Ints, at_most: int) -> Ints:
+    """Merges `which`, in place, into about `at_most` stand-ins, and returns those.
+
+    A stand-in has the least cost and the least of each limit among those that it replaces.
+    """
+    waiting: Flags = ~partials.placed[:, partials.rows].T[:, partials.group[which]]
+    limits_s = partials.limits_s.take(which, axis=2) * waiting
+    scale = np.array([1 / _COARSER.get(point, 1.0) for point in range(len(limits_s))])
+    scaled = (limits_s * scale[:, None, None]).reshape(-1, len(which))
+    scaled = scaled[scaled.max(axis=1) > scaled.min(axis=1)]
+    # Cells are told apart by a hash. A collision within a group would only merge a little more.
+    weights = np.random.default_rng(0).integers(1, 2**30, len(scaled))
+    for cell_s in 2.0 ** np.arange(12):
+        cell = weights @ (scaled / cell_s).astype(np.int64) % 2**40
+        key = partials.group[which] * 2**40 + cell
+        if len(np.unique(key)) <= at_most:
+            break
+    order = np.argsort(key, kind="stable")
+    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
+    stand_ins: Ints = which[order[starts]]
+    partials.limits_s[:, :, stand_ins] = np.minimum.reduceat(limits_s[:, :, order], starts, axis=2)
+    partials.cost_kg[stand_ins] = np.minimum.reduceat(partials.cost_kg[which[order]], starts)
+    partials.exact[stand_ins] &= np.diff(starts, append=len(order)) == 1
+    return stand_ins
