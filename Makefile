@@ -18,7 +18,7 @@ demo: $(INSTALLED)
 	@exec $(BIN)/mergepoint demo $(ARGS)
 
 test: $(INSTALLED)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n 3 $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -109,4 +109,5 @@ class Subscriber:
         outputs = []
         while any(self._consumer.position(partition) < end for partition, end in ends.items()):
             outputs += self.poll()
-        return outputs
+        # The embedded broker puts the end just inside the last batch, so the rest may be in hand.
+        return outputs + self.poll()

@@ -2,8 +2,8 @@
 
 import math
 import threading
-import time
 from collections.abc import Iterable
+from time import monotonic
 
 from prometheus_client import Counter
 
@@ -27,9 +27,9 @@ def feed(
     with Publisher(bus) as publisher:
         for event in events:
             event_s = time_of(event).timestamp()
-            origin = origin or (event_s, time.monotonic())
+            origin = origin or (event_s, monotonic())
             due = origin[1] + (event_s - origin[0]) / speed
-            if stop.wait(max(0.0, due - time.monotonic())):
+            if stop.wait(max(0.0, due - monotonic())):
                 break
             publisher.send(event)
             if not math.isinf(speed):

@@ -1,6 +1,5 @@
 """Opens a file of arrivals, whichever kind its content shows it to be."""
 
-import codecs
 import gzip
 import io
 import re
@@ -50,7 +49,7 @@ def _read(stream: IO[bytes], source: object, airport: Airport) -> list[Entry]:
     encoding = encoding_of(head)
     if recording := _RECORDING.match(head.decode(encoding, errors="ignore")):
         if not head.lstrip().startswith((b"[", b"{")):
-            stream = cast(IO[bytes], codecs.EncodedFile(stream, "utf-8", encoding))
+            stream = cast(IO[bytes], _Utf8(io.TextIOWrapper(stream, encoding)))
         return find_arrivals(read_reports(stream, source, array=bool(recording[1])), airport)
     data = stream.read(_MOST_ENTRY_LIST_BYTES + 1)
     if len(data) > _MOST_ENTRY_LIST_BYTES:
@@ -62,3 +61,13 @@ def _head(stream: IO[bytes]) -> bytes:
     head = stream.read(_HEAD_BYTES)
     stream.seek(0)
     return head
+
+
+class _Utf8:
+    """Text in another encoding, as the UTF-8 bytes that the JSON parser reads."""
+
+    def __init__(self, text: IO[str]) -> None:
+        self._text = text
+
+    def read(self, size: int) -> bytes:
+        return self._text.read(size // 4).encode()

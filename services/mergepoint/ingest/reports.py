@@ -45,7 +45,7 @@ def read_reports(stream: IO[bytes], source: object, *, array: bool) -> Iterator[
                 problem = f"it has no {error}" if isinstance(error, KeyError) else str(error)
                 first_problem = first_problem or f"report {number}: {excerpt(problem, quote=False)}"
     except ijson.JSONError as error:
-        cause = excerpt(str(error).partition("\n")[0], quote=False)
+        cause = excerpt(str(error).removeprefix("b'").split("\\n")[0].split("\n")[0], quote=False)
         raise MergepointError(f"{source}: not valid JSON after report {number}: {cause}") from None
     if skipped == number > 0:
         raise MergepointError(f"{source}: no report can be used; {first_problem}")

@@ -42,7 +42,7 @@ def run_sequencer(bus: BusSettings, airports: Mapping[str, Airport], model: Mode
             app = new_app(bus, partitions, scratch)
             table = app.Table(
                 "runs",
-                key_type=str,
+                key_type=bytes,
                 value_type=bytes,
                 partitions=partitions,
                 changelog_topic=_changelog(app, bus, partitions),
@@ -84,7 +84,7 @@ def _changelog(app: SequencerApp, bus: BusSettings, partitions: int) -> Any:
     # As Faust would declare it, but under a name of ours that its conventions cannot change.
     return app.topic(
         bus.state,
-        key_type=str,
+        key_type=bytes,
         value_type=bytes,
         partitions=partitions,
         acks=False,

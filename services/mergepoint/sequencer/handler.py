@@ -57,11 +57,11 @@ class Handler:
                 log.warning("dead letter (%s): %s", output.code, output.reason)
 
     async def _apply(self, event: Event, record: Any) -> Sequence[Output]:
-        key = f"{event.airport}/{event.run_id}"
+        key = f"{event.airport}/{event.run_id}".encode()
         try:
             before = self.store.load(key)
         except ValidationError as error:
-            reason = f"this release cannot read the stored state of {key}: {describe(error)}"
+            reason = f"this release cannot read the run's stored state: {describe(error)}"
             return [_traced(refusal(event, "run_state", reason), record)]
         if before and record.offset <= before.offset:
             return before.outbox if record.offset == before.offset else ()
@@ -71,7 +71,7 @@ class Handler:
             airport = self.airports.get(str(event.airport))
             state, outputs = await self.worker.step(old, event, airport, self.model)
         except Exception as error:
-            log.exception("the engine failed on offset %d of %s", record.offset, key)
+            log.exception("the engine failed on offset %d of %s", record.offset, key.decode())
             state, outputs = old, [refusal(event, "internal", f"the engine failed: {error!r}")]
         if state is None or state == old:
             return [_traced(o, record) if isinstance(o, DeadLetter) else o for o in outputs]
@@ -109,7 +109,7 @@ class Handler:
                 if run := self.store.load(key):
                     self.idle.heard(key, run.state)
             except ValidationError as error:
-                log.error("cannot read the stored state of %s: %s", key, describe(error))
+                log.error("cannot read the stored state of %s: %s", key.decode(), describe(error))
 
 
 def _traced(letter: DeadLetter, record: Any) -> DeadLetter:

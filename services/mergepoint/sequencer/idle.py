@@ -12,9 +12,9 @@ class IdleWindows:
     """The tick goes through the events topic like any other, so the log still explains the run."""
 
     def __init__(self) -> None:
-        self._due: dict[str, tuple[float, Tick]] = {}
+        self._due: dict[bytes, tuple[float, Tick]] = {}
 
-    def heard(self, key: str, state: RunState) -> None:
+    def heard(self, key: bytes, state: RunState) -> None:
         self._due.pop(key, None)
         if state.window_end:
             tick = Tick(

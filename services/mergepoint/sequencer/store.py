@@ -13,7 +13,7 @@ from mergepoint.core.fields import Time
 from mergepoint.core.messages.base import Part
 from mergepoint.core.messages.results import Output
 
-_CLOCK = "/clock"
+_CLOCK = b"/clock"
 
 
 class StoredRun(Part):
@@ -35,10 +35,10 @@ class RunStore:
     def __init__(self, table: Any) -> None:
         self._table = table
 
-    def keys(self) -> list[str]:
-        return [key for key in self._table if key.count("/") == 1]
+    def keys(self) -> list[bytes]:
+        return [key for key in self._table if key.count(b"/") == 1]
 
-    def load(self, key: str) -> StoredRun | None:
+    def load(self, key: bytes) -> StoredRun | None:
         if key not in self._table:
             return None
         run = StoredRun.model_validate_json(self._table[key])
@@ -50,7 +50,7 @@ class RunStore:
         return run
 
     async def save(
-        self, key: str, partition: int, before: StoredRun | None, run: StoredRun
+        self, key: bytes, partition: int, before: StoredRun | None, run: StoredRun
     ) -> None:
         """Returns once the broker has it."""
         record: Part = run

@@ -22,7 +22,8 @@ def _before_descent(a: Advisory) -> list[str]:
         place = "present position" if a.flown_s else a.entry_fix
         return [f"hold at {place}, leave at {_clock(_resume_time(a))}"]
     if a.dogleg:
-        return [f"at {_clock(a.dogleg.start_time)} {_turns(a.dogleg)}, to lose {a.vector_s:g} s"]
+        lost_s = max(1, round(a.vector_s))
+        return [f"at {_clock(a.dogleg.start_time)} {_turns(a.dogleg)}, to lose {lost_s} s"]
     return []
 
 

@@ -47,8 +47,8 @@ def surfaces(descent: Descent, slowest_kt: int, nominal_kt: int, min_fpa_deg: fl
     speeds = np.arange(nominal_kt, slowest_kt - 1, -1, dtype=np.float64)
     cas, fpa = (axis.ravel() for axis in np.meshgrid(speeds, angles))
     flown = descent.fly(cas, fpa)
-    # Weighted by the nominal distances, so that the mean depends on the CAS alone.
-    mean_tas = np.average(flown.tas_kt, axis=1, weights=flown.distance_nm[0])
+    # Distance over time, on the nominal path, so that the mean depends on the CAS alone.
+    mean_tas = 1 / np.average(1 / flown.tas_kt, axis=1, weights=flown.distance_nm[0])
     time_s, fuel_kg = flown.time_s.sum(axis=1), flown.fuel_kg.sum(axis=1)
     time, fuel = fit_plane(fpa, mean_tas, time_s), fit_plane(fpa, mean_tas, fuel_kg)
     return Surfaces(cas, fpa, mean_tas, time_s, fuel_kg, time, fuel)

@@ -18,12 +18,19 @@ from mergepoint.core.solver.constructive import TOLERANCE_S, Limits, Queue
 from mergepoint.core.solver.problem import Arrival, Choice, Problem, Schedule, Times
 from mergepoint.core.solver.reduction import landing_places
 
-_VECTOR_STEP_S = 0.1
-# A vector or a stretch that the schedule did not have is one more clearance to give, and landing a
-# little later is better. Not, though, at the price of a slot: then overshoot weighs far more.
-_EXTRA_CLEARANCE_S = 5.0
-_OVERSHOOT_WEIGHTS = (1.0, 20.0)
+# A vector or a stretch that the schedule had no real need of is one more clearance to give, and
+# landing a little later is better.
+_NO_REAL_NEED_S, _EXTRA_CLEARANCE_S = 1.0, 5.0
 _LOST_SLOT_S = 1e6
+
+
+class _Grain(NamedTuple):
+    vector_step_s: float
+    overshoot_weight: float
+
+
+# The finer is for when the coarser would cost some flight its slot ahead of a committed one.
+_GRAINS = (_Grain(0.1, 1.0), _Grain(0.01, 20.0))
 
 
 class Rounded(NamedTuple):
@@ -38,13 +45,13 @@ def round_schedule(
     airport: Airport, problem: Problem, flights: Sequence[Flight], schedule: Schedule
 ) -> Rounded:
     places = landing_places(problem, schedule).tolist()
-    for overshoot_weight in _OVERSHOOT_WEIGHTS:
+    for grain in _GRAINS:
         queue = Queue(problem)
         chosen: dict[int, tuple[Choice, int]] = {}
         for index in schedule.order:
             arrival, choice = problem.arrivals[index], schedule.choices[index]
             latest = queue.latest(index, arrival.times(choice))
-            decide = partial(_nearest, flights[index], arrival, choice, overshoot_weight, latest)
+            decide = partial(_nearest, flights[index], arrival, choice, grain, latest)
             chosen[index], times = queue.fit(index, choice.runway, decide)
             queue.append(index, times)
         choices, points = zip(*(chosen[index] for index in range(len(flights))), strict=True)
@@ -62,7 +69,7 @@ def _nearest(
     flight: Flight,
     arrival: Arrival,
     solved: Choice,
-    overshoot_weight: float,
+    grain: _Grain,
     latest: Limits,
     limit: Limits,
 ) -> tuple[tuple[Choice, int], Times]:
@@ -75,12 +82,12 @@ def _nearest(
     absorbed_s = grid.time_s - grid.time_s[0]
     by_fpa_s = (grid.fpa_deg - grid.fpa_deg[0]) * grid.time.per_deg
     wait_s = np.maximum(needed_s - absorbed_s, least_wait_s)
-    wait_s = np.ceil((wait_s - TOLERANCE_S) / _VECTOR_STEP_S).clip(0) * _VECTOR_STEP_S
-    clearances = 1.0 * ((wait_s > 0) & (solved.vector_s < _VECTOR_STEP_S))
-    clearances += (grid.fpa_deg < grid.fpa_deg[0]) & (solved.fpa_s < _VECTOR_STEP_S)
+    wait_s = np.ceil((wait_s - TOLERANCE_S) / grain.vector_step_s).clip(0) * grain.vector_step_s
+    clearances = 1.0 * ((wait_s > 0) & (solved.vector_s < _NO_REAL_NEED_S))
+    clearances += (grid.fpa_deg < grid.fpa_deg[0]) & (solved.fpa_s < _NO_REAL_NEED_S)
     # A second of overshoot is priced as a vector: that is what it costs a flight behind.
     overshoot_s = wait_s + absorbed_s - max(needed_s, least_wait_s)
-    penalty_s = overshoot_weight * overshoot_s + _EXTRA_CLEARANCE_S * clearances
+    penalty_s = grain.overshoot_weight * overshoot_s + _EXTRA_CLEARANCE_S * clearances
     most_s = min(latest.merge_s - arrival.merge_s, latest.landing_s - landing_s)
     too_late = (wait_s + absorbed_s > most_s) | (wait_s > latest.fix_s - arrival.entry_s)
     penalty_s += _LOST_SLOT_S * too_late
@@ -91,7 +98,7 @@ def _nearest(
     )
     point = int(np.argmin(cost_kg))
     choice = solved._replace(
-        vector_s=round(wait_s.item(point), 1) + 0.0,
+        vector_s=round(wait_s.item(point), 2) + 0.0,
         speed_s=absorbed_s.item(point) - by_fpa_s.item(point),
         fpa_s=by_fpa_s.item(point),
     )

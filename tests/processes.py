@@ -1,0 +1,83 @@
+"""Running the product as its users do: as processes."""
+
+import json
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from urllib.request import urlopen
+
+from kafka import KafkaConsumer, KafkaProducer
+from prometheus_client.parser import text_string_to_metric_families
+
+from mergepoint.bus.processes import child, free_port
+
+COMMAND = [sys.executable, "-m", "mergepoint"]
+PATIENCE_S = 60
+
+
+def mergepoint(*arguments, stdin=None):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, input=stdin, capture_output=True, text=True, timeout=120)
+
+
+def on(bus):
+    return ["--broker", bus.broker, "--topic-prefix", bus.prefix]
+
+
+@contextmanager
+def sequencer(bus, *arguments):
+    port = free_port()
+    with child(
+        [*COMMAND, "sequencer", *on(bus), "--metrics-port", str(port), *arguments]
+    ) as process:
+        process.metrics_port = port
+        yield process
+
+
+def eventually(probe):
+    give_up = time.monotonic() + PATIENCE_S
+    while not (found := probe()):
+        assert time.monotonic() < give_up, "waited in vain"
+        time.sleep(0.05)
+    return found
+
+
+def scrape(process):
+    with urlopen(f"http://127.0.0.1:{process.metrics_port}/metrics") as reply:
+        families = text_string_to_metric_families(reply.read().decode())
+    return [s for family in families for s in family.samples if s.name.startswith("mergepoint")]
+
+
+def metric(process, name, **labels):
+    return sum(
+        s.value for s in scrape(process) if s.name == name and labels.items() <= s.labels.items()
+    )
+
+
+def produce(bus, values, key=b"LTFJ", partition=None):
+    """With a plain producer, which knows nothing of Mergepoint."""
+    producer = KafkaProducer(bootstrap_servers=bus.broker, max_in_flight_requests_per_connection=1)
+    for value in values:
+        data = json.dumps(value).encode() if isinstance(value, dict) else value
+        producer.send(bus.events, data, key=key, partition=partition)
+    producer.flush()
+    producer.close()
+
+
+def consume(bus, topic, enough):
+    """With a plain consumer, from the topic's start until `enough` holds for what was read."""
+    consumer = KafkaConsumer(
+        topic, bootstrap_servers=bus.broker, auto_offset_reset="earliest", fetch_max_wait_ms=50
+    )
+    messages = []
+
+    def read_on():
+        messages.extend(json.loads(r.value) for rs in consumer.poll(200).values() for r in rs)
+        return enough(messages)
+
+    try:
+        eventually(read_on)
+    finally:
+        consumer.close()
+    return messages

@@ -1,0 +1,125 @@
+import math
+from dataclasses import replace
+from time import perf_counter
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mergepoint import plan
+from mergepoint.core.solver import solve as solver
+from mergepoint.core.solver.constructive import first_come_first_served
+from mergepoint.core.solver.highs import run_highs
+from mergepoint.core.solver.milp import Milp
+from mergepoint.core.solver.reduction import unreduced
+from mergepoint.core.solver.solve import solve
+from mergepoint.core.solver.sweep import sweep
+from mergepoint.core.solver.sweep.table import Table
+from tests.solver.oracle import brute_force_kg
+from tests.support import LTFJ, MODELS, STAGGERED, TWO_RUNWAYS, entry, problem_for
+
+each_model = pytest.mark.parametrize("model", MODELS)
+# Seconds by which an entry at each fix must lead one at EMGIM, for both to land at about one time.
+HEAD_START_S = {"EMGIM": 0, "IZMAL": 170, "TOKER": 330, "NW40": 0, "SW40": 0, "NE40": 330}
+CROWD = [("IZMAL", 0, "B738"), ("EMGIM", 10, "C550"), ("TOKER", 30, "B77W"), ("IZMAL", 45, "A320"),
+         ("EMGIM", 100, "A333"), ("TOKER", 110, "A321")]  # fmt: skip
+
+
+def entries_of(flights, prefix="F"):
+    return [
+        entry(f"{prefix}{n}", fix, after_s - HEAD_START_S[fix], typecode=typecode)
+        for n, (fix, after_s, typecode) in enumerate(flights)
+    ]
+
+
+def unlimited(problem):
+    return replace(problem, max_shift=None, max_extra_delay_s=math.inf)
+
+
+def unreduced_kg(problem):
+    """HiGHS alone on the whole MILP: no presolve, no dominance, no bound and no start."""
+    milp = Milp(problem, unreduced(problem, first_come_first_served(problem)))
+    assert run_highs(milp.model, perf_counter() + 120, 1e-4).proven
+    return milp.solution().cost_kg
+
+
+@each_model
+@pytest.mark.parametrize("size", range(1, 7))
+def test_the_optimum_equals_brute_force_over_all_orders(model, size):
+    problem = unlimited(problem_for(LTFJ, model, entries_of(CROWD[:size])))
+    solution, expected_kg = solve(problem, 60), brute_force_kg(problem)
+    assert solution.status == "optimal"
+    assert solution.schedule.cost_kg == pytest.approx(expected_kg, abs=0.01)
+    assert unreduced_kg(problem) == pytest.approx(expected_kg, abs=0.01)
+    if size == 6:  # The order matters in this traffic, so the comparison means something.
+        assert expected_kg < solution.fcfs.cost_kg - 1
+
+
+@each_model
+@pytest.mark.parametrize("shift", [0, 1, 2])
+def test_with_a_shift_limit_it_equals_brute_force_over_the_allowed_orders(model, shift):
+    problem = replace(unlimited(problem_for(LTFJ, model, entries_of(CROWD))), max_shift=shift)
+    expected_kg = brute_force_kg(
+        problem, lambda order: all(abs(i - p) <= shift for p, i in enumerate(order))
+    )
+    assert solve(problem, 60).schedule.cost_kg == pytest.approx(expected_kg, abs=0.01)
+
+
+@each_model
+@pytest.mark.parametrize("airport", [TWO_RUNWAYS, STAGGERED], ids=["independent", "staggered"])
+def test_with_two_runways_it_equals_brute_force_over_orders_and_runways(model, airport):
+    flights = [
+        ("NW40", 0, "B77W"),
+        ("NE40", 20, "A320"),
+        ("SW40", 30, "C550"),
+        ("NW40", 70, "B738"),
+    ]
+    problem = unlimited(problem_for(airport, model, entries_of(flights)))
+    assert solve(problem, 60).schedule.cost_kg == pytest.approx(brute_force_kg(problem), abs=0.01)
+
+
+@st.composite
+def small_problems(draw):
+    airport = draw(st.sampled_from([LTFJ, TWO_RUNWAYS, STAGGERED]))
+    fixes = [fix.name for fix in airport.entry_fixes if fix.name in HEAD_START_S]
+    flight = st.tuples(
+        st.sampled_from(fixes),
+        st.integers(0, 300),
+        st.sampled_from(["A320", "A320", "B77W", "C550"]),
+    )
+    model = draw(st.sampled_from(MODELS))
+    earlier = entries_of(draw(st.lists(flight, max_size=2)), "C")
+    committed = plan(earlier, airport, model).advisories if earlier else ()
+    entries = entries_of(draw(st.lists(flight, min_size=2, max_size=5)))
+    return replace(
+        problem_for(airport, model, entries, committed),
+        max_shift=draw(st.sampled_from([None, 1, 3])),
+        max_extra_delay_s=draw(st.sampled_from([math.inf, 300, 30])),
+    )
+
+
+@settings(max_examples=80)
+@given(small_problems())
+def test_the_tuned_and_the_unreduced_models_agree(problem):
+    solution = solve(problem, 60)
+    assert solution.status == "optimal"
+    assert solution.schedule.cost_kg == pytest.approx(unreduced_kg(problem), abs=0.01)
+
+
+@settings(max_examples=60)
+@given(small_problems(), st.sampled_from([2, 4, 8]), st.booleans())
+def test_a_sweep_of_any_width_brackets_the_optimum(problem, width, merge):
+    fcfs, optimum_kg = first_come_first_served(problem), solve(problem, 60).schedule.cost_kg
+    table = Table(problem, unreduced(problem, fcfs))
+    found, bound_kg = sweep(problem, table, fcfs.cost_kg, width, math.inf, merge=merge)
+    assert bound_kg - 0.01 <= optimum_kg <= (found or fcfs).cost_kg + 0.01
+
+
+@each_model
+def test_where_presolve_proves_nothing_highs_finds_the_order(model, monkeypatch):
+    problem = problem_for(LTFJ, model, entries_of(CROWD))
+    expected_kg = solve(problem, 60).schedule.cost_kg
+    monkeypatch.setattr(solver, "_SWEEPS", ())
+    solution = solve(problem, 60)
+    assert solution.status == "optimal"
+    assert solution.schedule.cost_kg == pytest.approx(expected_kg, abs=0.01)
