@@ -8,10 +8,21 @@ import sys
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from mergepoint.cli import broker, demo, entries, ingest, plan, replay, sequencer, synth, watch
+from mergepoint.cli import (
+    broker,
+    demo,
+    entries,
+    ingest,
+    paper,
+    plan,
+    replay,
+    sequencer,
+    synth,
+    watch,
+)
 from mergepoint.core.errors import MergepointError
 
-_COMMANDS = (demo, plan, replay, entries, synth, broker, ingest, sequencer, watch)
+_COMMANDS = (demo, plan, replay, entries, synth, paper, broker, ingest, sequencer, watch)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

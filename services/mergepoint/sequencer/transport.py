@@ -1,4 +1,4 @@
-"""Faust's aiokafka transport, corrected for latency and for three ways to lose events on recovery."""
+"""Faust's aiokafka transport, corrected for latency, and for events lost on recovery."""
 
 import logging
 from collections.abc import Iterable, Mapping

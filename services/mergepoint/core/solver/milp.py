@@ -32,18 +32,22 @@ class Milp:
 
     def _add_levers(self) -> None:
         """(21), (22), (37): limits on speed and angle. (32), (41): one integer per turn point."""
-        m, arrivals = self.model, self._arrivals
-        flights = range(len(arrivals))
+        arrivals = self._arrivals
         self._most_delay_s = [
             max(0.0, latest - arrival.earliest_landing_s)
             for arrival, latest in zip(arrivals, self._reduction.latest_landing_s, strict=False)
         ]
-        m.vector_s = pyo.Var(flights, bounds=lambda _, i: (0, self._most_delay_s[i]))
-        m.speed_s = pyo.Var(flights, bounds=lambda _, i: (0, arrivals[i].speed.most_s))
-        m.fpa_s = pyo.Var(flights, bounds=lambda _, i: (0, arrivals[i].fpa.most_s))
-        m.turn_point = pyo.Var(
-            flights, domain=pyo.Integers, bounds=lambda _, i: (0, arrivals[i].leg.steps)
-        )
+        self._vector_s = self._lever("vector_s", self._most_delay_s)
+        self._speed_s = self._lever("speed_s", [arrival.speed.most_s for arrival in arrivals])
+        self._fpa_s = self._lever("fpa_s", [arrival.fpa.most_s for arrival in arrivals])
+        self._turn_point = self._lever("turn_point", [a.leg.steps for a in arrivals], pyo.Integers)
+
+    def _lever(self, name: str, most: Sequence[float], domain: object = pyo.Reals) -> list[Term]:
+        """A variable from zero to `most` for each arrival that has the lever; zero for the rest."""
+        bounds = {i: (0, limit) for i, limit in enumerate(most) if limit > 0}
+        variable = pyo.Var(list(bounds), domain=domain, bounds=bounds, initialize=0)
+        self.model.add_component(name, variable)
+        return [variable[i] if i in bounds else 0 for i in range(len(most))]
 
     def _add_runway_assignment(self) -> None:
         """Each arrival uses one of its runways. The paper has a single runway."""
@@ -61,7 +65,7 @@ class Milp:
     def _fix_times(self) -> Crossing:
         """The entry fix is passed after the vector. The paper does not separate there."""
         entry_s = [arrival.entry_s for arrival in self._arrivals]
-        times = [time + self.model.vector_s[i] for i, time in enumerate(entry_s)]
+        times = [time + self._vector_s[i] for i, time in enumerate(entry_s)]
         return self._crossing(times, entry_s, [c.fix_s for c in self._problem.committed])
 
     def _merge_times(self) -> Crossing:
@@ -79,7 +83,7 @@ class Milp:
         def landing_time(_: object, i: int) -> Term:
             arrival = self._arrivals[i]
             nominal_s = sum(use * arrival.landings[r].time_s for r, use in self._uses[i].items())
-            on_leg_s = arrival.leg.step_s * m.turn_point[i]
+            on_leg_s = arrival.leg.step_s * self._turn_point[i]
             return m.landing_s[i] == nominal_s + self._before_merge_s(i) + on_leg_s
 
         m.landing_time = pyo.Constraint(flights, rule=landing_time)
@@ -88,20 +92,19 @@ class Milp:
 
     def _add_fuel_objective(self) -> None:
         """(23), (38), less their constant terms, and summed rather than averaged."""
-        m = self.model
-        m.cost_kg = pyo.Objective(
+        self.model.cost_kg = pyo.Objective(
             expr=pyo.quicksum(
-                arrival.vector_kg_s * m.vector_s[i]
-                + arrival.speed.kg_s * m.speed_s[i]
-                + arrival.fpa.kg_s * m.fpa_s[i]
-                + arrival.leg.kg_s * arrival.leg.step_s * m.turn_point[i]
+                arrival.vector_kg_s * self._vector_s[i]
+                + arrival.speed.kg_s * self._speed_s[i]
+                + arrival.fpa.kg_s * self._fpa_s[i]
+                + arrival.leg.kg_s * arrival.leg.step_s * self._turn_point[i]
                 + sum(use * arrival.landings[r].kg for r, use in self._uses[i].items())
                 for i, arrival in enumerate(self._arrivals)
             )
         )
 
     def _before_merge_s(self, i: int) -> Term:
-        return self.model.vector_s[i] + self.model.speed_s[i] + self.model.fpa_s[i]
+        return self._vector_s[i] + self._speed_s[i] + self._fpa_s[i]
 
     def _crossing(
         self, times: list[Term], nominal_s: list[float], committed_s: Sequence[float]
@@ -115,24 +118,25 @@ class Milp:
 
     def require_cost_of_at_least(self, bound_kg: float) -> None:
         """A valid inequality from presolve. The big-M rows alone bound the cost very weakly."""
-        self.model.known_bound = pyo.Constraint(expr=self.model.cost_kg.expr >= bound_kg)
+        if bound_kg > 0:
+            self.model.known_bound = pyo.Constraint(expr=self.model.cost_kg.expr >= bound_kg)
 
     def start_from(self, schedule: Schedule) -> None:
-        for i, choice in enumerate(schedule.choices):
-            self.model.turn_point[i].value = choice.turn_point
+        for i, variable in self.model.turn_point.items():
+            variable.value = schedule.choices[i].turn_point
         for i, runway in self.model.uses:
             self.model.uses[i, runway].value = int(schedule.choices[i].runway == runway)
         self._ordering.start_from(landing_places(self._problem, schedule).tolist())
 
     def solution(self) -> Schedule:
-        m, flights = self.model, range(len(self._arrivals))
+        flights = range(len(self._arrivals))
         choices = [
             Choice(
                 runway=next(r for r, use in self._uses[i].items() if pyo.value(use) > 0.5),
-                vector_s=m.vector_s[i].value or 0.0,
-                speed_s=m.speed_s[i].value or 0.0,
-                fpa_s=m.fpa_s[i].value or 0.0,
-                turn_point=round(m.turn_point[i].value or 0),
+                vector_s=pyo.value(self._vector_s[i]),
+                speed_s=pyo.value(self._speed_s[i]),
+                fpa_s=pyo.value(self._fpa_s[i]),
+                turn_point=round(pyo.value(self._turn_point[i])),
             )
             for i in flights
         ]
