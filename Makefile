@@ -4,7 +4,7 @@ INSTALLED := .venv/.installed
 SAMPLE := out/sample/quickstart.json.gz
 MODELS := ps pms pms-sr
 
-.PHONY: install demo test lint schemas constraints replay-sample clean
+.PHONY: install demo test lint schemas constraints replay-sample bench clean
 
 install: $(INSTALLED)
 
@@ -49,6 +49,13 @@ replay-sample: $(INSTALLED) $(SAMPLE)
 	  cmp out/sample/$$model/advisories.jsonl out/sample/$$model-offline/advisories.jsonl; \
 	  echo "The advisories equal those of the offline replay."; \
 	done
+
+# AIRLAND names a folder with OR-Library's aircraft landing instances; see benchmarks/airland.py.
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks.mixed
+	$(BIN)/python -m benchmarks.large
+	$(if $(AIRLAND),$(BIN)/python -m benchmarks.airland $(AIRLAND),@echo "No AIRLAND=folder given, so that benchmark is left out.")
+	$(BIN)/python -m benchmarks.paper_speed
 
 clean:
 	rm -rf .venv out dist
