@@ -65,7 +65,7 @@ def test_a_replay_keeps_a_callsign_as_text_in_its_page_and_table(tmp_path, capsy
         ("synth --airport LTFJ --heavy 0.9 --light 0.9", "must not exceed 1"),
         ("watch --broker nonsense", "must be HOST:PORT"),
         ("watch --broker 127.0.0.1:{port}", "no Kafka broker answers"),
-        ("broker --port {port}", "Choose another with --port"),
+        ("broker --broker 127.0.0.1:{port}", "Choose another with --port"),
         ("sequencer --broker 127.0.0.1:{port} --metrics-port {port}", "with --metrics-port"),
     ],
 )

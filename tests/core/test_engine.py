@@ -14,10 +14,11 @@ from tests.support import LTFJ, MODELS, STAGGERED, at, entry, traffic
 
 
 class Run:
-    def __init__(self, model="ps"):
-        self.state, self.model = None, model
+    def __init__(self, model="ps", run_id="test"):
+        self.state, self.model, self.run_id = None, model, run_id
 
     def send(self, event):
+        event = event.model_copy(update={"run_id": self.run_id})
         self.state, outputs = step(self.state, event, LTFJ, self.model)
         return [output for output in outputs if output.type != "sequence"]
 
@@ -118,6 +119,17 @@ def test_a_start_event_sets_the_model_once():
     run.send(Start(airport="LTFJ", observed_at=at(0), model="pms"))
     (letter,) = run.send(Start(airport="LTFJ", observed_at=at(0), model="pms-sr"))
     assert (run.state.model, letter.code) == ("pms", "run_state")
+
+
+def test_the_live_run_cannot_be_ended_and_takes_up_new_settings_once_it_is_empty():
+    run = Run("ps", "live")
+    run.hear("A", 0, 600), run.tick(10)
+    assert run.send(End(airport="LTFJ", observed_at=at(11)))[0].code == "run_state"
+    run.model = "pms"
+    run.hear("B", 20, 900)
+    assert run.tick(30)[0].model == "ps"
+    run.tick(4000), run.hear("C", 4001, 4600)
+    assert run.tick(4010)[0].model == "pms"
 
 
 def test_landed_flights_leave_the_state_but_are_counted():

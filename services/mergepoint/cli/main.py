@@ -1,6 +1,7 @@
 """The `mergepoint` command."""
 
 import argparse
+import io
 import logging
 import os
 import signal
@@ -26,6 +27,8 @@ _COMMANDS = (demo, plan, replay, entries, synth, paper, broker, ingest, sequence
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")  # JSON is UTF-8 whatever the locale.
     args = _parser().parse_args(arguments)
     _set_up_logging(args.command, verbose=args.verbose)
     # So that every `with` block closes and no child is left, as on Ctrl-C. SIGINT is set too,

@@ -19,7 +19,7 @@ from mergepoint.ingest.reports import read_reports
 
 _HEAD_BYTES = 8192
 _MOST_ENTRY_LIST_BYTES = 100 * 2**20
-_RECORDING = re.compile(r'\s*(\[?)\s*\{(?![^}]*"entry_fix")[^}]*"latitude"')
+_RECORDING = re.compile(r'\s*(\[?)\s*\{(?![^}]*"entry_fix")(?=[^}]*"icao24")[^}]*"latitude"')
 
 
 def read_entries(path: str | Path, airport: Airport) -> list[Entry]:

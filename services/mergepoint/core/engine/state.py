@@ -23,6 +23,8 @@ class RunState(Part):
     run_id: RunId
     airport: Airport
     model: ModelName
+    started: bool = False
+    """True if a start event opened the run, which fixes its airport and model for good."""
     clock: Time | None = None
     """The latest event time so far."""
     window_end: Time | None = None

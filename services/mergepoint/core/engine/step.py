@@ -8,6 +8,7 @@ from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.windows import window_end
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import ModelName
+from mergepoint.core.messages.base import LIVE_RUN
 from mergepoint.core.messages.events import End, Entry, Event, Start, time_of
 from mergepoint.core.messages.results import Output, RejectionCode, refusal
 
@@ -35,6 +36,11 @@ def step(
         current = _open_run(event, airport, model) if state is None else state
         if isinstance(event, Start) and state is not None:
             _require_same_settings(state, event)
+        if isinstance(event, End) and event.run_id == LIVE_RUN:
+            raise _RefusedError("run_state", f"run {LIVE_RUN} cannot be ended")
+        if airport and not current.started and not current.flights:
+            # A run can outlast a sequencer. It takes up changed settings once its sky is empty.
+            current = current.model_copy(update={"airport": airport, "model": model})
         if current.ended:
             if isinstance(event, Entry):
                 raise _RefusedError(
@@ -62,7 +68,9 @@ def _open_run(event: Event, airport: Airport | None, model: ModelName) -> RunSta
         airport.require(model)
     except MergepointError as error:
         raise _RefusedError("invalid", str(error)) from None
-    return RunState(run_id=event.run_id, airport=airport, model=model)
+    return RunState(
+        run_id=event.run_id, airport=airport, model=model, started=isinstance(event, Start)
+    )
 
 
 def _require_same_settings(state: RunState, start: Start) -> None:

@@ -11,6 +11,9 @@ from mergepoint.core.messages.results import Plan
 from mergepoint.core.planning.planner import plan_flights
 from mergepoint.core.request import request_for
 
+# The tables of gaps grow with the square of this.
+MOST_FLIGHTS = 1000
+
 
 def plan_all(entries: Iterable[Entry], airport: Airport, model: ModelName) -> Plan:
     """Every flight is taken as known a horizon ahead. Of several estimates, the newest counts."""
@@ -25,6 +28,11 @@ def plan_all(entries: Iterable[Entry], airport: Airport, model: ModelName) -> Pl
             newest[entry.key] = entry
     if not newest:
         raise MergepointError("there are no arrivals to plan")
+    if len(newest) > MOST_FLIGHTS:
+        raise MergepointError(
+            f"{len(newest)} flights are too many for one plan, which takes {MOST_FLIGHTS}; "
+            "`mergepoint replay` takes any number"
+        )
     first = min(entry.entry_time for entry in newest.values())
     now = first - timedelta(seconds=airport.planning.horizon_s)
     requests = [request_for(airport, model, entry, now) for entry in newest.values()]

@@ -1,7 +1,8 @@
 """Schedules built one flight at a time. They cannot fail, since a vector has no upper limit."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 from mergepoint.core.solver.problem import Arrival, Choice, Problem, Schedule, Times
@@ -72,7 +73,7 @@ class Queue:
 
 
 def cheapest_choice(arrival: Arrival, runway: int, turn_point: int, limit: Limits) -> Choice:
-    """The least delay that meets `limit` with this runway and turn point."""
+    """The least delay that meets `limit` on this runway and turn point."""
     vector_s = max(0.0, limit.fix_s - arrival.entry_s)
     on_leg_s = turn_point * arrival.leg.step_s
     before_merge_s = max(
@@ -81,13 +82,6 @@ def cheapest_choice(arrival: Arrival, runway: int, turn_point: int, limit: Limit
         limit.landing_s - arrival.landings[runway].time_s - on_leg_s,
     )
     vector_s = max(vector_s, before_merge_s - arrival.descent_most_s)
-    return with_levers(arrival, runway, turn_point, vector_s, before_merge_s)
-
-
-def with_levers(
-    arrival: Arrival, runway: int, turn_point: int, vector_s: float, before_merge_s: float
-) -> Choice:
-    """Shares the delay between vector and merge fix out to speed and angle, the cheaper first."""
     descent_s = before_merge_s - vector_s
     if arrival.speed.kg_s <= arrival.fpa.kg_s:
         speed_s = min(descent_s, arrival.speed.most_s)
@@ -108,6 +102,22 @@ def first_come_first_served(problem: Problem) -> Schedule:
         queue.append(index, times)
         choices.append(choice)
     return schedule_of(problem, range(len(choices)), choices)
+
+
+def time_in_order(problem: Problem, order: Sequence[int], given: Sequence[Choice]) -> Schedule:
+    """The least delay, and so the least cost, for this order with these runways and turn points."""
+
+    def decide(arrival: Arrival, fixed: Choice, limit: Limits) -> tuple[Choice, Times]:
+        choice = cheapest_choice(arrival, fixed.runway, fixed.turn_point, limit)
+        return choice, arrival.times(choice)
+
+    queue, choices = Queue(problem), list(given)
+    for i in order:
+        choices[i], times = queue.fit(
+            i, given[i].runway, partial(decide, problem.arrivals[i], given[i])
+        )
+        queue.append(i, times)
+    return schedule_of(problem, order, choices)
 
 
 def schedule_of(problem: Problem, order: Iterable[int], choices: Iterable[Choice]) -> Schedule:

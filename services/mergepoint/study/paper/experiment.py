@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from statistics import fmean, stdev
 from time import perf_counter
 from typing import Any
 
-from mergepoint.core.solver.constructive import Limits, Queue, cheapest_choice
-from mergepoint.core.solver.problem import Arrival, Choice, Problem, Schedule, Times
+from mergepoint.core.solver.constructive import time_in_order
 from mergepoint.core.solver.solve import solve
 from mergepoint.study.paper.parameters import Assumptions, Parameters, derive
 from mergepoint.study.paper.scenarios import VARIANTS, Scenario, Variant, problem_of
@@ -50,7 +48,9 @@ def solve_scenario(scenario: Scenario, parameters: Parameters, variant: Variant)
     problem = problem_of(scenario, parameters, variant)
     solution = solve(problem, _DEADLINE_S)
     solve_s = perf_counter() - started
-    flights = list(zip(problem.arrivals, _least_delay(problem, solution.schedule), strict=True))
+    # Where slowing is free, many timings are optimal. This one slows nobody in vain.
+    schedule = time_in_order(problem, solution.schedule.order, solution.schedule.choices)
+    flights = list(zip(problem.arrivals, schedule.choices, strict=True))
     fuel_kg = [arrival.nominal_fuel_kg + arrival.cost_kg(choice) for arrival, choice in flights]
     flight_s = [arrival.times(choice).landing_s - arrival.entry_s for arrival, choice in flights]
     return Result(
@@ -65,22 +65,6 @@ def solve_scenario(scenario: Scenario, parameters: Parameters, variant: Variant)
         angled=sum(choice.fpa_s > _USED_S for _, choice in flights),
         on_leg=sum(choice.turn_point > 0 for _, choice in flights),
     )
-
-
-def _least_delay(problem: Problem, schedule: Schedule) -> list[Choice]:
-    """Where slowing is free, many timings are optimal. This one slows nobody in vain."""
-
-    def decide(arrival: Arrival, turn_point: int, limit: Limits) -> tuple[Choice, Times]:
-        choice = cheapest_choice(arrival, 0, turn_point, limit)
-        return choice, arrival.times(choice)
-
-    queue, choices = Queue(problem), list(schedule.choices)
-    for i in schedule.order:
-        choices[i], times = queue.fit(
-            i, 0, partial(decide, problem.arrivals[i], choices[i].turn_point)
-        )
-        queue.append(i, times)
-    return choices
 
 
 def run_experiment(scenarios: Iterable[Scenario], parameters: Parameters) -> list[Results]:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mergepoint.core.solver.constructive import schedule_of, with_levers
-from mergepoint.core.solver.problem import Problem, Schedule
+from mergepoint.core.solver.constructive import time_in_order
+from mergepoint.core.solver.problem import Choice, Problem, Schedule
 from mergepoint.core.solver.sweep.partials import (
     TOLERANCE,
     Moves,
@@ -21,6 +21,8 @@ from mergepoint.core.solver.sweep.partials import (
 )
 from mergepoint.core.solver.sweep.table import Table
 from mergepoint.core.solver.sweep.thinning import bound_kg, merge_alike, undominated
+
+_UNMERGED_SHARE = 0.4
 
 
 class Swept(NamedTuple):
@@ -55,27 +57,31 @@ def sweep(
         if perf_counter() > end:
             return Swept(None, min(dropped_kg, least_kg[ranked[0]]))
         if merge and len(ranked) > width:
-            stand_ins = merge_alike(partials, ranked[width // 2 :], width // 2)
+            unmerged = int(_UNMERGED_SHARE * width)
+            stand_ins = merge_alike(partials, ranked[unmerged:], width - unmerged)
             least_kg = bound_kg(table, partials)
-            ranked = np.concatenate([ranked[: width // 2], stand_ins])
+            ranked = np.concatenate([ranked[:unmerged], stand_ins])
             ranked = ranked[np.argsort(least_kg[ranked], kind="stable")]
         if len(ranked) > width:
             dropped_kg = min(dropped_kg, least_kg[ranked[width]])
         partials = partials.take(np.sort(ranked[:width]))
         trail.append(partials.moves)
     best = int(partials.cost_kg.argmin())
-    schedule = _trace(problem, table, trail, best) if partials.exact[best] else None
-    return Swept(schedule, min(dropped_kg, partials.cost_kg[best]))
+    # A stand-in's times are too good to be true, but its order and turn points are often the best.
+    found = time_in_order(problem, *_trace(table, trail, best))
+    landing_s = [a.times(c).landing_s for a, c in zip(problem.arrivals, found.choices, strict=True)]
+    in_time = np.array(landing_s)[table.index[table.is_arrival]] <= (
+        table.latest_s[table.is_arrival] + 2 * TOLERANCE
+    )
+    usable = in_time.all() and found.cost_kg < beat_kg
+    return Swept(found if usable else None, min(dropped_kg, partials.cost_kg[best]))
 
 
-def _trace(problem: Problem, table: Table, trail: list[Moves], last: int) -> Schedule:
+def _trace(table: Table, trail: list[Moves], last: int) -> tuple[list[int], list[Choice]]:
+    """The arrivals' order, and each one's runway and turn point."""
     choices = {}
     for moves in reversed(trail):
-        parent, row, runway, turn_point = (int(column[last]) for column in moves[:4])
-        vector_s, before_merge_s = moves.vector_s.item(last), moves.before_merge_s.item(last)
-        last = parent
+        last, row, runway, turn_point = (int(column[last]) for column in moves[:4])
         if table.is_arrival[row]:
-            index = table.index.item(row)
-            arrival = problem.arrivals[index]
-            choices[index] = with_levers(arrival, runway, turn_point, vector_s, before_merge_s)
-    return schedule_of(problem, reversed(choices), (choices[i] for i in sorted(choices)))
+            choices[table.index.item(row)] = Choice(runway, turn_point=turn_point)
+    return list(reversed(choices)), [choices[index] for index in sorted(choices)]

@@ -45,8 +45,6 @@ class Partials:
     first_row: int
     limits_s: Floats
     """[point, row - first_row, partial]: the least delays. Later rows are not held up yet."""
-    exact: Flags
-    """False for one that stands in for several, with the best of each of their figures."""
     moves: Moves
 
     @property
@@ -60,7 +58,6 @@ class Partials:
             self.cost_kg[which],
             self.first_row,
             self.limits_s.take(which, axis=2),
-            self.exact[which],
             self.moves.take(which),
         )
 
@@ -69,7 +66,7 @@ def empty(table: Table) -> Partials:
     index, zero = np.zeros(1, dtype=np.intp), np.zeros(1)
     placed = np.zeros((1, table.size), dtype=bool)
     moves = Moves(index, index, index, index, zero, zero)
-    return Partials(placed, index, zero, 0, table.no_limits[:, :0, None], np.ones(1, bool), moves)
+    return Partials(placed, index, zero, 0, table.no_limits[:, :0, None], moves)
 
 
 def affordable_width(partials: Partials) -> int:
@@ -98,8 +95,7 @@ def extend(table: Table, partials: Partials) -> Partials:
     first_row = max(partials.first_row, int(placed.all(axis=0).argmin()))
     limits_s = _limits(table, partials, moves, times_s, first_row)
     cost_kg = partials.cost_kg[moves.parent] + _cost_kg(table, moves)
-    exact = partials.exact[moves.parent]
-    return Partials(placed, group[by_group], cost_kg, first_row, limits_s, exact, moves)
+    return Partials(placed, group[by_group], cost_kg, first_row, limits_s, moves)
 
 
 def _may_come_next(table: Table, placed: Flags) -> Flags:

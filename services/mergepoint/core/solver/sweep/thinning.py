@@ -11,8 +11,8 @@ from mergepoint.core.units import Floats
 
 _MOST_CRITERIA = 255  # moocore's limit.
 _MANY_CRITERIA = 60
-# Limits before the runway matter less, by about this much, so their cells are this much wider.
-_COARSER = {VECTOR: 4.0, MERGE: 8.0}
+# A second at the fix or the merge fix costs far less than one at the runway, so cells are wider.
+_COARSER = {VECTOR: 16.0, MERGE: 16.0}
 
 
 def undominated(partials: Partials) -> Partials:
@@ -96,5 +96,4 @@ def merge_alike(partials: Partials, which: Ints, at_most: int) -> Ints:
     stand_ins: Ints = which[order[starts]]
     partials.limits_s[:, :, stand_ins] = np.minimum.reduceat(limits_s[:, :, order], starts, axis=2)
     partials.cost_kg[stand_ins] = np.minimum.reduceat(partials.cost_kg[which[order]], starts)
-    partials.exact[stand_ins] &= np.diff(starts, append=len(order)) == 1
     return stand_ins
