@@ -26,7 +26,7 @@ MARGIN = 16
 CONTEXT = 6
 """Aircraft beyond the margin that stay put, but are separated from."""
 PART_S = 2
-REACH = 6
+REACH = 8
 """How many mean gaps an aircraft whose order is open may move in one part."""
 # The parts are small and start from a good solution, so HiGHS's own heuristics only cost time.
 SMALL_MILP_OPTIONS = {
@@ -173,11 +173,11 @@ def solve_instance(instance, limit_s):
     """The landings, and whether they are proven optimal."""
     end, count = perf_counter() + limit_s, len(instance.target)
     landings = by_target(instance)
-    for size in (5, 7, 9, 10, 11, 12):
+    for size in (9, 8, 7, 10, 11, 12):
         for start in range(0, max(1, count - size // 2), (size + 1) // 2):
             if perf_counter() < end - 0.5:
                 improve(instance, landings, start, size, min(end - 0.5, perf_counter() + PART_S))
-        if count <= WHOLE_UP_TO and size == 7:
+        if count <= WHOLE_UP_TO and size == 8:
             return landings, improve(instance, landings, 0, count, end - 0.5)
     return landings, False
 
