@@ -33,6 +33,10 @@ def step(
     as it was, clock included.
     """
     try:
+        if state and state.ended:
+            if isinstance(event, Entry | Start):
+                raise _RefusedError("run_state", f"run {state.run_id} has ended; use a new run_id")
+            return state, []
         current = _open_run(event, airport, model) if state is None else state
         if isinstance(event, Start) and state is not None:
             _require_same_settings(state, event)
@@ -41,12 +45,6 @@ def step(
         if airport and not current.started and not current.flights:
             # A run can outlast a sequencer. It takes up changed settings once its sky is empty.
             current = current.model_copy(update={"airport": airport, "model": model})
-        if current.ended:
-            if isinstance(event, Entry):
-                raise _RefusedError(
-                    "run_state", f"run {current.run_id} has ended; use a new run_id"
-                )
-            return state, []
         now = max(time_of(event), current.clock or time_of(event))
         if isinstance(event, Entry):
             current = _admit(current, event, now)
@@ -74,12 +72,8 @@ def _open_run(event: Event, airport: Airport | None, model: ModelName) -> RunSta
 
 
 def _require_same_settings(state: RunState, start: Start) -> None:
-    if state.ended:
-        raise _RefusedError("run_state", f"run {state.run_id} has ended; use a new run_id")
-    if start.model not in (None, state.model) or start.airport_definition not in (
-        None,
-        state.airport,
-    ):
+    asked = (start.model or state.model, start.airport_definition or state.airport)
+    if asked != (state.model, state.airport):
         raise _RefusedError("run_state", f"run {state.run_id} is open with other settings")
 
 
@@ -117,11 +111,9 @@ def _advance(state: RunState, now: datetime, *, ending: bool) -> tuple[RunState,
     if ending or (state.window_end is not None and now >= state.window_end):
         state, outputs = run_cycle(state, now, horizon)
     if ending:
-        last = snapshot(state.model_copy(update={"ended": True}), now)
-        return state.model_copy(update={"ended": True, "flights": {}, "landed": {}}), [
-            *outputs,
-            last,
-        ]
+        state = state.model_copy(update={"ended": True})
+        last = snapshot(state, now)
+        return state.model_copy(update={"flights": {}, "landed": {}}), [*outputs, last]
     if state.window_end is None and any(
         flight.unplanned and (flight.advisory or flight.entry.entry_time <= horizon)
         for flight in state.flights.values()

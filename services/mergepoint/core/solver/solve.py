@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 PROOF_KG = 1e-3
 # Each sweep's width, and whether it merges its surplus. Widths, not times, bound the work, so
 # that a replay gives the same plans on any machine that stays within the deadline.
-_SWEEPS = ((128, False), (2500, True), (8000, True), (8000, False))
+_SWEEPS = ((128, False), (2500, True), (1000, False), (8000, True), (8000, False))
 # Above this many flights a very narrow sweep goes first, so that one is sure to finish in time.
 _MANY_FLIGHTS, _NARROW_SWEEP = 100, (8, False)
 # Handing a model to HiGHS cannot be interrupted, so time is set aside: measured, and doubled.
@@ -60,12 +60,13 @@ def _presolve(
 ) -> Solution:
     if perf_counter() > end:
         return best
-    table = Table(problem, known)
+    table, merged = Table(problem, known), False
     for width, merge in (_NARROW_SWEEP, *_SWEEPS) if table.size > _MANY_FLIGHTS else _SWEEPS:
         found, bound_kg = sweep(problem, table, best.schedule.cost_kg, width, end, merge=merge)
         best = best._replace(schedule=found or best.schedule, bound_kg=max(best.bound_kg, bound_kg))
+        merged |= merge
         # The tolerance is for hard problems. Most are proven by the first merging sweep, cheaply.
-        target_kg = max(PROOF_KG, enough_kg if merge else 0.0)
+        target_kg = max(PROOF_KG, enough_kg if merged else 0.0)
         if best.schedule.cost_kg - best.bound_kg <= target_kg or perf_counter() > end:
             break
     return best

@@ -11,6 +11,7 @@ import numpy as np
 
 from mergepoint.core.solver.constructive import time_in_order
 from mergepoint.core.solver.problem import Choice, Problem, Schedule
+from mergepoint.core.solver.sweep.merging import merge_alike
 from mergepoint.core.solver.sweep.partials import (
     TOLERANCE,
     Moves,
@@ -20,9 +21,7 @@ from mergepoint.core.solver.sweep.partials import (
     extend,
 )
 from mergepoint.core.solver.sweep.table import Table
-from mergepoint.core.solver.sweep.thinning import bound_kg, merge_alike, undominated
-
-_UNMERGED_SHARE = 0.4
+from mergepoint.core.solver.sweep.thinning import bound_kg, undominated
 
 
 class Swept(NamedTuple):
@@ -44,6 +43,7 @@ def sweep(
     dropped_kg = beat_kg
     least_kg, widest = np.zeros(1), width
     for _ in range(table.size):
+        started = perf_counter()
         try:
             partials = undominated(extend(table, partials))
         except TooManyError:
@@ -54,13 +54,12 @@ def sweep(
         ranked = ranked[: np.count_nonzero(least_kg < beat_kg - TOLERANCE)]
         if not len(ranked):
             return Swept(None, dropped_kg)
-        if perf_counter() > end:
+        # A stage cannot be interrupted, and the next may take twice as long as this one.
+        if perf_counter() + 2 * (perf_counter() - started) > end:
             return Swept(None, min(dropped_kg, least_kg[ranked[0]]))
         if merge and len(ranked) > width:
-            unmerged = int(_UNMERGED_SHARE * width)
-            stand_ins = merge_alike(partials, ranked[unmerged:], width - unmerged)
+            ranked = merge_alike(partials, ranked, least_kg[ranked] - least_kg[ranked[0]], width)
             least_kg = bound_kg(table, partials)
-            ranked = np.concatenate([ranked[:unmerged], stand_ins])
             ranked = ranked[np.argsort(least_kg[ranked], kind="stable")]
         if len(ranked) > width:
             dropped_kg = min(dropped_kg, least_kg[ranked[width]])

@@ -1,18 +1,16 @@
-"""Ways to make partial schedules fewer: dominance and bounds lose nothing, merging only rigour."""
+"""Two ways to discard partial schedules that lose nothing: dominance, and a bound on cost."""
 
 from itertools import pairwise
 
 import numpy as np
 from moocore import is_nondominated
 
-from mergepoint.core.solver.sweep.partials import TOLERANCE, Flags, Ints, Partials
+from mergepoint.core.solver.sweep.partials import TOLERANCE, Partials
 from mergepoint.core.solver.sweep.table import MERGE, RUNWAYS, VECTOR, Table
 from mergepoint.core.units import Floats
 
 _MOST_CRITERIA = 255  # moocore's limit.
 _MANY_CRITERIA = 60
-# A second at the fix or the merge fix costs far less than one at the runway, so cells are wider.
-_COARSER = {VECTOR: 16.0, MERGE: 16.0}
 
 
 def undominated(partials: Partials) -> Partials:
@@ -72,28 +70,3 @@ def bound_kg(table: Table, partials: Partials) -> Floats:
     waiting = ~partials.placed[:, rows].T[:, partials.group]
     total_kg: Floats = np.where(waiting, before_kg + after_kg.min(axis=0), 0).sum(axis=0)
     return partials.cost_kg + total_kg
-
-
-def merge_alike(partials: Partials, which: Ints, at_most: int) -> Ints:
-    """Merges `which`, in place, into about `at_most` stand-ins, and returns those.
-
-    A stand-in has the least cost and the least of each limit among those that it replaces.
-    """
-    waiting: Flags = ~partials.placed[:, partials.rows].T[:, partials.group[which]]
-    limits_s = partials.limits_s.take(which, axis=2) * waiting
-    scale = np.array([1 / _COARSER.get(point, 1.0) for point in range(len(limits_s))])
-    scaled = (limits_s * scale[:, None, None]).reshape(-1, len(which))
-    scaled = scaled[scaled.max(axis=1) > scaled.min(axis=1)]
-    # Cells are told apart by a hash. A collision within a group would only merge a little more.
-    weights = np.random.default_rng(0).integers(1, 2**30, len(scaled))
-    for cell_s in 2.0 ** np.arange(12):
-        cell = weights @ (scaled / cell_s).astype(np.int64) % 2**40
-        key = partials.group[which] * 2**40 + cell
-        if len(np.unique(key)) <= at_most:
-            break
-    order = np.argsort(key, kind="stable")
-    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
-    stand_ins: Ints = which[order[starts]]
-    partials.limits_s[:, :, stand_ins] = np.minimum.reduceat(limits_s[:, :, order], starts, axis=2)
-    partials.cost_kg[stand_ins] = np.minimum.reduceat(partials.cost_kg[which[order]], starts)
-    return stand_ins
