@@ -7,7 +7,16 @@ from hypothesis import strategies as st
 
 from mergepoint import plan
 from mergepoint.core.checker import check
-from tests.support import LFPG, LTFJ, MODELS, STAGGERED, entry, traffic
+from tests.support import (
+    LFPG,
+    LTFJ,
+    MODELS,
+    STAGGERED,
+    TWO_RUNWAYS,
+    entry,
+    traffic,
+    with_separation,
+)
 
 
 @cache
@@ -100,3 +109,20 @@ def test_a_stagger_is_tested_across_runways():
     pair = alone(entry("N", "NW40"), entry("S", "SW40", shift_s), airport=LFPG)
     assert check(LFPG, pair) == []
     assert "10.0 s across runways" in check(STAGGERED, pair)[0]
+
+
+def test_two_flights_from_one_fix_may_land_in_the_same_instant_on_two_runways():
+    def on(runway, *fields, **more):
+        fixes = tuple(f.model_copy(update={"runways": (runway,)}) for f in LFPG.entry_fixes)
+        airport = LFPG.model_copy(update={"entry_fixes": fixes})
+        return alone(entry(*fields, **more), airport=airport)[0]
+
+    # The leader is slower on the approach, and has the longer way.
+    slow = {"typecode": "A319"}
+    fast = {"typecode": "B77W"}
+    airport = with_separation(TWO_RUNWAYS, radar_s=10, radar_nm=1)
+    first = on("08R", "SLOW", "NW40", **slow)
+    shift_s = (first.landing_time - on("09R", "FAST", "NW40", **fast).landing_time).total_seconds()
+    second = on("09R", "FAST", "NW40", shift_s - 0.005, **fast)
+    assert second.landing_time < first.landing_time
+    assert check(airport, [first, second]) == []

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from datetime import timedelta
 from html import escape
 from statistics import fmean
 
@@ -17,6 +18,7 @@ th, td { padding: .3rem .6rem; border-bottom: 1px solid #d8dee6; text-align: lef
 td { vertical-align: top; font-variant-numeric: tabular-nums; }
 td:not(:last-child) { white-space: nowrap; }
 """
+_TO_NEAREST_SECOND = timedelta(seconds=0.5)  # As in an advisory's text.
 _FLIGHT_HEADINGS = (
     *("#", "Callsign", "Planned as", "Fix", "Entry, UTC", "Runway", "Landing, UTC"),
     *("Delay, s", "Fuel, kg", "Advisory"),
@@ -61,7 +63,13 @@ def render_report(replay: Replay, airport: Airport, model: ModelName) -> str:
 def _flight_row(number: int, a: Advisory) -> tuple[object, ...]:
     return (
         *(number, a.callsign, a.performance_type, a.entry_fix, f"{a.entry_time:%Y-%m-%d %H:%M:%S}"),
-        *(a.runway, f"{a.landing_time:%H:%M:%S}", f"{a.delay_s:.0f}", f"{a.fuel_kg:.0f}", a.text),
+        *(
+            a.runway,
+            f"{a.landing_time + _TO_NEAREST_SECOND:%H:%M:%S}",
+            f"{a.delay_s:.0f}",
+            f"{a.fuel_kg:.0f}",
+            a.text,
+        ),
     )
 
 

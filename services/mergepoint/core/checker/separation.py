@@ -14,11 +14,13 @@ _LONGEST_MINIMUM_S = 900
 
 
 def separation_faults(rules: Separation, one: Reflown, other: Reflown) -> list[str]:
-    leader, follower = (one, other) if one.landing_s <= other.landing_s else (other, one)
-    return [
-        f"{follower.advisory.callsign} behind {leader.advisory.callsign}: {fault}"
-        for fault in _faults(rules, leader, follower)
+    # On two runways they may land in the same instant, and then either may be the leader.
+    by_order = [
+        [f"{b.advisory.callsign} behind {a.advisory.callsign}: {f}" for f in _faults(rules, a, b)]
+        for a, b in ((one, other), (other, one))
+        if a.landing_s <= b.landing_s + TOLERANCE_S
     ]
+    return min(by_order, key=len)
 
 
 def _faults(rules: Separation, leader: Reflown, follower: Reflown) -> Iterator[str]:

@@ -63,11 +63,12 @@ def in_order_of(problem: Problem, known: Reduction, schedule: Schedule) -> Reduc
 def landing_places(problem: Problem, schedule: Schedule) -> NDArray[np.intp]:
     """Each flight's place in the landing order, with committed flights counted."""
     order = list(schedule.order)
-    # Rising along the order even where two land in the same instant, on different runways.
+    # On different runways two can land in the same instant. The later in the order is then the one
+    # that waited, and so is an arrival that lands with a committed flight.
     landing_s = np.zeros(len(order))
     landing_s[order] = np.maximum.accumulate(
         [problem.arrivals[i].times(schedule.choices[i]).landing_s for i in order]
-    ) + 1e-9 * np.arange(len(order))
+    ) + 1e-9 * np.arange(100, 100 + len(order))
     every_s = [*landing_s, *(times.landing_s for times in problem.committed)]
     return np.argsort(np.argsort(every_s, kind="stable"))
 
