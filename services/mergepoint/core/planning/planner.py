@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 
 _WORST_FIRST: tuple[PlanStatus, ...] = ("fallback", "feasible", "optimal")
 # Set aside from the deadline for rounding, wording and checking. Measured, with a margin.
-_FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.003, 0.000005
+_FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.004, 0.000005
 
 
 class UncheckedPlanError(RuntimeError):
