@@ -47,6 +47,10 @@ class BusSettings:
     def state(self) -> str:
         return f"{self.prefix}.sequencer-state"
 
+    @property
+    def outputs(self) -> list[str]:
+        return [self.advisories, self.sequences, self.dead_letters]
+
     def topic_for(self, message_type: str) -> str:
         outputs = {
             "advisory": self.advisories,

@@ -32,7 +32,7 @@ def ensure_topics(bus: BusSettings) -> int:
     with closing(admin):
         try:
             partitions = _ensure(admin, bus.events, PARTITIONS, {})
-            for topic in (bus.advisories, bus.sequences, bus.dead_letters):
+            for topic in bus.outputs:
                 _ensure(admin, topic, partitions, {})
             # A changelog needs its source's partition count, and must never expire.
             stored = _ensure(admin, bus.state, partitions, {"cleanup.policy": "compact"})

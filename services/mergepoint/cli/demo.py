@@ -45,9 +45,7 @@ def run(args: argparse.Namespace) -> None:
     stop = threading.Event()
     with (
         local_stack(["--metrics-port", str(args.metrics_port)]) as stack,
-        Subscriber(
-            stack.bus, [stack.bus.advisories, stack.bus.sequences, stack.bus.dead_letters]
-        ) as bus,
+        Subscriber(stack.bus, stack.bus.outputs) as bus,
         ThreadPoolExecutor(1) as threads,
     ):
         log.info("broker at %s; %s, model %s", stack.bus.broker, airport.icao, args.model)

@@ -62,7 +62,6 @@ def _through_kafka(
     with ExitStack() as stack:
         embedded = args.broker == "embedded"
         bus: BusSettings = stack.enter_context(local_stack()).bus if embedded else options.bus(args)
-        topics = [bus.advisories, bus.sequences, bus.dead_letters]
-        subscriber = stack.enter_context(Subscriber(bus, topics))
+        subscriber = stack.enter_context(Subscriber(bus, bus.outputs))
         feed(bus, events, math.inf)
         return collect_run(subscriber, run_id, patience_s)

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 from mergepoint.cli.options import ranged
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.errors import MergepointError
-from mergepoint.core.fields import Time
+from mergepoint.core.fields import Time, parse_time
 from mergepoint.core.messages.events import Entry
 from mergepoint.ingest.synthetic import synthetic_entries
 
@@ -41,10 +41,7 @@ def add_traffic(
 
 
 def iso_time(text: str) -> datetime:
-    time = datetime.fromisoformat(text)
-    return TypeAdapter[datetime](Time).validate_python(
-        time if time.tzinfo else time.replace(tzinfo=UTC)
-    )
+    return TypeAdapter[datetime](Time).validate_python(parse_time(text))
 
 
 def traffic(args: argparse.Namespace, airport: Airport) -> Iterator[Entry]:

@@ -12,6 +12,12 @@ IcaoWake = Literal["J", "H", "M", "L"]
 RecatWake = Literal["A", "B", "C", "D", "E", "F"]
 
 
+def parse_time(text: str) -> datetime:
+    """ISO 8601 as people write it in files and options: in UTC unless it says otherwise."""
+    time = datetime.fromisoformat(text)
+    return time if time.tzinfo else time.replace(tzinfo=UTC)
+
+
 def _in_utc(time: datetime) -> datetime:
     # The range keeps every sum of a time and a duration inside what datetime can hold.
     if not 1970 <= time.year <= 2200:

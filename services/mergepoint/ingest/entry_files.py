@@ -5,13 +5,14 @@ import io
 import json
 import re
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from pydantic import ValidationError
 
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.errors import MergepointError, describe, excerpt
+from mergepoint.core.fields import parse_time
 from mergepoint.core.messages.events import Entry
 
 _REQUIRED = ("callsign", "entry_fix", "entry_time")
@@ -69,12 +70,11 @@ def _time(name: str, text: str) -> datetime | float:
     try:
         if len(text) <= len("2026-01-31"):
             raise ValueError("a date alone")
-        time = datetime.fromisoformat(text.upper().removesuffix("UTC").strip())
+        return parse_time(text.upper().removesuffix("UTC").strip())
     except ValueError:
         raise MergepointError(
             f"{name}: {excerpt(text)} is not an ISO 8601 time; write it as 2026-01-31T14:05:00Z"
         ) from None
-    return time if time.tzinfo else time.replace(tzinfo=UTC)
 
 
 def _altitude(text: str) -> str:

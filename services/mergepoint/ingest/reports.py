@@ -3,12 +3,12 @@
 import logging
 import math
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from typing import IO, Any, NamedTuple
 
 import ijson
 
 from mergepoint.core.errors import MergepointError, excerpt
+from mergepoint.core.fields import parse_time
 
 log = logging.getLogger(__name__)
 
@@ -81,8 +81,7 @@ def _time_s(value: Any) -> float:
     try:
         seconds = float(value)
     except ValueError:
-        time = datetime.fromisoformat(value)
-        seconds = (time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp()
+        seconds = parse_time(value).timestamp()
     seconds = seconds / 1000 if seconds > _MILLISECONDS_ABOVE else seconds
     if not 0 <= seconds < _LAST_TIME_S:
         raise ValueError(f"its timestamp is {value}")

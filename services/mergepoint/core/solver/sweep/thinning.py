@@ -6,7 +6,7 @@ import numpy as np
 from moocore import is_nondominated
 
 from mergepoint.core.solver.sweep.partials import TOLERANCE, Partials
-from mergepoint.core.solver.sweep.table import MERGE, RUNWAYS, VECTOR, Table
+from mergepoint.core.solver.sweep.table import FORBIDDEN_S, MERGE, RUNWAYS, VECTOR, Table
 from mergepoint.core.units import Floats
 
 _MOST_CRITERIA = 255  # moocore's limit.
@@ -66,7 +66,7 @@ def bound_kg(table: Table, partials: Partials) -> Floats:
         + table.runway_kg[:, rows, None]
     )
     room_s = table.latest_s[rows] - table.nominal_s[RUNWAYS:, rows]
-    after_kg[landing_s > np.minimum(room_s, 1e8)[:, :, None] + TOLERANCE] = np.inf
+    after_kg[landing_s > np.minimum(room_s, FORBIDDEN_S / 10)[:, :, None] + TOLERANCE] = np.inf
     waiting = ~partials.placed[:, rows].T[:, partials.group]
     total_kg: Floats = np.where(waiting, before_kg + after_kg.min(axis=0), 0).sum(axis=0)
     return partials.cost_kg + total_kg
