@@ -51,6 +51,7 @@ Text = Annotated[
 Name = Annotated[str, Field(pattern=r"^[A-Z0-9][A-Z0-9_-]{0,15}$"), Upper]
 AirportCode = Annotated[str, Field(pattern=r"^[A-Z0-9]{3,8}$"), Upper]
 TypeCode = Annotated[str, Field(pattern=r"^[A-Z0-9]{2,4}$"), Upper]
+EmitterCategory = Annotated[str, Field(pattern=r"^[A-D][0-7]$"), Upper]
 Icao24 = Annotated[str, Field(pattern=r"^~?[0-9a-f]{6}$"), BeforeValidator(_lower)]
 RunId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$")]
 Latitude = Annotated[float, Field(ge=-90, le=90)]

@@ -9,6 +9,7 @@ from mergepoint.core.airport.airport import Airport
 from mergepoint.core.fields import (
     AirportCode,
     AltitudeFt,
+    EmitterCategory,
     Icao24,
     IcaoWake,
     Latitude,
@@ -45,7 +46,9 @@ class Entry(Message):
     typecode: TypeCode | None = None
     """ICAO type designator."""
     wake: Annotated[IcaoWake | RecatWake, Upper] | None = None
-    """ICAO class or RECAT-EU category. Defaults to the type's, or to M."""
+    """ICAO class or RECAT-EU category. Defaults to the type's, then the emitter's, then to M."""
+    emitter_category: EmitterCategory | None = None
+    """As ADS-B sends it, such as A5. It gives the wake class of a type that is not known."""
     altitude_ft: AltitudeFt | None = None
     """At the fix. Defaults to the fix's altitude in the airport file."""
 
