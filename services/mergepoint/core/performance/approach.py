@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mergepoint.core import geo
-from mergepoint.core.airport.layout import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT, Waypoint
+from mergepoint.core.airport.places import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT, Waypoint
 from mergepoint.core.performance.air import STILL, Air
 from mergepoint.core.performance.aircraft import Aircraft, Configuration
 from mergepoint.core.performance.atmosphere import true_airspeed_kt

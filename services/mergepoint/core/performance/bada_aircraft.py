@@ -1,7 +1,7 @@
 """Performance from BADA 3, by equations (1) to (11) of Cecen (2022).
 
 pyBADA only reads the coefficients. It ships demo aircraft; MERGEPOINT_BADA_DIR names a folder of
-licensed files instead. The paper's equations are for jets, so other types get a stand-in.
+licensed files instead. The paper's equations are for jets, and no other type is loaded.
 """
 
 import os
@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 
 from mergepoint.core.errors import MergepointError
-from mergepoint.core.performance.aircraft import Configuration
+from mergepoint.core.performance.aircraft import JET_USUAL_FT, Configuration
 from mergepoint.core.performance.atmosphere import density_kg_m3
 from mergepoint.core.units import GRAVITY_MS2, MS_PER_KT, Floats
 
-_DEMO_STAND_INS = {"J": "J4H", "H": "J2H", "M": "J2M", "L": "BZJT"}
+_DEMO_STAND_INS = {"J": "J4H", "H": "J2H", "M": "J2M", "E": "J2M", "L": "BZJT"}
 # BADA's landing speed is 1.3 times the stall speed, plus 5 kt below 1,000 ft.
 _STALL_MARGIN, _LANDING_INCREMENT_KT = 1.3, 5.0
 
 
 def stand_ins() -> dict[str, str]:
-    licensed = {"J": "A388", "H": "A333", "M": "A320", "L": "C550"}
+    licensed = {"J": "A388", "H": "A333", "M": "A320", "E": "E170", "L": "C550"}
     return licensed if os.environ.get("MERGEPOINT_BADA_DIR") else _DEMO_STAND_INS
 
 
@@ -55,6 +55,7 @@ class BadaAircraft:
         self.descent_cas_kt = float(coefficients.V2["des"] / MS_PER_KT)
         self.max_mach = float(coefficients.M["des"])
         self.approach_cas_kt = _STALL_MARGIN * coefficients.Vstall["LD"] + _LANDING_INCREMENT_KT
+        self.usual_ft = JET_USUAL_FT
 
     def max_climb_thrust_n(self, altitude_ft: Floats, delta_t_k: float = 0.0) -> Floats:
         """(1) to (3), with BADA's limit of 0 to 40% on the loss to temperature."""

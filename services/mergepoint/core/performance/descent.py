@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mergepoint.core.airport.layout import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
+from mergepoint.core.airport.places import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
 from mergepoint.core.performance.air import STILL, Air
 from mergepoint.core.performance.aircraft import Aircraft
 from mergepoint.core.performance.atmosphere import cas_at_mach_kt, true_airspeed_kt

@@ -5,10 +5,11 @@ import warnings
 import numpy as np
 from openap import FuelFlow, prop
 
-from mergepoint.core.performance.aircraft import Configuration
+from mergepoint.core.performance.aircraft import JET_USUAL_FT, Configuration
 from mergepoint.core.units import FT_PER_NM, GRAVITY_MS2, MS_PER_KT, Floats
 
-STAND_INS = {"J": "A388", "H": "A333", "M": "A320", "L": "C550"}
+STAND_INS = {"J": "A388", "H": "A333", "M": "A320", "E": "E170", "L": "C550"}
+"""By ICAO wake class, with E for the smaller mediums."""
 
 _SHARE_OF_MAX_LANDING_MASS = 0.9
 _MARGIN_TO_VMO_KT = 10
@@ -35,6 +36,7 @@ class OpenapAircraft:
             self.descent_cas_kt = min(self.descent_cas_kt, limits["vmo"] - _MARGIN_TO_VMO_KT)
         self.max_mach = float(limits["mmo"] - _MARGIN_TO_MMO)
         self.approach_cas_kt = float(usual.finalapp_vcas()["default"] / MS_PER_KT)
+        self.usual_ft = JET_USUAL_FT
 
     def fuel_flow_kg_s(
         self,
