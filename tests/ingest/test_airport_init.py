@@ -3,7 +3,7 @@ import pytest
 from mergepoint import load_airport, plan, read_entries
 from mergepoint.cli.main import main
 from mergepoint.core import geo
-from mergepoint.core.airport.layout import Runway
+from mergepoint.core.airport.places import Runway
 from mergepoint.ingest.derive.airport_file import airport_file
 from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.recorded import find_traffic

@@ -49,6 +49,7 @@ Text = Annotated[
     str, Field(min_length=1, max_length=80), BeforeValidator(_trimmed), AfterValidator(_printable)
 ]
 Name = Annotated[str, Field(pattern=r"^[A-Z0-9][A-Z0-9_-]{0,15}$"), Upper]
+FixName = Annotated[str, Field(pattern=r"^[A-Z0-9][A-Z0-9_-]{0,23}$"), Upper]
 AirportCode = Annotated[str, Field(pattern=r"^[A-Z0-9]{3,8}$"), Upper]
 TypeCode = Annotated[str, Field(pattern=r"^[A-Z0-9]{2,4}$"), Upper]
 EmitterCategory = Annotated[str, Field(pattern=r"^[A-D][0-7]$"), Upper]
@@ -56,4 +57,5 @@ Icao24 = Annotated[str, Field(pattern=r"^~?[0-9a-f]{6}$"), BeforeValidator(_lowe
 RunId = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$")]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
+CourseDeg = Annotated[float, Field(ge=0, le=360)]
 AltitudeFt = Annotated[float, Field(ge=-1500, le=51_000)]

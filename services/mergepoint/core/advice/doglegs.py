@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from mergepoint.core import geo
 from mergepoint.core.advice.instruction import Instruction
-from mergepoint.core.airport.layout import EntryFix, Waypoint
+from mergepoint.core.airport.places import EntryFix, Waypoint
 from mergepoint.core.messages.advisory import Coordinates, Dogleg, Whereabouts
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.planning.request import Request

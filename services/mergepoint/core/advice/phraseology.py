@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from mergepoint.core import geo
-from mergepoint.core.airport.layout import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
+from mergepoint.core.airport.places import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
 from mergepoint.core.messages.advisory import Advisory, Dogleg
 from mergepoint.core.trajectory.flight import Flight
 

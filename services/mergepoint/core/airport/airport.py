@@ -1,49 +1,58 @@
 """An airport, and the checks that its parts fit together."""
 
-import math
 from collections import Counter
-from itertools import pairwise
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationError, model_validator
 
 from mergepoint.core import geo
-from mergepoint.core.airport.layout import (
+from mergepoint.core.airport import format1
+from mergepoint.core.airport.network import Network, RouteKey
+from mergepoint.core.airport.places import (
+    THRESHOLD_HEIGHT_FT,
     EntryFix,
-    Leg,
-    MergePoint,
-    PointMerge,
+    Fix,
+    Hold,
     Position,
     Runway,
     Waypoint,
 )
-from mergepoint.core.airport.rules import Planning, Separation
+from mergepoint.core.airport.procedures import Flow, SequencingLeg
+from mergepoint.core.airport.route import Route
+from mergepoint.core.airport.rules import Planning, Separation, WindLimits
 from mergepoint.core.errors import MergepointError, describe, excerpt
 from mergepoint.core.fields import MODEL_NAMES, AirportCode, AltitudeFt, ModelName, Text
-from mergepoint.core.units import FT_PER_NM
-
-THRESHOLD_HEIGHT_FT = 50.0
-_STEEPEST_APPROACH_DEG = 6.0
-_FARTHEST_NM = 500.0
 
 
 class Airport(Position):
     """An airport and its terminal area, placed at its reference point."""
 
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2
+    """An airport of format 1 is migrated as it is read."""
     icao: AirportCode
     name: Text
     elevation_ft: AltitudeFt
     magnetic_variation_deg: Annotated[float, Field(ge=-180, le=180)] = 0
     """East is positive."""
+    transition_altitude_ft: AltitudeFt = 9999
+    """Above it, altitudes are said as flight levels."""
     illustrative: bool = False
     """True where the layout is not a published procedure."""
     separation: Separation
+    wind_limits: WindLimits = WindLimits()
     planning: Planning = Planning()
     runways: Annotated[tuple[Runway, ...], Field(min_length=1)]
     entry_fixes: Annotated[tuple[EntryFix, ...], Field(min_length=1)]
-    merge_points: tuple[MergePoint, ...] = ()
-    point_merges: tuple[PointMerge, ...] = ()
+    waypoints: tuple[Fix, ...] = ()
+    legs: tuple[SequencingLeg, ...] = ()
+    holds: tuple[Hold, ...] = ()
+    flows: tuple[Flow, ...] = ()
+    merge_points: tuple[format1.MergePoint, ...] = ()
+    point_merges: tuple[format1.PointMerge, ...] = ()
+    """Format 1's two tables give the routes of an airport without `flows`. Of one with `flows`
+    they only describe those that are in use at the start."""
 
     def __hash__(self) -> int:
         # It keys many caches, and hashing every waypoint would cost more than they save.
@@ -58,8 +67,31 @@ class Airport(Position):
         """When a run begins."""
         return tuple(runway for runway in self.usable_runways if runway.in_use)
 
+    @property
+    def routes(self) -> Mapping[RouteKey, Route]:
+        """By model, entry fix and runway."""
+        return _network(self).routes
+
+    @property
+    def places(self) -> dict[str, geo.Located]:
+        """All that a route may name."""
+        final_fixes = (runway.final_fix for runway in self.runways if runway.final_fix)
+        named: list[EntryFix | Waypoint | Fix] = [*self.entry_fixes, *final_fixes, *self.waypoints]
+        return {place.name: place for place in named}
+
+    def routes_from(self, fix: str, model: ModelName) -> dict[str, Route]:
+        """By runway: every route that there is, usual or not."""
+        routes, keys = self.routes, ((model, fix, r.name) for r in self.usable_runways)
+        return {key[2]: routes[key] for key in keys if key in routes}
+
     def runways_for(self, fix: EntryFix) -> tuple[Runway, ...]:
-        return tuple(r for r in self.usable_runways if not fix.runways or r.name in fix.runways)
+        """Those that the fix usually feeds, in use or not."""
+        routes = self.routes
+        usual = fix.runways or {runway for _, name, runway in routes if name == fix.name}
+        return tuple(runway for runway in self.usable_runways if runway.name in usual)
+
+    def runway(self, name: str) -> Runway:
+        return next(runway for runway in self.runways if runway.name == name)
 
     def entry_fix(self, name: str) -> EntryFix:
         for fix in self.entry_fixes:
@@ -68,21 +100,21 @@ class Airport(Position):
         known = ", ".join(fix.name for fix in self.entry_fixes)
         raise MergepointError(f"{self.icao} has no entry fix {excerpt(name)}; it has {known}")
 
-    def merge_point(self, fix: EntryFix) -> MergePoint:
-        return next(point for point in self.merge_points if point.name == fix.merge_point)
-
-    def leg(self, fix: EntryFix) -> tuple[PointMerge, Leg]:
-        return next((m, leg) for m in self.point_merges for leg in m.legs if leg.name == fix.leg)
+    def inbound_course_deg(self, fix: EntryFix) -> float:
+        given_deg = fix.inbound_course_deg
+        return geo.bearing_deg(fix, self) if given_deg is None else given_deg
 
     def require(self, model: ModelName) -> None:
         """Refuses a model that some entry fix has no route for."""
         if model not in MODEL_NAMES:
             raise MergepointError(f"model {excerpt(model)} is not one of {', '.join(MODEL_NAMES)}")
-        key = "merge_point" if model == "ps" else "leg"
-        if lacking := [fix.name for fix in self.entry_fixes if getattr(fix, key) is None]:
+        routes = {fix.name: self.routes_from(fix.name, model) for fix in self.entry_fixes}
+        in_use = {runway.name for runway in self.runways_in_use}
+        if lacking := [name for name, ours in routes.items() if not in_use & ours.keys()]:
+            key = "merge_point" if model == "ps" else "leg"
             raise MergepointError(
-                f"model {model} needs a `{key}` for every entry fix of {self.icao}; "
-                f"there is none for {', '.join(lacking)}"
+                f"model {model} needs a route (in format 1, a `{key}`) for every entry fix of "
+                f"{self.icao}; there is none for {', '.join(lacking)}"
             )
 
     def with_planning(self, **changes: object) -> Self:
@@ -93,68 +125,16 @@ class Airport(Position):
             raise MergepointError(describe(error)) from None
         return self.model_copy(update={"planning": planning})
 
-    @model_validator(mode="after")
-    def _names_resolve(self) -> Self:
-        legs = [leg for merge in self.point_merges for leg in merge.legs]
-        for parts in (self.runways, self.entry_fixes, self.merge_points, self.point_merges, legs):
-            for name, count in Counter(part.name for part in parts).items():
-                if count > 1:
-                    raise ValueError(f"{name} is defined {count} times")
-        usable = {runway.name for runway in self.usable_runways}
-        if not usable:
-            raise ValueError("no runway has a final_fix, so none can be assigned")
-        for fix in self.entry_fixes:
-            if fix.merge_point not in (None, *(point.name for point in self.merge_points)):
-                raise ValueError(f"entry fix {fix.name}: no merge point is named {fix.merge_point}")
-            if fix.leg not in (None, *(leg.name for leg in legs)):
-                raise ValueError(f"entry fix {fix.name}: no leg is named {fix.leg}")
-            for name in sorted({*fix.runways} - usable):
-                raise ValueError(f"entry fix {fix.name}: no runway {name} has a final_fix")
-            if not any(runway.in_use for runway in self.runways_for(fix)):
-                raise ValueError(f"entry fix {fix.name}: none of its runways is in use")
-        for stagger in self.separation.staggers:
-            if len({*stagger.runways} & usable) != 2:
-                raise ValueError(f"stagger {stagger.runways} must name two with a final_fix")
-        return self
+    def merge_point(self, fix: EntryFix) -> format1.MergePoint:
+        """In format 1's terms."""
+        return next(point for point in self.merge_points if point.name == fix.merge_point)
 
-    @model_validator(mode="after")
-    def _a_name_means_one_place(self) -> Self:
-        # Paths are separated where they share a waypoint's name.
-        places: dict[str, Waypoint] = {}
-        for point in (
-            *self.merge_points,
-            *(via for merge in self.merge_points for via in merge.via),
-            *self.point_merges,
-            *(runway.final_fix for runway in self.runways if runway.final_fix),
-        ):
-            if geo.distance_nm(places.setdefault(point.name, point), point) > 0.01:
-                raise ValueError(f"waypoint {point.name} is given two positions")
-        return self
-
-    @model_validator(mode="after")
-    def _routes_can_be_flown(self) -> Self:
-        for fix in self.entry_fixes:
-            ways_in: list[tuple[Waypoint, ...]] = []
-            if fix.merge_point:
-                point = self.merge_point(fix)
-                _require_room(fix, point.name, point)
-                ways_in.append((point, *point.via))
-            if fix.leg:
-                merge, leg = self.leg(fix)
-                _require_room(fix, leg.name, leg.start)
-                _require_slope(
-                    leg.name, merge.name, leg.altitude_ft - merge.altitude_ft, leg.radius_nm
-                )
-                ways_in.append((merge,))
-            for way in ways_in:
-                for runway in self.runways_for(fix):
-                    for a, b in pairwise(self.approach_path(way, runway)):
-                        drop_ft = a.altitude_ft - b.altitude_ft
-                        _require_slope(a.name, b.name, drop_ft, geo.distance_nm(a, b))
-        return self
+    def leg(self, fix: EntryFix) -> tuple[format1.PointMerge, format1.Leg]:
+        """In format 1's terms."""
+        return next((m, leg) for m in self.point_merges for leg in m.legs if leg.name == fix.leg)
 
     def approach_path(self, way: tuple[Waypoint, ...], runway: Runway) -> tuple[Waypoint, ...]:
-        """`way`, then the runway's final fix and threshold."""
+        """In format 1's terms: `way`, then the runway's final fix and threshold."""
         assert runway.final_fix is not None
         threshold = Waypoint.model_construct(
             name=f"RW{runway.name}",
@@ -165,21 +145,84 @@ class Airport(Position):
         )
         return (*way, runway.final_fix, threshold)
 
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        # The model is frozen, so what is worked out here is written past its guard.
+        self._require_unique_names()
+        self._require_runways()
+        if not self.flows:
+            layout = format1.Layout(self.entry_fixes, self.merge_points, self.point_merges)
+            self.__dict__.update(format1.migrate(layout, self.usable_runways)._asdict())
+        self.__dict__["format_version"] = 2
+        self._require_flows()
+        self._require_places()
+        routes = _resolved(self).routes
+        self._require_a_way_in(routes)
+        if not (self.merge_points or self.point_merges):
+            self.__dict__.update(self._in_format_1(routes)._asdict())
+        return self
 
-def _require_room(fix: EntryFix, name: str, place: Position) -> None:
-    distance = geo.distance_nm(fix, place)
-    if not 3 <= distance <= _FARTHEST_NM:
-        raise ValueError(
-            f"entry fix {fix.name} is {distance:.1f} NM from {name}; "
-            f"it must be between 3 and {_FARTHEST_NM:g} NM away"
-        )
+    def _require_unique_names(self) -> None:
+        arcs = [leg for merge in self.point_merges for leg in merge.legs]
+        for parts in (
+            *(self.runways, self.entry_fixes, self.waypoints, self.legs, self.flows),
+            *(self.merge_points, self.point_merges, arcs),
+        ):
+            for name, count in Counter(part.name for part in parts).items():
+                if count > 1:
+                    raise ValueError(f"{name} is defined {count} times")
+
+    def _require_runways(self) -> None:
+        usable = {runway.name for runway in self.usable_runways}
+        if not usable:
+            raise ValueError("no runway has a final_fix, so none can be assigned")
+        for fix in self.entry_fixes:
+            for name in sorted({*fix.runways} - usable):
+                raise ValueError(f"entry fix {fix.name}: no runway {name} has a final_fix")
+        for stagger in self.separation.staggers:
+            if len({*stagger.runways} & usable) != 2:
+                raise ValueError(f"stagger {stagger.runways} must name two with a final_fix")
+
+    def _require_flows(self) -> None:
+        flows = Counter(runway for flow in self.flows for runway in flow.runways)
+        usable = [runway.name for runway in self.usable_runways]
+        for name in sorted(flows.keys() - usable):
+            raise ValueError(f"a flow has runway {name}, but no runway {name} has a final_fix")
+        for name in usable if self.flows else ():
+            if flows[name] != 1:
+                raise ValueError(f"runway {name} must be in one flow, and is in {flows[name]}")
+
+    def _require_places(self) -> None:
+        places = self.places
+        for runway in self.runways:
+            if (fix := runway.final_fix) and geo.distance_nm(places[fix.name], fix) > 0.01:
+                raise ValueError(f"waypoint {fix.name} is given two positions")
+            for name in runway.missed_approach.waypoints if runway.missed_approach else ():
+                if name not in places:
+                    raise ValueError(f"missed approach {runway.name}: no waypoint is named {name}")
+        for hold in self.holds:
+            if hold.fix not in places:
+                raise ValueError(f"hold: no waypoint is named {hold.fix}")
+
+    def _require_a_way_in(self, routes: Mapping[RouteKey, Route]) -> None:
+        in_use = {runway.name for runway in self.runways_in_use}
+        for fix in self.entry_fixes:
+            reached = {runway for _, name, runway in routes if name == fix.name}
+            for name in sorted({*fix.runways} - reached) if reached else ():
+                raise ValueError(f"entry fix {fix.name}: no route leads to runway {name}")
+            if not in_use & ({*fix.runways} or reached or in_use):
+                raise ValueError(f"entry fix {fix.name}: none of its runways is in use")
+
+    def _in_format_1(self, routes: Mapping[RouteKey, Route]) -> format1.Layout:
+        def first(model: ModelName, fix: EntryFix) -> Route | None:
+            usual = (r.name for r in self.runways_in_use if r.name in (fix.runways or [r.name]))
+            return next(filter(None, (routes.get((model, fix.name, r)) for r in usual)), None)
+
+        return format1.describe((f, first("ps", f), first("pms", f)) for f in self.entry_fixes)
 
 
-def _require_slope(origin: str, target: str, drop_ft: float, distance_nm: float) -> None:
-    if not 0.1 <= distance_nm <= _FARTHEST_NM:
-        raise ValueError(f"{origin} and {target} are {distance_nm:.1f} NM apart")
-    if drop_ft < 0:
-        raise ValueError(f"the approach climbs from {origin} to {target}")
-    slope = math.degrees(math.atan2(drop_ft, distance_nm * FT_PER_NM))
-    if slope > _STEEPEST_APPROACH_DEG:
-        raise ValueError(f"the descent from {origin} to {target} is too steep: {slope:.1f} degrees")
+def _resolved(a: Airport) -> Network:
+    return Network(a.places, a.entry_fixes, a.runways, a.legs, a.flows, a.elevation_ft)
+
+
+_network = lru_cache(maxsize=128)(_resolved)

@@ -1,67 +1,69 @@
-"""The route that an entry fix's traffic flies under one model."""
+"""A route as it is flown: every point from an entry fix to a threshold, with its limits."""
 
+import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property
+from typing import NamedTuple
 
-from mergepoint.core import geo
-from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.layout import EntryFix, Waypoint
-from mergepoint.core.fields import ModelName
+from mergepoint.core.airport.places import EntryFix
+
+
+class RoutePoint(NamedTuple):
+    name: str
+    """Empty for a corner of a vector."""
+    latitude: float
+    longitude: float
+    min_ft: float = -math.inf
+    max_ft: float = math.inf
+    max_kt: float = math.inf
+    fly_over: bool = False
+
+
+class LegPoint(NamedTuple):
+    """A turn point."""
+
+    point: RoutePoint
+    leg_nm: float
+    """From where the route joins the leg."""
+    is_corner: bool
+    """True if a flight that stays on the leg steers by it."""
 
 
 @dataclass(frozen=True, eq=False)
 class Route:
+    name: str
+    flow: str
     fix: EntryFix
-    merge: Waypoint
-    """Where the descent from the entry fix ends: the merge point, or the leg's entry."""
-    length_nm: float
-    """From the entry fix to `merge`."""
-    turn_points: tuple[geo.Point, ...]
-    """Empty under `ps`. Otherwise the leg's entry, then each later point along the leg."""
-    step_nm: float
-    approaches: dict[str, tuple[Waypoint, ...]]
-    """By runway, from `merge` to the threshold. All turn points are equally far from it."""
+    runway: str
+    descent: tuple[RoutePoint, ...]
+    """After the entry fix, up to and with the merge fix."""
+    leg: tuple[LegPoint, ...]
+    """Empty under `ps`, and on a route without one. The first is the merge fix."""
+    leg_name: str | None
+    approach: tuple[RoutePoint, ...]
+    """After the merge fix or the turn point, up to and with the threshold."""
+
+    @property
+    def merge(self) -> RoutePoint:
+        return self.descent[-1]
+
+    @cached_property
+    def points(self) -> tuple[RoutePoint, ...]:
+        """The shortest way: from the entry fix to the threshold, with no leg flown."""
+        entry = RoutePoint(self.fix.name, self.fix.latitude, self.fix.longitude, fly_over=True)
+        return (entry, *self.descent, *self.approach)
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        return frozenset(p.name for p in (*self.points, *(turn.point for turn in self.leg)))
+
+    def along_leg(self, first: int, last: int) -> tuple[RoutePoint, ...]:
+        """The corners after turn point `first`, for a flight that leaves the leg at `last`."""
+        if last <= first:
+            return ()
+        corners = (turn.point for turn in self.leg[first + 1 : last] if turn.is_corner)
+        return (*corners, self.leg[last].point._replace(fly_over=True))
 
     def turn_point_name(self, index: int) -> str:
-        return f"{self.merge.name}-{index:02d}"
-
-
-@lru_cache(maxsize=1024)
-def route_for(airport: Airport, model: ModelName, fix_name: str) -> Route:
-    airport.require(model)
-    fix = airport.entry_fix(fix_name)
-    way: tuple[Waypoint, ...]
-    turn_points: tuple[geo.Point, ...] = ()
-    step_nm = 0.0
-    if model == "ps":
-        point = airport.merge_point(fix)
-        way = (point, *point.via)
-    else:
-        point_merge, leg = airport.leg(fix)
-        turn_points, step_nm = point_merge.turn_points(leg), leg.step_nm
-        leg_entry = Waypoint(
-            name=leg.name,
-            altitude_ft=leg.altitude_ft,
-            cas_kt=leg.cas_kt,
-            **turn_points[0]._asdict(),
-        )
-        way = (leg_entry, point_merge)
-    approaches = {r.name: airport.approach_path(way, r) for r in airport.runways_for(fix)}
-    return Route(fix, way[0], geo.distance_nm(fix, way[0]), turn_points, step_nm, approaches)
-
-
-@lru_cache(maxsize=256)
-def streams(airport: Airport, models: frozenset[ModelName]) -> tuple[frozenset[str], ...]:
-    """The entry fixes in groups whose traffic never meets, such as those of segregated runways."""
-    groups: list[tuple[set[str], set[str]]] = []
-    for fix in airport.entry_fixes:
-        routes = [route_for(airport, model, fix.name) for model in models]
-        paths = [path for route in routes for path in route.approaches.values()]
-        runways = {runway.name for runway in airport.runways_for(fix)}
-        fixes, places = {fix.name}, {point.name for path in paths for point in path}
-        places |= {str(s.runways) for s in airport.separation.staggers if {*s.runways} & runways}
-        for met in [group for group in groups if group[1] & places]:
-            groups.remove(met)
-            fixes, places = fixes | met[0], places | met[1]
-        groups.append((fixes, places))
-    return tuple(frozenset(fixes) for fixes, _ in groups)
+        name = self.leg[index].point.name
+        return f"{name}-00" if name == self.leg_name else name

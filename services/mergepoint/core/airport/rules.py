@@ -30,6 +30,13 @@ class Separation(Section):
         return max((s.gap_s for s in self.staggers if {*s.runways} == {runway, other}), default=0)
 
 
+class WindLimits(Section):
+    """A surface wind beyond these on a runway in use raises an alert."""
+
+    tailwind_kt: Annotated[float, Field(ge=0, le=250)] = 10
+    crosswind_kt: Annotated[float, Field(ge=0, le=250)] = 30
+
+
 class Planning(Section):
     performance: PerformanceSource = "openap"
     min_speed_ratio: Annotated[float, Field(ge=0.8, le=1)] = 0.92

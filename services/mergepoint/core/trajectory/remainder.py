@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from mergepoint.core import geo
-from mergepoint.core.airport.layout import Waypoint
+from mergepoint.core.airport.places import Waypoint
 from mergepoint.core.messages.advisory import Stage, Whereabouts
 from mergepoint.core.performance.approach import Approach, fly_approach
 from mergepoint.core.performance.descent import Descent, Level, level_flight, speed_range_kt

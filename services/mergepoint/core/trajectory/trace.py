@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mergepoint.core import geo
-from mergepoint.core.airport.layout import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
+from mergepoint.core.airport.places import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
 from mergepoint.core.messages.advisory import Advisory, Dogleg, Stage, Whereabouts
 from mergepoint.core.performance.approach import procedure_cas_kt
 from mergepoint.core.performance.descent import Descent, level_flight

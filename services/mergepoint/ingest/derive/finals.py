@@ -8,7 +8,7 @@ from string import ascii_uppercase
 from typing import NamedTuple
 
 from mergepoint.core import geo
-from mergepoint.core.airport.airport import THRESHOLD_HEIGHT_FT
+from mergepoint.core.airport.places import THRESHOLD_HEIGHT_FT
 from mergepoint.ingest.detection.flights import Flight
 from mergepoint.ingest.detection.landing import (
     GLIDE_FT_PER_NM,

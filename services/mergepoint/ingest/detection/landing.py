@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from mergepoint.core import geo
-from mergepoint.core.airport.airport import THRESHOLD_HEIGHT_FT, Airport
-from mergepoint.core.airport.layout import Runway
+from mergepoint.core.airport.airport import Airport
+from mergepoint.core.airport.places import THRESHOLD_HEIGHT_FT, Runway
 from mergepoint.core.units import FT_PER_NM
 from mergepoint.ingest.detection.flights import Flight
 

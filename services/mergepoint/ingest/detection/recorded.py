@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from mergepoint.core.airport.airport import THRESHOLD_HEIGHT_FT
+from mergepoint.core.airport.places import THRESHOLD_HEIGHT_FT
 from mergepoint.core.messages.events import Event
 from mergepoint.core.track import Track
 from mergepoint.ingest.detection.announcer import SILENT_S, Announcer, Detection, flight_id

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.layout import EntryFix
+from mergepoint.core.airport.places import EntryFix
 from mergepoint.ingest.adsb.report import Report
 from mergepoint.ingest.detection.flights import Motion
 from mergepoint.ingest.detection.landing import GLIDE_FT_PER_NM

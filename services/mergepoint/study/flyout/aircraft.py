@@ -10,7 +10,7 @@ import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.layout import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
+from mergepoint.core.airport.places import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
 from mergepoint.core.airport.route import route_for
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.advisory import Advisory

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.layout import Waypoint
+from mergepoint.core.airport.places import Waypoint
 from mergepoint.core.airport.route import Route, route_for
 from mergepoint.core.messages.advisory import Advisory, Dogleg, Stage
 

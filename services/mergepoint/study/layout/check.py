@@ -7,7 +7,7 @@ from statistics import median
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.layout import EntryFix
+from mergepoint.core.airport.places import EntryFix
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.events import Entry, Event
 from mergepoint.core.planning.batch import plan_all
