@@ -139,8 +139,9 @@ def improve(instance, landings, start, size, end):
     m.total = pyo.Objective(expr=sum(m.cost.values()))
     ordering = Ordering(m, known)
     times = [m.time[k] if movable[k] else now.item(k) for k in range(len(ids))]
-    gap = instance.gap[np.ix_(ids, ids)][:, None, :, None] * np.eye(instance.runways)[:, None, :]
-    ordering.separate_on_runways(Crossing(times, earliest, latest), uses, gap)
+    gap = np.kron(instance.gap[np.ix_(ids, ids)], np.eye(instance.runways))
+    ways = [{k * instance.runways + r: use for r, use in uses[k].items()} for k in range(len(ids))]
+    ordering.separate(Crossing(times, earliest, latest), ways, gap)
     ordering.start_from(places)
 
     verdict = run_highs(m, end, SAME, **SMALL_MILP_OPTIONS)

@@ -10,10 +10,10 @@ from collections import Counter
 from benchmarks.traffic import entries_at
 from mergepoint import load_airport
 from mergepoint.core.fields import MODEL_NAMES
+from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
 from mergepoint.study.flyout.drivers import fly_offline
 from mergepoint.study.flyout.score import score
 from mergepoint.study.flyout.simulation import Simulation
-from mergepoint.study.flyout.world import Atmosphere, Noise
 
 NOISY = Noise(entry_s=30, wind_kt=10)
 EXACT = (

@@ -7,8 +7,8 @@ from benchmarks.bus.stack import cpu_s, group, kafka, report, wait_until_stepped
 from mergepoint.core.engine.step import step
 from mergepoint.core.messages.events import time_of
 from mergepoint.ingest.feed import feed
+from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
 from mergepoint.study.flyout.simulation import Simulation
-from mergepoint.study.flyout.world import Atmosphere, Noise
 from tests.bus.support import arrivals, code_on_partition, copy_of_ltfj, merged_runs
 
 AIRPORTS = [copy_of_ltfj(code_on_partition(partition)) for partition in range(6)]

@@ -3,13 +3,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from mergepoint.core.performance.descent import Descent, level_flight, speed_range_kt
+from mergepoint.core.performance.planes import fit_plane, surfaces
 from openap import FuelFlow, prop
 from pyBADA import bada3, configuration
 
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
-from mergepoint.core.performance.descent import Descent, level_flight, speed_range_kt
 from mergepoint.core.performance.fleet import identify, load_aircraft
-from mergepoint.core.performance.planes import fit_plane, surfaces
 
 BADA_FOLDER = Path(configuration.getBadaVersionPath(badaFamily="BADA3", badaVersion="DUMMY"))
 J2M = load_aircraft("bada", "J2M")

@@ -5,10 +5,10 @@ from collections import Counter
 
 import pytest
 
+from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
 from mergepoint.study.flyout.drivers import fly_offline
 from mergepoint.study.flyout.score import score
 from mergepoint.study.flyout.simulation import Simulation
-from mergepoint.study.flyout.world import Atmosphere, Noise
 from tests.support import LTFJ, MODELS, STAGGERED, entry, traffic
 
 

@@ -34,8 +34,8 @@ def add_simulator(parser: argparse.ArgumentParser, **defaults: object) -> None:
 def simulation(
     args: argparse.Namespace, airport: "Airport", entries: Iterable[Entry]
 ) -> "Simulation":
+    from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
     from mergepoint.study.flyout.simulation import Simulation
-    from mergepoint.study.flyout.world import Atmosphere, Noise
 
     noise = Noise(args.entry_error, args.wind_error, args.speed_error, args.ignoring)
     return Simulation(

@@ -1,13 +1,16 @@
 """Positions, distances and true bearings on the WGS 84 ellipsoid."""
 
+import cmath
 import math
 from typing import NamedTuple, Protocol
 
+import numpy as np
 from pyproj import Geod
 
-from mergepoint.core.units import M_PER_NM
+from mergepoint.core.units import M_PER_NM, Floats, Vectors
 
 _WGS84 = Geod(ellps="WGS84")
+_EARTH_RADIUS_NM = 3444.0
 
 
 class Located(Protocol):
@@ -59,3 +62,49 @@ def travel(origin: Located, bearing: float, nm: float) -> Point:
 def turn_deg(course: float, new_course: float) -> float:
     """The shorter turn from one course to another: positive to the right."""
     return (new_course - course + 180) % 360 - 180
+
+
+class Chart(NamedTuple):
+    """A flat map around one place, true in distance and bearing from it.
+
+    A position is a complex number in NM, north + east * 1j, so that its phase is a bearing.
+    """
+
+    latitude: float
+    longitude: float
+
+    def xy(self, place: Located) -> complex:
+        bearing, _, metres = _WGS84.inv(
+            self.longitude, self.latitude, place.longitude, place.latitude
+        )
+        return cmath.rect(metres / M_PER_NM, math.radians(bearing))
+
+    def place(self, xy: complex) -> Point:
+        return travel(self, math.degrees(cmath.phase(xy)), abs(xy))
+
+    def positions(self, latitude: Floats, longitude: Floats) -> Vectors:
+        ones = np.ones(len(latitude))
+        bearing, _, metres = _WGS84.inv(
+            ones * self.longitude, ones * self.latitude, longitude, latitude
+        )
+        xy: Vectors = metres / M_PER_NM * np.exp(1j * np.radians(bearing))
+        return xy
+
+    def coordinates(self, xy: Vectors) -> tuple[Floats, Floats]:
+        """Latitudes and longitudes."""
+        ones, bearing = np.ones(len(xy)), np.angle(xy, deg=True)
+        longitude, latitude, _ = _WGS84.fwd(
+            ones * self.longitude, ones * self.latitude, bearing, abs(xy) * M_PER_NM
+        )
+        return latitude, longitude
+
+    @property
+    def convergence_per_nm(self) -> float:
+        """In radians, for each NM east: what turns a bearing on the chart into a true one."""
+        return math.tan(math.radians(min(max(self.latitude, -85), 85))) / _EARTH_RADIUS_NM
+
+    def true_deg(self, direction: complex, at: complex) -> float:
+        return math.degrees(cmath.phase(direction) + self.convergence_per_nm * at.imag) % 360
+
+    def direction(self, true_deg: float, at: complex) -> complex:
+        return cmath.rect(1, math.radians(true_deg) - self.convergence_per_nm * at.imag)

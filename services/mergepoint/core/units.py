@@ -1,9 +1,13 @@
-"""Conversion factors, and the array type of the numerical code."""
+"""Conversion factors, and the array types of the numerical code."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Ints = NDArray[np.intp]
+Flags = NDArray[np.bool_]
+Vectors = NDArray[np.complex128]
+"""Positions or velocities, as north + east * 1j."""
 
 M_PER_NM = 1852.0
 M_PER_FT = 0.3048

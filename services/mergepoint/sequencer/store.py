@@ -12,7 +12,8 @@ from mergepoint.core.messages.results import Output
 
 
 class StoredRun(Part):
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 2
+    """A state of format 1 is migrated as it is read."""
     offset: int
     """Of the last event that went into `state`."""
     stored_at: Time = Field(default_factory=lambda: datetime.now(UTC))

@@ -1,61 +1,51 @@
-"""Writes one flight's instruction out as an advisory."""
+"""Writes one planned flight out as an advisory."""
 
 from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
 
-from mergepoint.core.advice.doglegs import coordinates, lay_out
-from mergepoint.core.advice.instruction import Instruction
+from mergepoint.core import geo
+from mergepoint.core.advice.paths import path_points, track_points
 from mergepoint.core.advice.phraseology import phrase
-from mergepoint.core.messages.advisory import Advisory, AdvisoryKind, PathPoint, TurnPoint
-from mergepoint.core.planning.request import Request
-from mergepoint.core.trajectory.flight import undelayed
-from mergepoint.core.trajectory.remainder import remainder
-from mergepoint.core.trajectory.trace import trace
+from mergepoint.core.messages.advisory import Advisory, AdvisoryKind, Coordinates, Dogleg, TurnPoint
+from mergepoint.core.messages.events import Entry
+from mergepoint.core.performance.atmosphere import true_airspeed_kt
+from mergepoint.core.trajectory.doglegs import undelayed
+from mergepoint.core.trajectory.flight import Flight
+from mergepoint.core.trajectory.remainder import Detour, Instruction, Remainder, remainder
 from mergepoint.core.trajectory.trajectory import Trajectory
 
-_TURN_POINTS_PER_PATH_POINT = 3
+
+class Planned(NamedTuple):
+    """An instruction, its trajectory, and what each of its means absorbs."""
+
+    remaining: Remainder
+    instruction: Instruction
+    path: Trajectory
+    vector_s: float
+    vector_nm: float
+    hold_s: float
+    stretch_nm: float
+    absorbed_s: float
 
 
-def compose(request: Request, given: Instruction, now: datetime, *, passed_fix: bool) -> Advisory:
+def compose(
+    entry: Entry, planned: Planned, now: datetime, fix_time: datetime, merge_time: datetime
+) -> Advisory:
     """A first revision, first in sequence: the caller knows better, and renumbers it.
 
-    Its times are the planner's own. The checker flies the clearance, and compares.
+    `fix_time` and `merge_time` are used for a flight that is past that point.
     """
-    entry, flight, route = request.entry, request.flight, request.flight.route
-    clearance = lay_out(request, given)
-    rest, path = remainder(flight, clearance.origin), trace(flight, clearance)
-
-    def after(time: datetime, seconds: float) -> datetime:
-        return time + timedelta(seconds=round(seconds, 3))
-
-    start, holds = request.start_time, clearance.hold_until is not None
-    fix_time = request.fix_time
-    if request.rest.stage == "inbound":
-        fix_time = after(start, given.wait_s)
-    elif not passed_fix:
-        fix_time = after(min(fix_time, request.not_before), given.wait_s)
-    descended_s = given.wait_s + given.descent_s
-    landing_time = after(start, descended_s + given.beyond_s)
-    turn_point = None
-    if route.turn_points and rest.stage != "approach":
-        before_leg_s = descended_s if rest.descent or holds else 0.0
-        turn_point = TurnPoint(
-            name=route.turn_point_name(given.turn_point),
-            index=given.turn_point,
-            leg_nm=round(given.turn_point * route.step_nm, 2),
-            time=after(start, before_leg_s + rest.on_leg_s(given.turn_point)),
-            direct_to=route.approaches[given.runway][1].name,
-            **coordinates(route.turn_points[given.turn_point]).model_dump(),
-        )
-    means: tuple[tuple[AdvisoryKind, bool], ...] = (
-        ("hold", holds),
-        ("vector", clearance.dogleg is not None),
-        ("leg", given.turn_point > 0),
-        ("fpa", given.fpa_deg < flight.descent.nominal_fpa_deg),
-        ("speed", given.cas_kt < rest.nominal_cas_kt),
-        ("nominal", True),
-    )
-    nominal = undelayed(flight, given.runway)
-    points = _path_points(path)
+    remaining, given, path = planned[:3]
+    flight, route, origin = remaining.flight, remaining.flight.route, remaining.origin
+    if path.fix_nm is not None:
+        fix_time = _time(path.time_at(path.fix_nm))
+    elif origin and origin.time <= fix_time:  # It cuts past the fix.
+        fix_time += timedelta(seconds=round(planned.vector_s, 3))
+    if path.merge_nm is not None:
+        merge_time = _time(path.time_at(path.merge_nm))
+    elif origin:
+        merge_time = min(merge_time, origin.time)
+    nominal, points = undelayed(remainder(flight, None)).path, path_points(path)
     advisory = Advisory(
         airport=flight.airport.icao,
         run_id=entry.run_id,
@@ -66,64 +56,119 @@ def compose(request: Request, given: Instruction, now: datetime, *, passed_fix: 
         issued_at=now,
         applies_from=points[0].time,
         sequence_number=1,
-        runway=given.runway,
+        runway=route.runway,
+        route=route.name,
         icao24=entry.icao24,
         typecode=entry.typecode,
         performance_type=flight.airframe.aircraft.typecode,
         stand_in=flight.airframe.stand_in,
         wake=flight.airframe.wake,
-        wake_category=flight.category,
+        wake_category=flight.category.as_leader,
+        follower_category=flight.category.as_follower,
+        stated_wake=entry.wake,
+        emitter_category=entry.emitter_category,
         entry_fix=route.fix.name,
         entry_time=entry.entry_time,
-        altitude_ft=flight.descent.top_ft,
-        origin=clearance.origin,
+        altitude_ft=flight.top_ft,
+        origin=origin,
         fix_time=fix_time,
         merge_fix=route.merge.name,
-        merge_time=after(start, descended_s) if rest.descent else request.merge_time,
-        landing_time=landing_time,
-        delay_s=round((landing_time - entry.entry_time).total_seconds() - nominal.landing_s, 1) + 0,
-        time_to_lose_s=round(given.absorbed_s, 1),
-        vector_s=0.0 if holds else given.wait_s,
-        vector_nm=clearance.vector_nm,
-        dogleg=clearance.dogleg,
-        hold_s=given.wait_s if holds else 0.0,
-        hold_until=clearance.hold_until,
+        merge_time=merge_time,
+        landing_time=points[-1].time,
+        delay_s=round(path.landing_s - entry.entry_time.timestamp() - nominal.landing_s, 1) + 0,
+        time_to_lose_s=round(max(0.0, planned.absorbed_s), 1),
+        vector_s=round(max(0.0, planned.vector_s), 2),
+        vector_nm=round(planned.vector_nm, 3),
+        dogleg=_dogleg(flight, path, given.vector),
+        hold_s=round(planned.hold_s, 2),
+        hold_until=None if given.hold_until_s is None else _time(given.hold_until_s),
         cas_kt=given.cas_kt,
-        nominal_cas_kt=rest.nominal_cas_kt,
+        nominal_cas_kt=remaining.nominal_cas_kt,
         fpa_deg=given.fpa_deg,
-        descent_nm=round(rest.descent.descent_nm(given.fpa_deg), 2) if rest.descent else 0.0,
-        stretch_nm=round(rest.descent.stretch_nm(given.fpa_deg), 2) if rest.descent else 0.0,
-        stretch_dogleg=clearance.stretch_dogleg,
-        turn_point=turn_point,
+        descent_nm=round(_descent_nm(path), 2),
+        stretch_nm=round(max(0.0, planned.stretch_nm), 2),
+        stretch_dogleg=_dogleg(flight, path, given.stretch),
+        turn_point=_turn_point(remaining, given, path),
         path=points,
+        track=track_points(path),
         fuel_kg=round(path.fuel_kg.item(-1), 1),
-        nominal_fuel_kg=round(nominal.fuel_kg, 1),
-        kind=next(kind for kind, used in means if used),
+        nominal_fuel_kg=round(nominal.fuel_kg.item(-1), 1),
+        kind=_kind(remaining, given),
         text="",
     )
     return advisory.model_copy(update={"text": phrase(advisory, flight)})
 
 
-def _path_points(path: Trajectory) -> tuple[PathPoint, ...]:
-    marks = [
-        (corner.nm, corner.name)
-        for corner in path.corners
-        if not (corner.turn_index or 0) % _TURN_POINTS_PER_PATH_POINT
-        or corner.nm in (0, path.turn_nm)
-    ]
-    if path.hold:
-        marks.append((path.hold.nm, None))
-    if path.top_of_descent_nm is not None and path.top_of_descent_nm > 0.01:
-        marks.append((path.top_of_descent_nm, None))
-    return tuple(
-        PathPoint(
-            latitude=round((place := path.place_at(nm)).latitude, 5),
-            longitude=round(place.longitude, 5),
-            name=name,
-            time=datetime.fromtimestamp(round(path.time_at(nm), 3), UTC),
-            altitude_ft=round(path.at(path.altitude_ft, nm)),
-            cas_kt=round(path.at(path.cas_kt, nm)),
-            distance_nm=round(path.nm.item(-1) - nm, 2) + 0,
-        )
-        for nm, name in sorted(marks, key=lambda mark: mark[0])
+def _time(posix_s: float) -> datetime:
+    return datetime.fromtimestamp(round(posix_s, 3), UTC)
+
+
+def _coordinates(point: geo.Located) -> Coordinates:
+    return Coordinates(latitude=round(point.latitude, 6), longitude=round(point.longitude, 6))
+
+
+def _kind(remaining: Remainder, given: Instruction) -> AdvisoryKind:
+    means: tuple[tuple[AdvisoryKind, bool], ...] = (
+        ("hold", given.hold_until_s is not None),
+        ("vector", given.vector is not None),
+        ("leg", given.turn_index > 0),
+        ("fpa", given.fpa_deg < remaining.direct.fpa_deg),
+        ("speed", given.cas_kt < remaining.nominal_cas_kt),
+        ("nominal", True),
+    )
+    return next(kind for kind, used in means if used)
+
+
+def _descent_nm(path: Trajectory) -> float:
+    level_nm = path.nm[path.altitude_ft >= path.altitude_ft[0] - 0.5][-1]
+    return 0.0 if path.merge_nm is None else max(0.0, path.merge_nm - float(level_nm))
+
+
+def _turn_point(remaining: Remainder, given: Instruction, path: Trajectory) -> TurnPoint | None:
+    if not remaining.has_leg:
+        return None
+    route = remaining.flight.route
+    turn = route.leg[given.turn_index]
+    return TurnPoint(
+        name=route.turn_point_name(given.turn_index),
+        index=given.turn_index,
+        leg_nm=round(turn.leg_nm, 2),
+        time=_time(path.time_at(max(path.turn_nm, path.hold.nm if path.hold else 0.0))),
+        direct_to=route.approach[0].name,
+        **_coordinates(turn.point).model_dump(),
+    )
+
+
+def _dogleg(flight: Flight, path: Trajectory, detour: Detour | None) -> Dogleg | None:
+    if detour is None:
+        return None
+    at = next(k for k, c in enumerate(path.corners) if k and c[1:3] == detour.turn_back)
+    start, (out, back) = path.corners[at - 1], path.turns[at - 1 : at + 1]
+    start_nm = max(out.start_nm, path.hold.nm if path.hold else 0.0)
+
+    def course(nm: float) -> tuple[float, int]:
+        """The true track and the magnetic heading on the straight that begins there."""
+        track_deg, feet = path.track_deg_at(nm + 0.02), path.at(path.altitude_ft, nm)
+        tas_kt = true_airspeed_kt(path.at(path.cas_kt, nm), feet).item()
+        true_deg = flight.air.heading_deg(tas_kt, feet, track_deg)
+        return round(track_deg, 1), round(
+            true_deg - flight.airport.magnetic_variation_deg
+        ) % 360 or 360
+
+    (track_out, heading_out), (track_back, heading_back) = course(out.end_nm), course(back.end_nm)
+    first, second = path.xy_at(out.start_nm), path.xy_at((out.start_nm + out.end_nm) / 2)
+    turned = ((path.xy_at(back.start_nm) - second) * (second - first).conjugate()).imag
+    if abs(turned) < 1e-9:
+        turned = -geo.turn_deg(track_out, track_back)
+    return Dogleg(
+        start=_coordinates(start),
+        start_time=_time(path.time_at(start_nm)),
+        turn="right" if turned > 0 else "left",
+        turn_back=_coordinates(detour.turn_back),
+        rejoin_fix=detour.rejoin_fix,
+        leg_nm=round(geo.distance_nm(start, detour.turn_back), 2),
+        track_out_deg=track_out,
+        track_back_deg=track_back,
+        heading_out_deg=heading_out,
+        heading_back_deg=heading_back,
     )

@@ -44,23 +44,24 @@ def _before_descent(a: Advisory, flight: Flight) -> list[str]:
 
 
 def _descent(a: Advisory, flight: Flight) -> list[str]:
-    bottom_ft = flight.descent.bottom_ft
+    bottom = next((point for point in a.path if point.name == a.merge_fix), None)
+    bottom_ft = bottom.altitude_ft if bottom else a.path[0].altitude_ft
+    level = level_of(round(bottom_ft, -2), flight.airport.transition_altitude_ft)
     present_kt = a.origin.cas_kt if a.origin else a.nominal_cas_kt
     speed = f"{'reduce to' if a.cas_kt < present_kt - 0.5 else 'speed'} {a.cas_kt} kt"
     if a.origin is None or a.origin.stage == "inbound":
         speed = f"from {a.entry_fix} {speed}"
     if a.cas_kt > SPEED_LIMIT_KT and bottom_ft < SPEED_LIMIT_BELOW_FT:
-        speed += f" ({SPEED_LIMIT_KT:g} kt below FL100)"
+        speed += f" ({SPEED_LIMIT_KT:g} kt below {level_of(SPEED_LIMIT_BELOW_FT, flight.airport.transition_altitude_ft)})"
     clauses = [speed]
     if a.stretch_dogleg:
         clauses.append(_turns(a.stretch_dogleg))
     if a.descent_nm:
         clauses.append(
-            f"{a.descent_nm:.0f} NM before {a.merge_fix} descend at {a.fpa_deg:g}° "
-            f"to {_level(bottom_ft)}"
+            f"{a.descent_nm:.0f} NM before {a.merge_fix} descend at {a.fpa_deg:g}° to {level}"
         )
     else:
-        clauses.append(f"{_level(bottom_ft)} to {a.merge_fix}")
+        clauses.append(f"{level} to {a.merge_fix}")
     return clauses
 
 
@@ -93,10 +94,10 @@ def _turns(dogleg: Dogleg) -> str:
     )
 
 
-def _level(altitude_ft: float) -> str:
-    if altitude_ft >= SPEED_LIMIT_BELOW_FT:
-        return f"FL{altitude_ft / 100:03.0f}"
-    return f"{altitude_ft:,.0f} ft"
+def level_of(altitude_ft: float, transition_ft: float) -> str:
+    return (
+        f"FL{altitude_ft / 100:03.0f}" if altitude_ft > transition_ft else f"{altitude_ft:,.0f} ft"
+    )
 
 
 def _clock(time: datetime) -> str:

@@ -73,6 +73,10 @@ class Airport(Position):
         return _network(self).routes
 
     @property
+    def chart(self) -> geo.Chart:
+        return geo.Chart(self.latitude, self.longitude)
+
+    @property
     def places(self) -> dict[str, geo.Located]:
         """All that a route may name."""
         final_fixes = (runway.final_fix for runway in self.runways if runway.final_fix)

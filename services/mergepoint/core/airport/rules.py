@@ -9,6 +9,10 @@ from mergepoint.core.airport.wake import WakeTable
 from mergepoint.core.fields import Name, PerformanceSource
 
 VERTICAL_FT = 1000.0
+IN_TRAIL_NM = 1.5
+"""Two flights toward one waypoint are in trail where their tracks are nearer than this."""
+MAY_PASS_BELOW = 0.85
+"""A type that is slower than this share of another's speed may be passed by it, 1,000 ft apart."""
 
 
 class Stagger(Section):

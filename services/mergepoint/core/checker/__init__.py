@@ -1,7 +1,7 @@
 """Checks a plan from its published advisories alone.
 
-It shares the airport and the aircraft physics with the planner, and nothing else: no fitted plane,
-no gap table, no solver code. Import-linter holds that.
+It shares the airport, the air and each type's figures with the planner, and nothing else: no
+trajectory, no gap table, no solver code. Import-linter holds that.
 """
 
 from collections.abc import Sequence
@@ -9,36 +9,31 @@ from itertools import combinations, product
 
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.checker.limits import limit_faults
-from mergepoint.core.checker.refly import as_stated, published_faults, refly
+from mergepoint.core.checker.physics import Reflown, stated_time_faults
 from mergepoint.core.checker.separation import closure_faults, separation_faults
+from mergepoint.core.checker.stated import Stated, stated
 from mergepoint.core.conditions import UNDISTURBED, Conditions
-from mergepoint.core.errors import MergepointError
 from mergepoint.core.messages.advisory import Advisory
-from mergepoint.core.trajectory.flight import flight_of
+from mergepoint.core.performance.fleet import identify
 
 
 def check(
     airport: Airport,
     advisories: Sequence[Advisory],
-    committed: Sequence[Advisory] = (),
+    committed: Sequence[Stated] = (),
     conditions: Conditions = UNDISTURBED,
 ) -> list[str]:
-    """Every fault in `advisories`, and between them and `committed`. Empty if there is none.
-
-    The times of `committed` are taken as they stand.
-    """
-    faults, flown = [], []
-    for advisory in advisories:
-        try:
-            flight = flight_of(airport, advisory, conditions.air)
-            problems = list(limit_faults(flight, advisory))
-        except MergepointError as error:
-            problems = [str(error)]
+    """Every fault in `advisories`, and between them and `committed`. Empty if there is none."""
+    faults, sound, source = [], [], airport.planning.performance
+    for a in advisories:
+        aircraft = identify(source, a.typecode, a.stated_wake, a.emitter_category).aircraft
+        problems = [*limit_faults(airport, aircraft, a), *stated_time_faults(a)]
         if not problems:
-            flown.append(refly(flight, advisory))
-            problems = [*published_faults(flown[-1]), *closure_faults(conditions, flown[-1])]
-        faults += [f"{advisory.callsign}: {problem}" for problem in problems]
-    earlier = [as_stated(flight_of(airport, a, conditions.air), a) for a in committed]
-    for pair in (*combinations(flown, 2), *product(flown, earlier)):
-        faults += separation_faults(airport, *pair)
+            sound.append(stated(airport.chart, a))
+            reflown = Reflown(airport.chart, aircraft, conditions.air, a)
+            problems = [*reflown.faults(), *closure_faults(conditions, a)]
+        faults += [f"{a.callsign}: {problem}" for problem in problems]
+    now_s = max((a.issued_at.timestamp() for a in advisories), default=0.0)
+    for pair in (*combinations(sound, 2), *product(sound, committed)):
+        faults += separation_faults(airport, *pair, now_s)
     return faults

@@ -30,4 +30,18 @@ def still_due(state: RunState, alert: Alert) -> bool:
     flights = [state.flights.get(key) for key in alert.flight_ids]
     if flag := _WHILE_FLAGGED.get(alert.code):
         return all(f and flag in f.flags and f.stability != "landed" for f in flights)
+    if alert.code == "duplicate_callsign":
+        return all(f and f.stability != "landed" for f in flights)
+    if alert.code == "wind":
+        return True  # `alert_wind` ends it.
     return all(flights) if alert.code in STANDING else state.now < alert.issued_at + _OTHERS_LAST
+
+
+def alert_lost_pins(before: RunState, after: RunState, unless: str | None = None) -> None:
+    """Whatever took a pin away, the controller is told. `unless` names a flight that was unpinned."""
+    for key, flight in before.flights.items():
+        now = after.flights.get(key)
+        if "pinned" in flight.flags and now and "pinned" not in now.flags and key != unless:
+            text = f"{flight.entry.callsign} is no longer pinned to {flight.frozen_time:%H:%M:%S}"
+            lands = f": it now lands at {now.landing_time:%H:%M:%S}" if now.landing_time else ""
+            raise_alert(after, "pin_lost", (key,), f"{text}{lands}.")

@@ -3,11 +3,15 @@
 from datetime import datetime, timedelta
 
 from mergepoint.core.conditions import Closure
-from mergepoint.core.engine.state import RunState
+from mergepoint.core.engine.state import RunState, Tracked
+from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.sequence import Block
+from mergepoint.core.planning.request import usual_runways
 
 _FOR_GOOD = timedelta(days=2)
 """Longer than any closure that a command can make."""
+_LANDS_WITHIN = timedelta(minutes=90)
+"""Of its entry. What happens to a runway later than that is no concern of a flight's yet."""
 
 
 def closures(state: RunState) -> tuple[Closure, ...]:
@@ -29,6 +33,35 @@ def out_of_use_from(state: RunState, runway: str) -> datetime | None:
     if runway in (change.runways if change else state.runways_in_use):
         return None
     return change.start_time if change and runway in state.runways_in_use else state.now
+
+
+def open_to(state: RunState, flight: Tracked, model: ModelName) -> list[str]:
+    """The runways that a flight may be given; those in use first.
+
+    That is the one assigned, or a stable flight's own, unless it may be closed to it. Otherwise it
+    is the usual ones of its entry fix, and any other too if each of those may be closed.
+    """
+    fix, landing = flight.entry.entry_fix, flight.landing_time or state.now
+    until = max(landing, max(flight.entry.entry_time, state.now) + _LANDS_WITHIN)
+    ends = {r: out_of_use_from(state, r) for r in state.airport.routes_from(fix, model)}
+    possible = [runway for runway, end in ends.items() if end is None or end > state.soon]
+    if flight.runway in possible and (ends[flight.runway] or landing) >= landing:
+        return [flight.runway]
+    if all(ends.values()):
+        return []
+    periods = [period for period in closures(state) if period.start_time < until]
+    disturbed = {period.runway for period in periods}
+    present = flight.advisory.runway if flight.advisory else None
+    firm = flight.stability != "free" and "emergency" not in flight.flags
+    if firm and present in possible and present not in disturbed:
+        return [present]
+    closed = disturbed - {block.runway for block in state.blocks if block.kind == "reserved"}
+    closed |= {block.runway for block in state.blocks if block.kind == "closed"} & disturbed
+    usual = usual_runways(state.airport, fix, possible)
+    if clear := [runway for runway in usual if runway not in closed]:
+        unopened = {p.runway for p in periods if p.end_time > until and p.start_time <= state.now}
+        possible = [r for r in possible if r in (*clear, present) or r in {*usual} - unopened]
+    return sorted(possible, key=lambda r: (r not in state.runways_in_use, r not in usual))
 
 
 def complete_change(state: RunState) -> None:

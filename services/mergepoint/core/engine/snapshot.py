@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from mergepoint.core.engine.passage import delay_s, with_flight
+from mergepoint.core.engine.elapse import delay_s, with_flight
 from mergepoint.core.engine.state import Estimate, RunState, Tracked
 from mergepoint.core.engine.tracking.wind_error import air_in
 from mergepoint.core.messages.advisory import Advisory

@@ -3,9 +3,10 @@
 from datetime import datetime, timedelta
 from typing import Annotated, Literal, Self
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, model_validator
 
 from mergepoint.core.airport.airport import Airport
+from mergepoint.core.engine.migration import from_format_1
 from mergepoint.core.engine.windows import window_end
 from mergepoint.core.fields import ModelName, RunId, Time
 from mergepoint.core.messages.advisory import Advisory, Whereabouts
@@ -50,7 +51,10 @@ class Baseline(Part):
 class Tracked(Part):
     entry: Entry
     revision: int = 0
+    other_ids: tuple[str, ...] = ()
+    """The default ids of later estimates that came with no `flight_id`. Events may use them."""
     advisory: Advisory | None = None
+    """Without its `track`, which can be flown again from the rest."""
     estimate: Estimate | None = None
     """Null while the flight has no slot."""
     baseline: Baseline | None = None
@@ -58,7 +62,10 @@ class Tracked(Part):
     """True while it needs a new instruction."""
     resume: Whereabouts | None = None
     """Where it is to be planned from, if that is not on its advisory's path."""
-    removed: bool = False
+    cleared_direct: bool = False
+    """True from a `direct` command until that is planned."""
+    removed_at: Time | None = None
+    """When a controller took it out of the sequence, if it is still out."""
     stability: Stability = "free"
     frozen_time: Time | None = None
     flags: tuple[Flag, ...] = ()
@@ -68,19 +75,28 @@ class Tracked(Part):
     off_path_reports: int = 0
     """In a row."""
     last_times: dict[str, Time] = Field(default_factory=dict)
-    """Of each kind of event, so that one which is no newer changes nothing; and of when it was
-    last located, found off its path, and taken out."""
+    """By type of event, so that one which is no newer changes nothing."""
+    located: bool = False
+    """True once a report has shown where on its way it is."""
+    off_plan_at: Time | None = None
+    """When it was last seen not to follow its advice."""
 
-    def but(self, **changes: object) -> Self:
+    @property
+    def removed(self) -> bool:
+        return self.removed_at is not None
+
+    def changed(self, **changes: object) -> Self:
         return self.model_copy(update=changes)
 
     def flagged(self, flag: Flag, on: bool = True) -> Self:
-        return self.but(flags=tuple(sorted({*self.flags, flag} if on else {*self.flags} - {flag})))
+        return self.changed(
+            flags=tuple(sorted({*self.flags, flag} if on else {*self.flags} - {flag}))
+        )
 
     def loosened(self) -> Self:
         """With no time or place left to keep."""
         flight = self.flagged("pinned", on=False).flagged("moved", on=False)
-        return flight.but(stability="free", frozen_time=None)
+        return flight.changed(stability="free", frozen_time=None)
 
     def is_under_way(self, by: datetime) -> bool:
         """True if it has a slot, and will have begun its instruction by then."""
@@ -93,7 +109,7 @@ class Tracked(Part):
         return self.estimate.landing_time if self.estimate else None
 
     def noting(self, kind: str, time: datetime) -> Self:
-        return self.but(last_times={**self.last_times, kind: time})
+        return self.changed(last_times={**self.last_times, kind: time})
 
 
 class Gone(Part):
@@ -119,7 +135,9 @@ class RunState(Part):
 
     model_config = ConfigDict(frozen=False)
 
-    format_version: Literal[1] = 1
+    format_version: Literal[2] = 2
+    straight_line_times: bool = False
+    """True for a state of format 1, until its estimates have been flown again with turns."""
     run_id: RunId
     airport: Airport
     model: ModelName
@@ -152,6 +170,12 @@ class RunState(Part):
     """Of the last commands applied."""
     ended: bool = False
 
+    @model_validator(mode="before")
+    @classmethod
+    def _migrate(cls, stored: object) -> object:
+        is_format_1 = isinstance(stored, dict) and stored.get("format_version") == 1
+        return from_format_1(stored) if is_format_1 else stored
+
     def draft(self) -> Self:
         return self.model_copy(update={"flights": dict(self.flights), "gone": dict(self.gone)})
 
@@ -180,6 +204,10 @@ class RunState(Part):
             ((f, advisory, estimate) for f, advisory, estimate in flights if advisory and estimate),
             key=lambda slot: (slot[2].landing_time, slot[1].flight_id),
         )
+
+    def flight(self, flight_id: str) -> Tracked | None:
+        by_other_id = (flight for flight in self.flights.values() if flight_id in flight.other_ids)
+        return self.flights.get(flight_id) or next(by_other_id, None)
 
     def put(self, flight: Tracked) -> None:
         self.flights[flight.entry.key] = flight

@@ -5,15 +5,18 @@ from functools import lru_cache
 
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.engine import clock
+from mergepoint.core.engine.alerts import alert_lost_pins
 from mergepoint.core.engine.commands import answer
 from mergepoint.core.engine.cycle import run_cycle
-from mergepoint.core.engine.passage import pass_time
+from mergepoint.core.engine.elapse import pass_time
 from mergepoint.core.engine.refusals import RefusedError
 from mergepoint.core.engine.snapshot import snapshot
 from mergepoint.core.engine.state import RunState
 from mergepoint.core.engine.tracking.entries import admit, require_valid
+from mergepoint.core.engine.tracking.estimates import add_turns
 from mergepoint.core.engine.tracking.flight_events import apply_flight_event
 from mergepoint.core.engine.tracking.weather import apply_weather
+from mergepoint.core.engine.wind_limits import alert_wind
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.base import LIVE_RUN
@@ -45,6 +48,8 @@ def step(
     draft = state.draft() if state else None
     if draft:
         draft.airport = _interned(draft.airport)
+        if draft.straight_line_times:
+            add_turns(draft)
     if isinstance(event, Command):
         after, outputs = answer(draft, event)
         return after or state, outputs
@@ -86,16 +91,27 @@ def _with_settings(
             raise RefusedError(f"run {state.run_id} is open with other settings", "run_state")
     if airport and not state.started and not state.flights:
         # A run can outlast a sequencer. It takes up changed settings once its sky is empty.
-        if airport.usable_runways != state.airport.usable_runways:
-            state.runways, state.configuration_change, state.blocks, state.spacings = (
-                (),
-                None,
-                (),
-                (),
-            )
+        if airport is not state.airport:
+            _keep_what_fits(state, airport)
         state.model_commanded &= airport is state.airport
         state.airport, state.model = airport, state.model if state.model_commanded else model
     return state
+
+
+def _keep_what_fits(state: RunState, airport: Airport) -> None:
+    """What a controller has set for a runway stands, if the new airport file still has it."""
+    usable = {runway.name for runway in airport.usable_runways}
+
+    def serve_every_fix(runways: tuple[str, ...]) -> bool:
+        routes = (airport.routes_from(fix.name, state.model) for fix in airport.entry_fixes)
+        return {*runways} <= usable and all({*runways} & each.keys() for each in routes)
+
+    state.blocks = tuple(block for block in state.blocks if block.runway in usable)
+    state.spacings = tuple(spacing for spacing in state.spacings if spacing.runway in usable)
+    if not serve_every_fix(state.runways):
+        state.runways = ()
+    if state.configuration_change and not serve_every_fix(state.configuration_change.runways):
+        state.configuration_change = None
 
 
 def _open_run(event: TimedEvent, airport: Airport | None, model: ModelName) -> RunState:
@@ -137,7 +153,7 @@ def _settle_held(state: RunState, event: TimedEvent) -> tuple[RunState, list[Out
 
 
 def _take(before: RunState, event: TimedEvent) -> tuple[RunState | None, list[Output]]:
-    """No state, if the event is refused."""
+    """Applies the event, and plans if its window has closed. A refused event gives no state."""
     state, time = before.draft(), time_of(event)
     if not clock.is_jump(state, time):
         state.clock = max(time, state.clock or time)
@@ -164,6 +180,8 @@ def _take(before: RunState, event: TimedEvent) -> tuple[RunState | None, list[Ou
         for f in state.flights.values()
     ):
         state.open_window()
+    alert_lost_pins(before, state)
+    alert_wind(state)
     outputs += [alert for alert in state.alerts if alert not in before.alerts]
     due = state.published_at is None or state.now >= state.published_at + _HEARTBEAT
     # While a window is open the times may conflict, unseen by the planner. They wait for it.

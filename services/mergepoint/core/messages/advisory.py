@@ -1,7 +1,7 @@
 """The instruction for one flight."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -31,6 +31,8 @@ class Whereabouts(Coordinates):
     time: Time
     altitude_ft: float
     cas_kt: float
+    track_deg: float | None = None
+    """True."""
     stage: Stage
     """`inbound` is before the entry fix, and `descent` is from there to the merge fix."""
     next_fix: str
@@ -43,16 +45,32 @@ class Whereabouts(Coordinates):
 
 
 class PathPoint(Coordinates):
+    """Altitude and speed are linear from one to the next."""
+
     name: str | None
     time: Time
+    """When it is passed abeam."""
     altitude_ft: float
     cas_kt: float
     distance_nm: float
     """Still to fly."""
+    fly_over: bool = False
+    """If true, the turn begins over the point. Otherwise the corner is cut, as an FMS does."""
+    corner: bool = True
+    """False for a point that only marks where a change of speed or level begins or ends."""
+
+
+class TrackPoint(NamedTuple):
+    after_s: float
+    """Since the advisory's `applies_from`."""
+    latitude: float
+    longitude: float
+    altitude_ft: float
+    cas_kt: float
 
 
 class Dogleg(Part):
-    """Two equal straight legs: out from `start` to `turn_back`, then direct to `rejoin_fix`."""
+    """Out from `start` to `turn_back`, then direct to `rejoin_fix`. Turns begin over both."""
 
     start: Coordinates
     start_time: Time
@@ -60,7 +78,7 @@ class Dogleg(Part):
     turn_back: Coordinates
     rejoin_fix: str
     leg_nm: float
-    """The length of each leg."""
+    """From `start` to `turn_back`, in a straight line."""
     track_out_deg: float
     """True."""
     track_back_deg: float
@@ -101,6 +119,8 @@ class Advisory(Message):
     sequence_number: int
     """Its place among the run's landings when issued. Sequence messages give the current place."""
     runway: str
+    route: str | None = None
+    """The name of its route in the airport file."""
 
     icao24: str | None
     typecode: str | None
@@ -110,7 +130,12 @@ class Advisory(Message):
     """True when `performance_type` stands in for a type that is unknown or has no data."""
     wake: IcaoWake
     wake_category: str
-    """Its category in the airport's wake table."""
+    """Its category in the airport's wake table. Where that is in doubt, the heavier."""
+    follower_category: str | None = None
+    """The category by which it is spaced behind others. Where that is in doubt, the lighter."""
+    stated_wake: str | None = None
+    emitter_category: str | None = None
+    """These two are as its entry gave them."""
 
     entry_fix: str
     entry_time: Time
@@ -122,7 +147,7 @@ class Advisory(Message):
     fix_time: Time
     """When it leaves the entry fix; for one that cuts past, when it would have."""
     merge_fix: str
-    """The merge point under `ps`; the leg's entry under `pms` and `pms-sr`."""
+    """Where the advised speed and angle end: the merge point, or the leg's entry."""
     merge_time: Time
     landing_time: Time
     delay_s: float
@@ -131,15 +156,15 @@ class Advisory(Message):
     """The part of that which this advisory absorbs."""
 
     vector_s: float
-    """The time lost on the dog-leg: level, and before the entry fix at `nominal_cas_kt`."""
+    """The time lost on the dog-leg. Before the entry fix it is level, at `nominal_cas_kt`."""
     vector_nm: float
     dogleg: Dogleg | None
-    """The vector's path. One that rejoins at the merge fix takes in `stretch_nm` too."""
+    """The vector's path. One that rejoins beyond the entry fix takes in `stretch_nm` too."""
     hold_s: float
     """In place of a vector that would be too long: at the entry fix, or else at `origin`."""
     hold_until: Time | None = None
     cas_kt: int
-    """From the entry fix, or `origin` past it, to the merge fix; at most 250 below FL100."""
+    """From the entry fix, or `origin` past it, to the merge fix, within the route's limits."""
     nominal_cas_kt: int
     fpa_deg: float
     """Of the descent to the merge fix; positive downward."""
@@ -151,7 +176,9 @@ class Advisory(Message):
     turn_point: TurnPoint | None
     """Null under `ps`, and once the flight has left its leg."""
     path: tuple[PathPoint, ...] = ()
-    """From `applies_from` to the threshold: each corner, and the top of descent."""
+    """From `applies_from` to the threshold: each corner, and each change of speed or level."""
+    track: tuple[TrackPoint, ...] = ()
+    """That path as it is flown, turns included, in steps that may be joined by straight lines."""
 
     fuel_kg: float
     """To the threshold, beyond what flying to the entry fix undelayed would burn."""

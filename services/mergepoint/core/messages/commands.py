@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mergepoint.core.fields import AirportCode, ModelName, Name, RunId, Text, Time
+from mergepoint.core.fields import AirportCode, FixName, ModelName, Name, RunId, Text, Time
 from mergepoint.core.messages.base import LIVE_RUN, Message, Part
 
 
@@ -47,6 +47,13 @@ class SetRunway(_ForFlight):
     kind: Literal["set_runway"] = "set_runway"
     runway: Name | None = None
     """Without one, the planner chooses again."""
+
+
+class Direct(_ForFlight):
+    """Clear a flight direct to a waypoint of its route. The others make room for it."""
+
+    kind: Literal["direct"] = "direct"
+    fix: FixName
 
 
 class Remove(_ForFlight):
@@ -126,7 +133,7 @@ class SetModel(Part):
     model: ModelName
 
 
-FlightAction = Move | Pin | Unpin | SetRunway | Remove | Restore
+FlightAction = Move | Pin | Unpin | SetRunway | Direct | Remove | Restore
 AirportAction = (
     Reserve
     | CloseRunway

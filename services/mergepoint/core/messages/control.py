@@ -15,6 +15,9 @@ AlertCode = Literal[
     "lost_track",
     "go_around",
     "emergency",
+    "duplicate_callsign",
+    "pin_lost",
+    "wind",
 ]
 
 

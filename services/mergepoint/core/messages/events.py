@@ -35,7 +35,8 @@ class Entry(Message):
     """On the bus, defaults to the record's key."""
     run_id: RunId = LIVE_RUN
     flight_id: Text | None = None
-    """Unique within a run. Defaults to callsign and entry time, so an update must give it."""
+    """Unique within a run. Defaults to callsign and entry time. An update without it is taken to
+    be of the same flight only where that is plain."""
     callsign: Annotated[Text, Field(max_length=60)]
     entry_fix: Name
     entry_time: Time

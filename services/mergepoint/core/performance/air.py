@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mergepoint.core.messages.events import Wind
+from mergepoint.core.performance.atmosphere import LAPSE_K_PER_FT, SEA_LEVEL_K, TROPOPAUSE_FT
 from mergepoint.core.units import Floats
 
-_SEA_LEVEL_K, _LAPSE_K_PER_FT, _TROPOPAUSE_K = 288.15, 0.0019812, 216.65
 # No wind that a message may state can stop an aircraft, or make a time infinite.
 _LEAST_GROUND_SPEED_KT = 40.0
 
@@ -38,8 +38,7 @@ class Air(NamedTuple):
         """At one CAS and pressure altitude the Mach number is fixed, so TAS goes with sqrt(T)."""
         if not self.temperature_deviation_k:
             return standard_tas_kt
-        lapse_k = _LAPSE_K_PER_FT * np.asarray(altitude_ft, dtype=np.float64)
-        standard_k = np.maximum(_SEA_LEVEL_K - lapse_k, _TROPOPAUSE_K)
+        standard_k: Floats = SEA_LEVEL_K - LAPSE_K_PER_FT * np.minimum(altitude_ft, TROPOPAUSE_FT)
         return standard_tas_kt * np.sqrt(1 + self.temperature_deviation_k / standard_k)
 
     def ground_kt(self, tas_kt: ArrayLike, altitude_ft: ArrayLike, track_deg: ArrayLike) -> Floats:

@@ -6,6 +6,7 @@ from datetime import timedelta
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.errors import MergepointError, excerpt
 from mergepoint.core.fields import ModelName
+from mergepoint.core.identity import updated_by
 from mergepoint.core.messages.events import Entry
 from mergepoint.core.messages.plan import Plan
 from mergepoint.core.planning.planner import plan_flights
@@ -23,6 +24,8 @@ def plan_all(entries: Iterable[Entry], airport: Airport, model: ModelName) -> Pl
             raise MergepointError(
                 f"{excerpt(entry.callsign)} is for {entry.airport}, not {airport.icao}"
             )
+        if entry.key not in newest and (same := updated_by(entry, newest.values())):
+            entry = entry.model_copy(update={"flight_id": same.key})
         known = newest.get(entry.key, entry)
         if not (known.observed_at and entry.observed_at and entry.observed_at < known.observed_at):
             newest[entry.key] = entry

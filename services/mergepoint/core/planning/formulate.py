@@ -1,24 +1,51 @@
 """States flights as the solver's problem."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime
+from typing import NamedTuple
 
 import numpy as np
 
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.conditions import UNDISTURBED, Conditions
-from mergepoint.core.planning.arrivals import arrival_of
+from mergepoint.core.conditions import UNDISTURBED, Closure, Conditions
+from mergepoint.core.planning.encounters import encounter
+from mergepoint.core.planning.gaps import Envelope, fixed_envelope, gaps_s, open_envelope
+from mergepoint.core.planning.levers import levers_of, ways_of
 from mergepoint.core.planning.request import Expected, Request
-from mergepoint.core.planning.spacing import FIX, MERGE, Standing, gaps_between, standing_of
-from mergepoint.core.solver.problem import UNRELATED, Arrival, Limits, Problem, Times
+from mergepoint.core.planning.spacing import asked_s, gaps_between, timed
+from mergepoint.core.solver.problem import LANDING, UNRELATED, Arrival, Problem, Times, Way
 from mergepoint.core.units import Floats
 
-# A committed flight's times are rounded. That must not cost the flight ahead of it its slot.
 _PUBLISHED_TO_S = 0.002
-_AT_THE_BOUNDARY_S = 60
-"""A flight first heard of this soon after its fix is still spaced from the others there."""
+"""A committed flight's times are rounded. That must not cost the flight ahead of it its slot."""
+_PAST_IN_STEPS_OF_S = 30
+"""What a flight has flown is left out in steps, so that its gaps are found again in the cache."""
+
+
+class Posed(NamedTuple):
+    problem: Problem
+    """In seconds from `now_s`."""
+    requests: list[Request]
+    """In the order of its arrivals."""
+    committed: Sequence[Expected]
+    conditions: Conditions
+    now_s: float
+    buffer_s: Floats
+    """By leader and follower, among the requests and then `committed`."""
+
+
+class _Row(NamedTuple):
+    """One way of one flight."""
+
+    flight: int
+    envelope: Envelope
+    clock_s: float
+    """What turns a time of the envelope into one of the problem."""
+
+    @property
+    def runway(self) -> str:
+        return self.envelope.paths[0].flight.route.runway
 
 
 def formulate(
@@ -28,119 +55,171 @@ def formulate(
     now: datetime,
     conditions: Conditions = UNDISTURBED,
     order_kg: Floats | None = None,
-) -> tuple[Problem, list[Request]]:
-    """The problem, in seconds from `now`, and the requests in the order of its arrivals.
-
-    With `order_kg` they stay in the order given. Without, they go by their earliest landing.
-    """
-    pairs = [(arrival_of(airport, request, now), request) for request in requests]
+) -> Posed:
+    """With `order_kg` the requests stay in the order given. Without, they go by earliest landing."""
+    now_s, requests = now.timestamp(), list(requests)
     if order_kg is None:
-        pairs.sort(key=lambda pair: (pair[0].earliest_landing_s, pair[1].entry.key))
-    standings = [_standing(airport, *pair, now) for pair in pairs]
-    standings += [standing_of(airport, expected, now) for expected in committed]
-    points_s, landing_s, *_ = gaps_between(airport, conditions, standings)
-    arrivals = _behind_those_gone_by([arrival for arrival, _ in pairs], standings, points_s)
+        requests.sort(key=lambda request: (request.earliest_landing, request.entry.key))
+    standing = [*(request.current for request in requests), *committed]
+    gone_by = _gone_by(airport, requests, standing, now_s)
+    arrivals, rows = [], []
+    for i, request in enumerate(requests):
+        ways, options = ways_of(request, now_s), [levers_of(each) for each in request.options]
+        for n, levers in enumerate(options):
+            ways[n] = _held_back(ways[n], request, n, gone_by)
+            rows.append(_Row(i, open_envelope(levers), request.clock_s(levers.remaining) - now_s))
+        if request.current and len(ways) > len(options):
+            rows.append(_fixed_row(i, request.current, now_s))
+        arrivals.append(Arrival(tuple(ways), min(levers.fuel_kg for levers in options)))
+    size = len(rows)
+    rows += [_fixed_row(i, each, now_s) for i, each in enumerate(committed, len(requests))]
+    table_s, buffer_s = _with_margins(airport, conditions, rows, standing, now_s, _minima_s(rows))
+    table_s[:, :, size:] -= _PUBLISHED_TO_S
+    table_s[LANDING] = table_s[LANDING].clip(0)
 
-    fixed = [standing.times for standing in standings[len(arrivals) :]]
-    points_s[:, :, len(arrivals) :] -= _PUBLISHED_TO_S
-    landing_s[:, :, len(arrivals) :] = (landing_s[:, :, len(arrivals) :] - _PUBLISHED_TO_S).clip(0)
-    fixed, points_s, landing_s = _with_closures(
-        airport, conditions, now, fixed, points_s, landing_s
-    )
-    binding = sorted(_binding(arrivals, fixed, points_s, landing_s), key=lambda c: fixed[c][2])
-    rows = [*range(len(arrivals)), *(len(arrivals) + c for c in binding)]
+    fixed_s = [each.landing_s - now_s for each in committed]
+    fixed_s += [max(0.0, closure.start_time.timestamp() - now_s) for closure in conditions.closures]
+    table_s = _with_closures(table_s, rows, conditions.closures, now_s)
+    binding = sorted(_binding(arrivals, fixed_s, table_s), key=fixed_s.__getitem__)
+    kept = [*range(size), *(size + c for c in binding)]
     problem = Problem(
         tuple(arrivals),
-        tuple(fixed[c] for c in binding),
-        points_s[FIX][np.ix_(rows, rows)],
-        points_s[MERGE][np.ix_(rows, rows)],
-        landing_s.take(rows, axis=0).take(rows, axis=2),
+        tuple(fixed_s[c] for c in binding),
+        table_s[np.ix_(range(3), kept, kept)],
         max_shift=airport.planning.max_position_shift,
         max_extra_delay_s=airport.planning.max_extra_delay_s,
         order_kg=order_kg,
     )
-    return problem, [request for _, request in pairs]
+    return Posed(problem, requests, committed, conditions, now_s, buffer_s)
 
 
-def has_passed_fix(request: Request) -> bool:
-    if request.rest.stage != "descent":
-        return request.rest.stage != "inbound"
-    since_s = (request.not_before - request.fix_time).total_seconds()
-    return since_s >= (0 if request.current or request.off_route else _AT_THE_BOUNDARY_S)
+def _fixed_row(flight: int, expected: Expected, now_s: float) -> _Row:
+    path = timed(expected)
+    return _Row(flight, fixed_envelope(path.samples), path.clock_s - now_s)
 
 
-def _standing(airport: Airport, arrival: Arrival, request: Request, now: datetime) -> Standing:
-    passed = {"leg": 2, "approach": 3}.get(request.rest.stage, int(has_passed_fix(request)))
-    if request.current:
-        return standing_of(airport, request.current, now)._replace(passed=passed)
-    times = Times(arrival.entry_s, arrival.merge_s, math.nan, 0)
-    return Standing(request.flight, times, passed, off_route=request.off_route)
+def _minima_s(rows: Sequence[_Row]) -> Floats:
+    """For each pair of which one is open to change. Like flights share one envelope."""
+    kinds = {envelope: n for n, envelope in enumerate(dict.fromkeys(row.envelope for row in rows))}
+    earliest_s = {row.envelope: row.clock_s for row in sorted(rows, key=lambda row: -row.clock_s)}
+    latest_s = {row.envelope: row.clock_s for row in sorted(rows, key=lambda row: row.clock_s)}
+    owners = {
+        envelope: {row.flight for row in rows if row.envelope is envelope} for envelope in kinds
+    }
+
+    def is_long_gone(fixed: Envelope, other: Envelope) -> bool:
+        if not fixed.is_fixed:
+            return False
+        later_s = earliest_s[other] - latest_s[fixed]
+        lands_first = fixed.times.landing_s < later_s + other.times.landing_s
+        return lands_first and later_s > encounter(fixed.paths[0], other.paths[0]).at_most_s
+
+    table_s = np.empty((len(kinds), len(kinds), 3))
+    table_s[:] = (UNRELATED, UNRELATED, 0.0)
+    for leader, i in kinds.items():
+        from_s = -np.inf
+        if leader.is_fixed and -latest_s[leader] > leader.paths[0].path.time_s.item(0):
+            from_s = -latest_s[leader] // _PAST_IN_STEPS_OF_S * _PAST_IN_STEPS_OF_S
+        for follower, j in kinds.items():
+            one_flight = len(owners[leader] | owners[follower]) == 1
+            if one_flight or (leader.is_fixed and follower.is_fixed):
+                continue
+            if not (is_long_gone(leader, follower) or is_long_gone(follower, leader)):
+                table_s[i, j] = gaps_s(leader, follower, from_s)
+    kind = [kinds[row.envelope] for row in rows]
+    return table_s[np.ix_(kind, kind)].transpose(2, 0, 1).copy()
 
 
-def _behind_those_gone_by(
-    arrivals: list[Arrival], standings: Sequence[Standing], points_s: Floats
-) -> list[Arrival]:
-    """An arrival's time at a point that it has passed is fixed, whatever it is told now.
+def _with_margins(
+    airport: Airport,
+    conditions: Conditions,
+    rows: Sequence[_Row],
+    standing: Sequence[Expected | None],
+    now_s: float,
+    table_s: Floats,
+) -> tuple[Floats, Floats]:
+    """Adds staggers, a controller's spacing and the buffer. Also gives each pair's buffer."""
+    size, runways = len(standing), [row.runway for row in rows]
+    buffer_s = np.full((size, size), airport.planning.buffer_s, dtype=np.float64)
+    required_s, spared_s = np.zeros((size, size)), np.full((size, size), np.inf)
+    if advised := [i for i, each in enumerate(standing) if each]:
+        gaps = gaps_between(airport, conditions, [each for each in standing if each], now_s)
+        among = np.ix_(advised, advised)
+        required_s[among], buffer_s[among], spared_s[among] = gaps[:3]
 
-    So its gaps to the arrivals that are still to come there become their earliest times.
+    pairs, landing_s = np.ix_(*[[row.flight for row in rows]] * 2), table_s[LANDING]
+    names = sorted({*runways})
+    staggers_s = np.array([[airport.separation.stagger_s(r, q) for q in names] for r in names])
+    landing_s[:] = np.maximum(
+        landing_s, staggers_s[np.ix_(*[[names.index(r) for r in runways]] * 2)]
+    )
+    table_s += np.where(table_s == 0, 0.0, buffer_s[pairs])
+    for spacing in conditions.spacings:
+        wished_s = np.array([asked_s([spacing], spacing.runway, r.envelope.paths[0]) for r in rows])
+        wished_s = np.minimum(wished_s + buffer_s[pairs] * (wished_s > 0), spared_s[pairs])
+        on_it = np.array(runways) == spacing.runway
+        landing_s[on_it] = np.maximum(landing_s, wished_s)[on_it]
+    fixed = np.array([row.envelope.is_fixed for row in rows])
+    np.copyto(landing_s, required_s[pairs], where=fixed & fixed[:, None])
+    return table_s, buffer_s
+
+
+def _gone_by(
+    airport: Airport, requests: Sequence[Request], standing: Sequence[Expected | None], now_s: float
+) -> list[tuple[str, str, float]]:
+    """Each flight's id, an entry or merge fix that it has just passed, and when the next may.
+
+    Its trajectory begins beyond that point, so no gap would keep the next flight from it.
     """
-    size = len(arrivals)
-    passed = np.array([standing.passed for standing in standings[:size]])
-    if not passed.any():
-        return arrivals
-    least_s = np.full((2, size), -math.inf)
-    for point in (FIX, MERGE):
-        pairs = np.ix_(np.flatnonzero(passed > point), np.flatnonzero(passed <= point))
-        gone_s = np.array([standing.times[point] for standing in standings[:size]])[pairs[0]]
-        least_s[point, pairs[1][0]] = (gone_s + points_s[point][pairs]).max(axis=0, initial=-np.inf)
-        points_s[point][pairs] = UNRELATED
+    passed, radar_s = [], airport.separation.radar_s
+    for request, expected in zip([*requests, *[None] * len(standing)], standing, strict=False):
+        if expected:
+            a = expected.advisory
+            origin = request.options[0].origin if request else a.origin
+            until = origin.time if origin and origin.stage != "inbound" else None
+            points = ((a.entry_fix, a.fix_time), (a.merge_fix, a.merge_time))
+            flown = {point.name for point in expected.path.corners} if request else None
+            passed += [
+                (a.flight_id, name, time.timestamp() + radar_s - now_s)
+                for name, time in points
+                if until and time < until and (flown is None or name in flown)
+            ]
+    return [each for each in passed if each[2] > 0]
 
-    def held_back(arrival: Arrival, fix_s: float, merge_s: float) -> Arrival:
-        kept = arrival.kept
-        if kept and min(kept.times.fix_s - fix_s, kept.times.merge_s - merge_s) < -_PUBLISHED_TO_S:
-            kept = None
-        limit = Limits(fix_s, merge_s, arrival.not_before.landing_s)
-        return replace(arrival, kept=kept, not_before=limit)
 
-    return [held_back(a, *least) for a, least in zip(arrivals, least_s.T.tolist(), strict=True)]
+def _held_back(
+    way: Way, request: Request, option: int, gone_by: list[tuple[str, str, float]]
+) -> Way:
+    remaining, least = request.options[option], way.not_before
+    route = remaining.flight.route
+    for flight_id, name, free_s in gone_by:
+        if flight_id != request.entry.key:
+            if name == route.fix.name and remaining.stage == "inbound":
+                least = least._replace(start_s=max(least.start_s, free_s))
+            elif name == route.merge.name and remaining.descent:
+                least = least._replace(merge_s=max(least.merge_s, free_s))
+    return replace(way, not_before=least)
 
 
 def _with_closures(
-    airport: Airport,
-    conditions: Conditions,
-    now: datetime,
-    fixed: list[Times],
-    points_s: Floats,
-    landing_s: Floats,
-) -> tuple[list[Times], Floats, Floats]:
+    table_s: Floats, rows: Sequence[_Row], closures: Sequence[Closure], now_s: float
+) -> Floats:
     """A closure is a committed landing at its start, which nothing may follow until its end."""
-    names, more = [runway.name for runway in airport.usable_runways], len(conditions.closures)
-    if not more:
-        return fixed, points_s, landing_s
-    points_s = np.pad(points_s, ((0, 0), (0, more), (0, more)), constant_values=UNRELATED)
-    landing_s = np.pad(landing_s, ((0, more), (0, 0)) * 2)
-    closed = []
-    for row, closure in enumerate(conditions.closures, start=-more):
-        runway = names.index(closure.runway)
-        start_s = max(0.0, (closure.start_time - now).total_seconds())
-        end_s = (closure.end_time - now).total_seconds()
-        landing_s[row, runway, :, runway] = max(0.0, end_s - start_s)
-        closed.append(Times(0.0, 0.0, start_s, runway))
-    return fixed + closed, points_s, landing_s
+    if not closures:
+        return table_s
+    size, more = len(rows), (0, len(closures))
+    table_s = np.pad(table_s, ((0, 0), more, more), constant_values=UNRELATED)
+    table_s[LANDING, size:] = table_s[LANDING, :, size:] = 0.0
+    for row, (runway, start, end) in enumerate(closures, size):
+        length_s = max(0.0, end.timestamp() - max(start.timestamp(), now_s))
+        table_s[LANDING, row, :size] = [length_s * (each.runway == runway) for each in rows]
+    return table_s
 
 
-def _binding(
-    arrivals: Sequence[Arrival], fixed: Sequence[Times], points_s: Floats, landing_s: Floats
-) -> list[int]:
+def _binding(arrivals: Sequence[Arrival], fixed_s: Sequence[float], table_s: Floats) -> list[int]:
     """The committed flights that some arrival could come too close behind, or ahead of."""
-    size = len(arrivals)
-    earliest_s = np.array([(a.entry_s, a.merge_s, a.earliest_landing_s) for a in arrivals])
-    for i, arrival in enumerate(arrivals):
-        if arrival.kept:
-            earliest_s[i] = np.minimum(earliest_s[i], arrival.kept.times[:3])
+    earliest: list[Times] = [way.undelayed for arrival in arrivals for way in arrival.ways]
+    size, earliest_s = len(earliest), np.array(earliest).T
     return [
-        c
-        for c, times in enumerate(fixed)
-        if (points_s[:, size + c, :size].T + times[:2] > earliest_s[:, :2]).any()
-        or (landing_s[size + c, times.runway, :size].T + times.landing_s > earliest_s[:, 2]).any()
+        c for c, s in enumerate(fixed_s) if (table_s[:, size + c, :size] + s > earliest_s).any()
     ]

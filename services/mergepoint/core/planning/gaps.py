@@ -1,127 +1,131 @@
-"""Turns separation minima into seconds between two flights, at each point that they share."""
+"""The gaps between two ways, at the start, the merge fix and the threshold.
 
-import math
-from collections.abc import Iterable, Sequence
+Where a flight is between those depends on how it shares its delay among its levers. So the three
+gaps are such that, if all are kept, the two are separated at every merge and along every shared
+stretch, for any such sharing.
+"""
+
 from functools import lru_cache
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 
-from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.rules import VERTICAL_FT, Separation
-from mergepoint.core.messages.sequence import Spacing
-from mergepoint.core.performance.approach import Approach
-from mergepoint.core.planning.corners import at_merge_nm, on_approach_nm
-from mergepoint.core.solver.problem import UNRELATED
+from mergepoint.core.planning.encounters import Encounter, Sampled, encounter, sampled
+from mergepoint.core.planning.levers import Levers
+from mergepoint.core.solver.problem import UNRELATED, Times
+from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.flight import Flight
+from mergepoint.core.trajectory.remainder import remainder, trace
 from mergepoint.core.units import Floats
 
+_ON_POINT_NM = 1e-3
 
-def gap_arrays(
-    airport: Airport, flights: Sequence[tuple[Flight, float]]
-) -> tuple[Floats, Floats, Floats]:
-    """A problem's fix, merge and landing gaps, worked out once per pair of unlike flights.
 
-    Each flight comes with the most that it has left of its approach, in NM.
+class Envelope:
+    """All that one way may fly: its shortest and its longest path, and how much slower."""
+
+    def __init__(self, paths: tuple[Sampled, ...], times: Times, levers: Levers | None) -> None:
+        self.paths, self.times = paths, times
+        self.slower_s, self._share = 0.0, (np.zeros(1), np.ones(1))
+        self.is_fixed = levers is None
+        if levers and (slower_s := levers.speed.most_s + levers.fpa.most_s):
+            path, slowest = levers.undelayed.path, levers.slowest
+            lag_s = np.interp(path.nm, slowest.nm, slowest.time_s) - path.time_s
+            stretched = np.interp(path.nm, [levers.start_nm, levers.merge_nm], [0, 1])
+            lag_s = lag_s.clip(0, levers.speed.most_s) + levers.fpa.most_s * stretched
+            share = np.where(path.nm < levers.merge_nm - _ON_POINT_NM, lag_s / slower_s, 1.0)
+            self.slower_s, self._share = slower_s, (path.nm, share)
+
+    def share(self, nm: Floats) -> Floats:
+        """Of the delay that speed and angle absorb, how much has been absorbed by each place."""
+        return np.interp(nm, *self._share)
+
+    def approach_from_nm(self, samples: Sampled) -> float:
+        """From here on its time follows from its landing alone."""
+        return -np.inf if self.is_fixed else samples.path.turn_nm - _ON_POINT_NM
+
+
+@lru_cache(maxsize=1024)
+def open_envelope(levers: Levers) -> Envelope:
+    remaining, (given, shortest) = levers.remaining, levers.undelayed
+    paths = [shortest]
+    if levers.leg.steps_s:
+        paths.append(trace(remaining, given._replace(turn_index=levers.turn_indices[-1])))
+    return Envelope(tuple(sampled(remaining.flight, path) for path in paths), levers.times, levers)
+
+
+@lru_cache(maxsize=1024)
+def fixed_envelope(samples: Sampled) -> Envelope:
+    return Envelope((samples,), Times(*[samples.path.landing_s] * 3), None)
+
+
+@lru_cache(maxsize=16_384)
+def gaps_s(leader: Envelope, follower: Envelope, from_s: float = -np.inf) -> Times:
+    """The minima alone. What the leader has flown by `from_s`, on its own clock, is left out."""
+    landing_s, behind_s, our_share, their_share = 0.0, [], [], []
+    for ours, theirs in {(leader.paths[k], follower.paths[k]) for k in (0, -1)}:
+        # Only a pair that will be asked about again is worth a place in the cache.
+        need = (encounter if leader.is_fixed else Encounter)(ours, theirs).need
+        ahead = need.until_s >= min(from_s, ours.path.landing_s - 1e-3)
+        on_approach = need.leader_nm >= leader.approach_from_nm(ours)
+        on_approach &= need.follower_nm >= follower.approach_from_nm(theirs)
+        own_clocks_s = theirs.path.landing_s - ours.path.landing_s
+        landing_s = max(
+            landing_s, need.behind_s[ahead & on_approach].max(initial=-np.inf) + own_clocks_s
+        )
+        before = ahead & ~on_approach
+        behind_s.append(need.behind_s[before])
+        our_share.append(leader.share(need.leader_nm[before]))
+        their_share.append(follower.share(need.follower_nm[before]))
+    if not any(map(len, behind_s)):
+        return Times(UNRELATED, UNRELATED, float(landing_s))
+    needs = (np.concatenate(part) for part in (behind_s, our_share, their_share))
+    start_s, merge_s = _before_the_approach(leader.slower_s, follower.slower_s, *needs)
+    return Times(
+        start_s + follower.times.start_s - leader.times.start_s,
+        merge_s + follower.times.merge_s - leader.times.merge_s,
+        float(landing_s),
+    )
+
+
+@lru_cache(maxsize=4096)
+def landing_gap_s(leader: Flight, follower: Flight) -> float:
+    """What the shared approach and the runways alone ask of two undelayed flights."""
+    ours, theirs = (sampled(f, undelayed(remainder(f, None)).path) for f in (leader, follower))
+    need = Encounter(ours, theirs).need
+    on_approach = (need.leader_nm >= ours.path.turn_nm) & (need.follower_nm >= theirs.path.turn_nm)
+    gap_s = (
+        need.behind_s[on_approach].max(initial=-np.inf)
+        + theirs.path.landing_s
+        - ours.path.landing_s
+    )
+    return max(
+        float(gap_s),
+        leader.airport.separation.stagger_s(leader.route.runway, follower.route.runway),
+    )
+
+
+def _before_the_approach(
+    ours_s: float, theirs_s: float, behind_s: Floats, our_share: Floats, their_share: Floats
+) -> tuple[float, float]:
+    """How much more the follower must be delayed than the leader, at its start and its merge fix.
+
+    The leader may absorb up to `ours_s` on the way, and the follower up to `theirs_s`. Each result
+    is first the least that it can be. Both are then raised by the most that some sharing lacks,
+    which is nothing for two on one route, and a few seconds where they merge in the descent.
     """
-    kinds = {kind: n for n, kind in enumerate(dict.fromkeys(flights))}
-    size, runways = len(kinds), len(airport.usable_runways)
-    rows = np.array([[_gaps_s(*leader, follower) for follower, _ in kinds] for leader in kinds])
-    landing = rows[:, :, 2:].reshape(size, size, runways, runways).transpose(0, 2, 1, 3)
-    kind = [kinds[flight] for flight in flights]
-    pairs = np.ix_(kind, kind)
-    return rows[:, :, 0][pairs], rows[:, :, 1][pairs], landing.take(kind, 0).take(kind, 2)
+    if not (ours_s or theirs_s):
+        return behind_s.max().item(), behind_s.max().item()
 
+    def needed_s(ours: float, theirs: float) -> float:
+        return float((behind_s + ours * our_share - theirs * their_share).max())
 
-def landing_gap_s(
-    leader: Flight, first: str, follower: Flight, second: str, to_go_nm: float
-) -> float:
-    rules = leader.airport.separation
-    if first not in leader.approaches or second not in follower.approaches:
-        return 0.0
-    minimum = _approach_minimum(rules, rules.wake.minimum(leader.category, follower.category))
-    paths = leader.approaches[first], follower.approaches[second]
-    corners: tuple[tuple[str, float], ...] = ()
-    if rules.wake.unit == "nm":
-        corners = on_approach_nm(leader.route, first, follower.route, second, rules.radar_nm)
-    return max(_approach_gap_s(*paths, *minimum, corners, to_go_nm), rules.stagger_s(first, second))
-
-
-def spacing_s(spacings: Iterable[Spacing], follower: Flight, runway: str) -> float:
-    """What a controller has asked for between landings on the runway."""
-    for spacing in spacings:
-        if spacing.runway == runway and (approach := follower.approaches.get(runway)):
-            by_rate_s = 3600 / (spacing.rate_per_hour or math.inf)
-            return max(by_rate_s, approach.time_to_go_s(spacing.spacing_nm or 0).item())
-    return 0.0
-
-
-@lru_cache(maxsize=65_536)
-def _gaps_s(leader: Flight, to_go_nm: float, follower: Flight) -> tuple[float, ...]:
-    """At the fix, at the merge fix, and then for each pair of runways."""
-    rules, runways = leader.airport.separation, [r.name for r in leader.airport.usable_runways]
-    wake = rules.wake.minimum(leader.category, follower.category)
-    fix_s = merge_s = UNRELATED
-    if leader.route.fix.name == follower.route.fix.name:
-        fix_s = _point_gap_s(rules, wake, follower.ground_kt_at_fix(follower.slowest_cas_kt))
-    if leader.route.merge.name == follower.route.merge.name:
-        # A faster follower would gain over the whole leg. Most types fly it at one speed.
-        gain_s = max(0.0, leader.leg_s[-1] - follower.leg_s[-1])
-        merge_s = _point_gap_s(rules, wake, follower.ground_kt_at_merge) + gain_s
-        if rules.wake.unit == "nm":
-            descends = follower.descent.top_ft >= follower.descent.bottom_ft + VERTICAL_FT
-            fpa_deg = follower.airport.planning.min_fpa_deg * descends
-            turn_nm = at_merge_nm(leader.route, follower.route, fpa_deg, rules.radar_nm)
-            slower_kt = min(leader.ground_kt_at_merge, follower.ground_kt_at_merge)
-            merge_s = max(merge_s, 3600 * turn_nm / slower_kt)
-    pairs = product(runways, runways)
-    return fix_s, merge_s, *(landing_gap_s(leader, r, follower, q, to_go_nm) for r, q in pairs)
-
-
-def _point_gap_s(rules: Separation, wake: float | None, follower_kt: float) -> float:
-    if wake is None:
-        return rules.radar_s
-    return max(rules.radar_s, wake if rules.wake.unit == "s" else 3600 * wake / follower_kt)
-
-
-def _approach_minimum(rules: Separation, wake: float | None) -> tuple[float, float]:
-    """The minimum on a shared approach, as a distance and a time, of which one is zero."""
-    if rules.wake.unit == "s":
-        return 0.0, wake or rules.radar_s
-    return max(wake or 0.0, rules.radar_nm), 0.0
-
-
-@lru_cache(maxsize=65_536)
-def _approach_gap_s(
-    leader: Approach,
-    follower: Approach,
-    nm: float,
-    seconds: float,
-    turns: tuple[tuple[str, float], ...],
-    to_go_nm: float,
-) -> float:
-    """The least time between two landings that keeps the minimum wherever the paths are one.
-
-    With like speeds it binds at the threshold. Behind a faster leader it binds where they join.
-    `turns` has the spacing across each waypoint. Only the leader's last `to_go_nm` count.
-    """
-    shared = [name for name in leader.waypoints_nm if name in follower.waypoints_nm]
-    if not shared:
-        return 0.0
-    gap_s = 0.0
-    for near, far in pairwise([shared[0], *shared]):
-        if leader.waypoints_nm[near] > to_go_nm:
-            break
-        offset_nm = follower.waypoints_nm[near] - leader.waypoints_nm[near]
-        # Both time curves are piecewise linear, so the worst place is a corner of one of them.
-        corners = np.concatenate([leader.to_go_nm, follower.to_go_nm - offset_nm - nm])
-        at_nm = np.clip(corners, leader.waypoints_nm[near], min(leader.waypoints_nm[far], to_go_nm))
-        behind_s = follower.time_to_go_s(at_nm + offset_nm + nm) - leader.time_to_go_s(at_nm)
-        gap_s = max(gap_s, float(behind_s.max()) + seconds)
-    for name, spacing_nm in turns:
-        if spacing_nm > nm and leader.waypoints_nm[name] - spacing_nm < to_go_nm:
-            past_nm = np.linspace(0, spacing_nm, 5)
-            behind_s = follower.time_to_go_s(follower.waypoints_nm[name] + spacing_nm - past_nm)
-            behind_s -= leader.time_to_go_s(leader.waypoints_nm[name] - past_nm)
-            gap_s = max(gap_s, float(behind_s.max()))
-    return math.ceil(gap_s * 100 - 1e-6) / 100
+    corners = {pair: needed_s(*pair) for pair in product({0.0, ours_s}, {0.0, theirs_s})}
+    start_s, merge_s = corners[0.0, theirs_s], corners[ours_s, 0.0] - ours_s
+    # What is lacking is convex on either side of the line where both gaps bind at once.
+    tied_s = start_s - merge_s
+    for ours in (max(0.0, tied_s), min(ours_s, theirs_s + tied_s)):
+        pair = (min(max(ours, 0.0), ours_s), min(max(ours - tied_s, 0.0), theirs_s))
+        corners[pair] = corners[pair] if pair in corners else needed_s(*pair)
+    lacking_s = max(s - max(start_s, merge_s + a - b) for (a, b), s in corners.items())
+    return start_s + lacking_s, merge_s + lacking_s

@@ -10,23 +10,25 @@ import numpy as np
 
 from mergepoint.core.advice.compose import compose
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.route import streams
+from mergepoint.core.airport.streams import streams
 from mergepoint.core.checker import check
+from mergepoint.core.checker.stated import Stated
 from mergepoint.core.conditions import UNDISTURBED, Conditions
 from mergepoint.core.messages.advisory import Advisory, landing_order
 from mergepoint.core.messages.plan import Outcome, PlanStatus
-from mergepoint.core.planning.formulate import formulate, has_passed_fix
+from mergepoint.core.planning.formulate import Posed, formulate
+from mergepoint.core.planning.levers import levers_of
+from mergepoint.core.planning.placing import place
 from mergepoint.core.planning.request import Expected, Request
-from mergepoint.core.planning.rounding import Rounded, round_schedule
-from mergepoint.core.solver.problem import Problem
-from mergepoint.core.solver.solve import PROOF_KG, solve
+from mergepoint.core.solver.problem import Schedule
+from mergepoint.core.solver.solve import solve
 from mergepoint.core.units import Floats
 
 log = logging.getLogger(__name__)
 
 _WORST_FIRST: tuple[PlanStatus, ...] = ("fallback", "feasible", "optimal")
-# Set aside from the deadline for rounding, wording and checking. Measured, with a margin.
-_FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.007, 0.000007
+# Set aside from the deadline for placing, wording and checking. Measured, with a margin.
+_FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.012, 0.000007
 
 
 class UncheckedPlanError(RuntimeError):
@@ -56,15 +58,16 @@ def plan_flights(
     """
     started = perf_counter()
     end, waiting = started + airport.planning.deadline_s, len(requests)
-    models = frozenset([r.flight.model for r in requests] + [c.flight.model for c in committed])
+    routes = [option.flight.route for request in requests for option in request.options]
+    routes += [each.flight.route for each in (*committed, *(r.current for r in requests)) if each]
     plans = []
-    for fixes in streams(airport, models):
+    for fixes in streams(airport.separation, frozenset(routes)):
         if ours := [i for i, request in enumerate(requests) if request.entry.entry_fix in fixes]:
             share_end = perf_counter() + (end - perf_counter()) * len(ours) / waiting
             around = [each for each in committed if each.advisory.entry_fix in fixes]
             our_kg = None if order_kg is None else order_kg[np.ix_(ours, ours)]
             posed = formulate(airport, [requests[i] for i in ours], around, now, conditions, our_kg)
-            plans.append(_plan_stream(airport, *posed, around, now, conditions, share_end))
+            plans.append(_plan_stream(airport, posed, now, share_end))
             waiting -= len(ours)
     advisories = [advisory for plan in plans for advisory in plan.advisories]
     fuel_kg = sum(plan.fuel_kg for plan in plans)
@@ -77,50 +80,60 @@ def plan_flights(
     )
 
 
-def _plan_stream(
-    airport: Airport,
-    problem: Problem,
-    requests: Sequence[Request],
-    committed: Sequence[Expected],
-    now: datetime,
-    conditions: Conditions,
-    end: float,
-) -> _StreamPlan:
-    rests, size = [request.rest for request in requests], len(requests) + len(committed)
-    finish_s = _FINISH_S_PER_FLIGHT * size + _FINISH_S_PER_PAIR * size**2
-    solution = solve(problem, end - finish_s - perf_counter(), airport.planning.gap_tolerance)
-    best = fcfs = round_schedule(airport, problem, rests, solution.schedule)
-    if solution.fcfs.cost_kg > solution.schedule.cost_kg + PROOF_KG:
-        fcfs = round_schedule(airport, problem, rests, solution.fcfs)
-
-    def planned_kg(rounded: Rounded) -> float:
-        given = zip(rounded.instructions, requests, strict=True)
-        return sum(
-            i.fuel_kg if i else r.current.advisory.fuel_kg if r.current else 0 for i, r in given
-        )
-
-    candidates: tuple[tuple[Rounded, PlanStatus], ...] = (
-        (best, solution.status),
-        (fcfs, "fallback"),
+def _plan_stream(airport: Airport, posed: Posed, now: datetime, end: float) -> _StreamPlan:
+    size = len(posed.requests) + len(posed.committed)
+    finish_s = _FINISH_S_PER_FLIGHT * len(posed.requests) + _FINISH_S_PER_PAIR * size**2
+    solution = solve(posed.problem, end - finish_s - perf_counter(), airport.planning.gap_tolerance)
+    candidates: tuple[tuple[Schedule, PlanStatus], ...] = (
+        (solution.schedule, solution.status),
+        (solution.fcfs, "fallback"),
     )
-    for rounded, status in candidates:
-        given = list(zip(requests, rounded.instructions, strict=True))
-        advisories = [compose(r, i, now, passed_fix=has_passed_fix(r)) for r, i in given if i]
-        kept = [r.current.advisory for r, i in given if r.current and not i]
-        others = [*kept, *(each.advisory for each in committed)]
-        if faults := check(airport, advisories, others, conditions):
+    for schedule, status in candidates:
+        placed = place(posed, schedule)
+        given = list(zip(posed.requests, placed.flights, strict=True))
+        advisories = [compose(r.entry, p, now, r.fix_time, r.merge_time) for r, p in given if p]
+        kept = [r.current for r, planned in given if r.current and not planned]
+        others = [_stated(each) for each in (*kept, *posed.committed)]
+        if faults := check(airport, advisories, others, posed.conditions):
             log.error("the checker refused a plan (%s): %s", status, "; ".join(faults[:5]))
             continue
-        # If rounding cost a flight its slot, what goes out is not the schedule that was proven.
-        solved = rounded is best and rounded.as_solved
-        cost_kg = solution.schedule.cost_kg if solved else rounded.cost_kg
-        proven = status == "optimal" and solved
-        fuel_kg = sum(advisory.fuel_kg for advisory in (*advisories, *kept))
+        # If placing cost a flight its slot, what goes out is not the schedule that was proven.
+        cost_kg = schedule.cost_kg + (0.0 if placed.as_solved else placed.later_kg)
+        proven = status == "optimal" and placed.as_solved
+        fuel_kg = sum(a.fuel_kg for a in (*advisories, *(each.advisory for each in kept)))
         return _StreamPlan(
             advisories,
             "feasible" if status == "optimal" and not proven else status,
             0.0 if proven else max(0.0, cost_kg - solution.bound_kg),
             fuel_kg,
-            fuel_kg + planned_kg(fcfs) - planned_kg(rounded),
+            fuel_kg + _fuel_kg(posed, solution.fcfs) - _fuel_kg(posed, schedule),
         )
     raise UncheckedPlanError(f"no plan passed the checker: {'; '.join(faults[:5])}")
+
+
+def _fuel_kg(posed: Posed, schedule: Schedule) -> float:
+    """As the levers' slopes have it, with no price on time or on a change."""
+    return sum(
+        request.current.advisory.fuel_kg
+        if request.current and choice.way == len(request.options)
+        else levers_of(request.options[choice.way]).fuel_with_kg(choice)
+        for request, choice in zip(posed.requests, schedule.choices, strict=True)
+    )
+
+
+def _stated(expected: Expected) -> Stated:
+    path, late_s = expected.path, expected.landing_s - expected.path.landing_s
+    start_nm = max(path.fix_nm or 0.0, path.hold.nm if path.hold else 0.0)
+    corners = [
+        (c.name, max(turn.abeam_nm, start_nm))
+        for c, turn in path.steered
+        if turn.abeam_nm > start_nm - 1e-3
+    ]
+    on_route = path.nm >= start_nm
+    return Stated(
+        expected.advisory,
+        path.time_s[on_route] + late_s,
+        path.xy[on_route],
+        path.altitude_ft[on_route],
+        [(name, path.time_at(nm) + late_s) for name, nm in corners],
+    )

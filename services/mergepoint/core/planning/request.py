@@ -1,6 +1,7 @@
 """A flight that is to be planned, and the terms on which."""
 
-from datetime import datetime, timedelta
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from mergepoint.core.airport.airport import Airport
@@ -8,15 +9,15 @@ from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.events import Entry
 from mergepoint.core.performance.air import STILL, Air
-from mergepoint.core.trajectory.flight import Flight, flight_for
+from mergepoint.core.trajectory.doglegs import undelayed
+from mergepoint.core.trajectory.flight import Flight, flight_of, flights_for
+from mergepoint.core.trajectory.joining import onto
 from mergepoint.core.trajectory.origins import origin_on
-from mergepoint.core.trajectory.remainder import Remainder, remainder
-from mergepoint.core.trajectory.trace import nominal_clearance, trace
+from mergepoint.core.trajectory.remainder import Remainder, instruction_of, remainder, trace
+from mergepoint.core.trajectory.trajectory import Trajectory
 
 
 class Terms(NamedTuple):
-    runways: frozenset[str]
-    """Those that it may be given, if it can reach them."""
     change_kg: float = 0.0
     """What a new instruction must earn."""
     runway_change_kg: float = 0.0
@@ -34,49 +35,80 @@ class Expected(NamedTuple):
 
     advisory: Advisory
     flight: Flight
+    path: Trajectory
+    """As the advisory would be flown on time, in the present air."""
     frozen: bool = False
+
+    @property
+    def landing_s(self) -> float:
+        return self.advisory.landing_time.timestamp()
+
+
+def expected_of(airport: Airport, advisory: Advisory, air: Air = STILL) -> Expected:
+    flight = flight_of(airport, advisory, air)
+    return Expected(
+        advisory, flight, trace(remainder(flight, advisory.origin), instruction_of(advisory))
+    )
 
 
 class Request(NamedTuple):
     entry: Entry
-    rest: Remainder
+    options: tuple[Remainder, ...]
+    """What is left of it, on its route to each runway that it may be given."""
     not_before: datetime
     """The first moment that an instruction can apply to."""
-    terms: Terms
     fix_time: datetime
     merge_time: datetime
-    """These two count only where `rest` begins beyond that point."""
+    """These two count only for an option that begins beyond that point."""
+    terms: Terms = Terms()
     current: Expected | None = None
     """What it may go on with."""
-    off_route: bool = False
-    """True if it has left its place in trail, so that its past says nothing of who is ahead."""
 
     @property
-    def flight(self) -> Flight:
-        return self.rest.flight
+    def runways(self) -> frozenset[str]:
+        return frozenset(option.flight.route.runway for option in self.options)
+
+    def clock_s(self, option: Remainder) -> float:
+        """What turns a time of the option's undelayed trajectory into a POSIX time."""
+        return 0.0 if option.origin else self.entry.entry_time.timestamp()
+
+    def undelayed_landing(self, option: Remainder) -> datetime:
+        return datetime.fromtimestamp(self.clock_s(option) + undelayed(option).path.landing_s, UTC)
 
     @property
-    def start_time(self) -> datetime:
-        """When it would leave the entry fix undelayed, or else when it is at its origin."""
-        if origin := self.rest.origin:
-            return origin.time + timedelta(seconds=self.rest.to_fix_s)
-        return self.entry.entry_time
+    def earliest_landing(self) -> datetime:
+        return min(map(self.undelayed_landing, self.options))
+
+
+def usual_runways(airport: Airport, fix: str, in_use: Iterable[str]) -> list[str]:
+    usual = (runway.name for runway in airport.runways_for(airport.entry_fix(fix)))
+    return [name for name in usual if name in in_use]
 
 
 def request_for(
-    airport: Airport, model: ModelName, entry: Entry, now: datetime, air: Air = STILL
+    airport: Airport,
+    model: ModelName,
+    entry: Entry,
+    now: datetime,
+    air: Air = STILL,
+    runways: Iterable[str] | None = None,
 ) -> Request:
     """For a flight with no advisory. One heard of late has flown the nominal profile so far.
 
+    That was toward the first of `runways`, which default to its usual ones that are in use.
     Raises `TooLateError` if nothing can be asked of it any more.
     """
     not_before = now + timedelta(seconds=airport.planning.notice_s)
-    flight = flight_for(airport, model, entry, air)
-    runways = [r.name for r in airport.runways_for(flight.route.fix) if r.in_use]
-    origin, merge_time = None, entry.entry_time
+    routed = flights_for(airport, model, entry, air)
+    if runways is None:
+        in_use = [runway.name for runway in airport.runways_in_use]
+        runways = [r for r in usual_runways(airport, entry.entry_fix, in_use) if r in routed]
+        runways = runways or in_use
+    flights = [routed[runway] for runway in runways if runway in routed]
+    options, merge_time = [remainder(flight, None) for flight in flights], entry.entry_time
     if entry.entry_time < not_before:
-        path = trace(flight, nominal_clearance(flight, entry.entry_time, runways[0]))
-        origin = origin_on(path, not_before)
-        merge_time += timedelta(seconds=path.time_at(path.merge_nm or 0) - path.time_s.item(0))
-    rest, terms = remainder(flight, origin), Terms(frozenset(runways))
-    return Request(entry, rest, not_before, terms, entry.entry_time, merge_time)
+        path = undelayed(options[0]).path.shifted(entry.entry_time.timestamp(), 0.0)
+        origin = origin_on(flights[0], path, not_before)
+        merge_time = datetime.fromtimestamp(round(path.time_at(path.merge_nm or 0), 3), UTC)
+        options = [remainder(flight, onto(flight.route, origin)) for flight in flights]
+    return Request(entry, tuple(options), not_before, entry.entry_time, merge_time)

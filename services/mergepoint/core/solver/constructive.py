@@ -1,97 +1,97 @@
 """Schedules built one flight at a time. They cannot fail, since a vector has no upper limit."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import TypeVar
 
 import numpy as np
 
-from mergepoint.core.solver.problem import Arrival, Choice, Limits, Problem, Schedule, Times
+from mergepoint.core.solver.problem import TOLERANCE_S, Choice, Problem, Schedule, Times, Way
+from mergepoint.core.units import Flags, Floats
 
-TOLERANCE_S = 1e-6
 _Decision = TypeVar("_Decision")
 
 
 class Queue:
-    """The flights placed so far. Each new one goes behind them all."""
+    """The flights placed so far. Each new one goes behind them all. A row is a way's number."""
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._placed: list[tuple[int, Times]] = []
-        self._committed = list(enumerate(problem.committed, start=len(problem.arrivals)))
+        self._gaps_s, ways = problem.gaps_s, problem.gaps_s.shape[1]
+        self._least_s = np.full((3, ways), -math.inf)
+        self._committed = slice(ways - len(problem.committed_s), ways)
+        self._committed_s = np.array(problem.committed_s)
 
-    def append(self, index: int, times: Times) -> None:
-        self._placed.append((index, times))
+    def append(self, row: int, times: Times) -> None:
+        np.maximum(self._least_s, self._gaps_s[:, row] + _column(times), out=self._least_s)
 
     def fit(
-        self, index: int, runway: int, decide: Callable[[Limits], tuple[_Decision, Times]]
+        self, row: int, way: Way, decide: Callable[[Times], tuple[_Decision, Times]]
     ) -> tuple[_Decision, Times]:
         """What `decide` makes of the first slot that is clear of the committed flights too."""
-        limit = self._behind(self._placed, index, runway, self._problem.arrivals[index].not_before)
-        decision, times = decide(limit)
-        ahead_of = self._committed
-        while blocking := [c for c in ahead_of if not self._clears(index, times, *c)]:
-            limit = self._behind(blocking, index, runway, limit)
-            decision, times = decide(limit)
-            ahead_of = [c for c in ahead_of if c not in blocking]
+        least_s = np.maximum(self._least_s[:, row], way.not_before)
+        decision, times = decide(Times(*least_s.tolist()))
+        waiting = np.ones(len(self._committed_s), dtype=bool)
+        while len(waiting) and (blocking := waiting & ~self._ahead_of_committed(row, times)).any():
+            behind_s = self._gaps_s[:, self._committed, row] + self._committed_s
+            least_s = np.maximum(least_s, behind_s[:, blocking].max(axis=1))
+            decision, times = decide(Times(*least_s.tolist()))
+            waiting &= ~blocking
         return decision, times
 
-    def admits(self, index: int, times: Times) -> bool:
+    def admits(self, row: int, times: Times) -> bool:
         """True if these times are behind all that are placed, and clear of all committed."""
-        return all(self._clears(*leader, index, times) for leader in self._placed) and all(
-            self._clears(*other, index, times) or self._clears(index, times, *other)
-            for other in self._committed
+        behind_s = self._gaps_s[:, self._committed, row] + self._committed_s
+        behind = (behind_s <= _column(times) + TOLERANCE_S).all(axis=0)
+        return bool(
+            (self._least_s[:, row] <= np.add(times, TOLERANCE_S)).all()
+            and (behind | self._ahead_of_committed(row, times)).all()
         )
 
-    def committed_behind(self, index: int, times: Times) -> int:
-        return sum(self._clears(index, times, *other) for other in self._committed)
+    def committed_behind(self, row: int, times: Times) -> int:
+        return int(self._ahead_of_committed(row, times).sum())
 
-    def latest(self, index: int, times: Times, kept: Iterable[tuple[int, Times]]) -> Limits:
+    def latest(self, row: int, times: Times, kept: Sequence[tuple[int, float]]) -> Times:
         """How late each of `times` may become, and still clear the committed and `kept` behind."""
-        latest_s = [math.inf] * 3
-        for follower, then in (*self._committed, *kept):
-            if self._clears(index, times, follower, then):
-                limit = self._behind([(index, times)], follower, then.runway, Limits())
-                spare_s = [time - least for time, least in zip(then, limit, strict=False)]
-                latest_s = [
-                    min(x, t + s) for x, t, s in zip(latest_s, times, spare_s, strict=False)
-                ]
-        return Limits(*latest_s)
+        rows = [*range(self._committed.start, self._committed.stop), *(each for each, _ in kept)]
+        latest_s = (
+            np.array([*self._committed_s, *(s for _, s in kept)]) - self._gaps_s[:, row, rows]
+        )
+        behind = (_column(times) <= latest_s + TOLERANCE_S).all(axis=0)
+        return Times(*latest_s[:, behind].min(axis=1, initial=math.inf).tolist())
 
-    def _behind(
-        self, leaders: Iterable[tuple[int, Times]], index: int, runway: int, limit: Limits
-    ) -> Limits:
-        p = self._problem
-        fix_s, merge_s, landing_s = limit
-        for leader, at in leaders:
-            fix_s = max(fix_s, at.fix_s + p.fix_gap_s.item(leader, index))
-            merge_s = max(merge_s, at.merge_s + p.merge_gap_s.item(leader, index))
-            gap_s = p.landing_gap_s.item(leader, at.runway, index, runway)
-            landing_s = max(landing_s, at.landing_s + gap_s)
-        return Limits(fix_s, merge_s, landing_s)
-
-    def _clears(self, leader: int, at: Times, follower: int, then: Times) -> bool:
-        limit = self._behind([(leader, at)], follower, then.runway, Limits())
-        return all(time >= least - TOLERANCE_S for time, least in zip(then, limit, strict=False))
+    def _ahead_of_committed(self, row: int, times: Times) -> Flags:
+        least_s = self._gaps_s[:, row, self._committed] + _column(times)
+        return np.asarray((least_s <= self._committed_s + TOLERANCE_S).all(axis=0))
 
 
-def cheapest_choice(arrival: Arrival, runway: int, turn_point: int, limit: Limits) -> Choice:
-    """The least delay that meets `limit` on this runway and turn point."""
-    vector_s = max(0.0, limit.fix_s - arrival.entry_s)
-    on_leg_s = turn_point * arrival.leg.step_s
-    before_merge_s = max(
-        vector_s,
-        limit.merge_s - arrival.merge_s,
-        limit.landing_s - arrival.landings[runway].time_s - on_leg_s,
+def _column(times: Times) -> Floats:
+    return np.array(times)[:, None]
+
+
+def cheapest_choice(way: Way, steps: Choice, limit: Times) -> Choice:
+    """The least delay that meets `limit`, with the levers that move in steps set as in `steps`."""
+    speed_s = steps.speed_s if way.speed.steps_s else 0.0
+    fpa_s = steps.fpa_s if way.fpa.steps_s else 0.0
+    needed_s = (
+        -speed_s
+        - fpa_s
+        + max(
+            limit.merge_s - way.undelayed.merge_s,
+            limit.landing_s - way.undelayed.landing_s - steps.leg_s,
+        )
     )
-    vector_s = max(vector_s, before_merge_s - arrival.descent_most_s)
-    descent_s = before_merge_s - vector_s
-    if arrival.speed.kg_s <= arrival.fpa.kg_s:
-        speed_s = min(descent_s, arrival.speed.most_s)
+    vector_s = max(0.0, limit.start_s - way.undelayed.start_s, needed_s - way.sliding_s)
+    vector_s = max(vector_s, way.vector.least_s) if vector_s > TOLERANCE_S else 0.0
+    sliding_s = min(max(0.0, needed_s - vector_s), way.sliding_s)
+    if way.speed.kg_s <= way.fpa.kg_s:
+        slower_s = min(sliding_s, way.speed.sliding_s)
     else:
-        speed_s = max(0.0, descent_s - arrival.fpa.most_s)
-    return Choice(runway, vector_s, speed_s, descent_s - speed_s, turn_point)
+        slower_s = max(0.0, sliding_s - way.fpa.sliding_s)
+    return Choice(
+        steps.way, vector_s, speed_s + slower_s, fpa_s + sliding_s - slower_s, steps.leg_s
+    )
 
 
 def first_come_first_served(problem: Problem) -> Schedule:
@@ -99,34 +99,39 @@ def first_come_first_served(problem: Problem) -> Schedule:
 
     One that has an instruction keeps it, if it still fits and costs no more.
     """
-    queue = Queue(problem)
-    choices = []
-    for index, arrival in enumerate(problem.arrivals):
+    queue, choices = Queue(problem), []
+    for arrival, rows in zip(problem.arrivals, problem.rows, strict=False):
         choice, times = min(
-            (_earliest(queue, index, arrival, runway) for runway in arrival.landings),
+            (
+                queue.fit(rows[n], way, partial(_earliest, way, n))
+                for n, way in enumerate(arrival.ways)
+                if not way.is_fixed
+            ),
             key=lambda option: (round(option[1].landing_s, 3), arrival.cost_kg(option[0])),
         )
-        if (kept := arrival.kept) and kept.kg <= arrival.cost_kg(choice):  # noqa: SIM102
-            if queue.admits(index, kept.times):
-                choice, times = Choice(kept.times.runway, kept=True), kept.times
-        queue.append(index, times)
+        for n, way in enumerate(arrival.ways):
+            no_dearer = way.is_fixed and way.kg <= arrival.cost_kg(choice)
+            if no_dearer and queue.admits(rows[n], way.undelayed):
+                choice, times = Choice(n), way.undelayed
+        queue.append(rows[choice.way], times)
         choices.append(choice)
     return schedule_of(problem, range(len(choices)), choices)
 
 
 def time_in_order(problem: Problem, order: Sequence[int], given: Sequence[Choice]) -> Schedule:
-    """The least delay, and so the least cost, for this order with these runways and turn points."""
+    """The least delay, and so the least cost, for this order with these ways and steps.
 
-    def decide(arrival: Arrival, fixed: Choice, limit: Limits) -> tuple[Choice, Times]:
-        choice = cheapest_choice(arrival, fixed.runway, fixed.turn_point, limit)
-        return choice, arrival.times(choice)
-
+    A flight whose kept instruction does not fit gets its first way that can be changed.
+    """
     queue, choices = Queue(problem), list(given)
     for i in order:
-        arrival = problem.arrivals[i]
-        if not (given[i].kept and queue.admits(i, times := arrival.times(given[i]))):
-            choices[i], times = queue.fit(i, given[i].runway, partial(decide, arrival, given[i]))
-        queue.append(i, times)
+        ways, rows, steps = problem.arrivals[i].ways, problem.rows[i], given[i]
+        times = ways[steps.way].undelayed
+        if ways[steps.way].is_fixed and not queue.admits(rows[steps.way], times):
+            steps = Choice(next(n for n, way in enumerate(ways) if not way.is_fixed))
+        if not (way := ways[steps.way]).is_fixed:
+            choices[i], times = queue.fit(rows[steps.way], way, partial(_timed, way, steps))
+        queue.append(rows[steps.way], times)
     return schedule_of(problem, order, choices)
 
 
@@ -138,17 +143,21 @@ def schedule_of(problem: Problem, order: Iterable[int], choices: Iterable[Choice
     return Schedule(order, chosen, cost_kg)
 
 
-def _earliest(queue: Queue, index: int, arrival: Arrival, runway: int) -> tuple[Choice, Times]:
-    def decide(limit: Limits) -> tuple[Choice, Times]:
-        choice = cheapest_choice(arrival, runway, 0, limit)
-        if arrival.leg.steps:
-            # As many whole steps as replace vectoring, without landing any later.
-            ahead_of_merge = cheapest_choice(
-                arrival, runway, 0, limit._replace(landing_s=-math.inf)
-            )
-            spare_s = choice.vector_s - ahead_of_merge.vector_s
-            steps = min(arrival.leg.steps, int(spare_s / arrival.leg.step_s + TOLERANCE_S))
-            choice = cheapest_choice(arrival, runway, steps, limit)
-        return choice, arrival.times(choice)
+def _timed(way: Way, steps: Choice, limit: Times) -> tuple[Choice, Times]:
+    choice = cheapest_choice(way, steps, limit)
+    return choice, way.times(choice)
 
-    return queue.fit(index, runway, decide)
+
+def _earliest(way: Way, index: int, limit: Times) -> tuple[Choice, Times]:
+    options = []
+    for setting in (each._replace(way=index) for each in way.settings):
+        options.append(direct := _timed(way, setting, limit))
+        if way.leg.steps_s:
+            # As much of the leg as replaces vectoring, without landing any later.
+            ahead_of_merge = cheapest_choice(way, setting, limit._replace(landing_s=-math.inf))
+            spare_s = direct[0].vector_s - ahead_of_merge.vector_s
+            if steps := bisect_right(way.leg.steps_s, spare_s + TOLERANCE_S):
+                options.append(
+                    _timed(way, setting._replace(leg_s=way.leg.steps_s[steps - 1]), limit)
+                )
+    return min(options, key=lambda o: (round(o[1].landing_s, 3), way.cost_kg(o[0])))

@@ -42,32 +42,34 @@ class Ordering:
             return int(self._known[i, j])
         return self._model.ahead[i, j] if i < j else 1 - self._model.ahead[j, i]
 
-    def separate(self, crossing: Crossing, gap_s: Floats) -> None:
-        """(15), (16), (30), (31): the follower passes at least `gap_s` after the leader."""
-        for i, j in self._pairs_at_risk(crossing, gap_s, gap_s):
-            self._require(crossing, i, j, gap_s.item(i, j), gap_s.item(i, j))
-
-    def separate_on_runways(
-        self, landing: Crossing, uses: Sequence[Mapping[int, Term]], gap_s: Floats
+    def separate(
+        self, crossing: Crossing, uses: Sequence[Mapping[int, Term]], gap_s: Floats
     ) -> None:
-        """(18), (19), (34), (35), with a gap that depends on the runways that both flights use."""
-        may_use = np.array([[r in use for r in range(gap_s.shape[1])] for use in uses])
-        possible = may_use[:, :, None, None] & may_use
-        least_s = np.where(possible, gap_s, np.inf).min(axis=(1, 3))
-        most_s = np.where(possible, gap_s, -np.inf).max(axis=(1, 3))
-        for i, j in self._pairs_at_risk(landing, least_s, most_s):
-            gaps = {r: {q: gap_s.item(i, r, j, q) for q in uses[j]} for r in uses[i]}
-            least = least_s.item(i, j)
-            rows = {r: row for r, row in gaps.items() if max(row.values()) > least}
-            if len(rows) < len(gaps):
-                self._require(landing, i, j, least, least)
-            for r, row in rows.items():
-                # Exact if the leader is on runway r; otherwise it asks for no more than `least`.
+        """(15), (16), (18), (19), (30), (31), (34), (35): the follower is a gap behind the leader.
+
+        The gap depends on the ways that both use. `uses` has each flight's, by their numbers in
+        `gap_s`, which rise from flight to flight.
+        """
+        rows = [row for use in uses for row in use]
+        firsts = np.cumsum([0, *map(len, uses[:-1])])
+        possible_s = gap_s[np.ix_(rows, rows)]
+        least_s, most_s = (
+            extreme.reduceat(extreme.reduceat(possible_s, firsts, axis=0), firsts, axis=1)
+            for extreme in (np.minimum, np.maximum)
+        )
+        for i, j in self._pairs_at_risk(crossing, least_s, most_s):
+            # No gap asks for less than the two windows give anyway.
+            least = max(least_s.item(i, j), crossing.earliest_s.item(j) - crossing.latest_s.item(i))
+            gaps = {r: {q: gap_s.item(r, q) for q in uses[j]} for r in uses[i]}
+            wider = {r: row for r, row in gaps.items() if max(row.values()) > least}
+            if len(wider) < len(gaps):
+                self._require(crossing, i, j, least, least)
+            for r, row in wider.items():
+                # Exact if the leader uses way r; otherwise it asks for no more than `least`.
                 most = max(row.values())
                 extra = sum((gap - least) * uses[j][q] for q, gap in row.items() if gap > least)
-                self._require(
-                    landing, i, j, least + extra - (most - least) * (1 - uses[i][r]), most
-                )
+                gap = least + extra - (most - least) * (1 - uses[i][r])
+                self._require(crossing, i, j, gap, most)
 
     def limit_shift(self, flights: int, max_shift: int) -> None:
         """Each of the first `flights` stays within `max_shift` places of its index among them."""

@@ -1,18 +1,15 @@
 """Time windows and pair orders that cost no optimum. docs/solver.md has the arguments."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mergepoint.core.solver.problem import Arrival, Limits, Problem, Schedule
+from mergepoint.core.solver.problem import TOLERANCE_S, Arrival, Problem, Schedule, Times, Way
 from mergepoint.core.units import Floats
 
 Precedence = NDArray[np.bool_]
 """[i, j] is true where flight i is known to be ahead of flight j."""
-
-_TOLERANCE_S = 1e-6
 
 
 class Reduction(NamedTuple):
@@ -25,11 +22,8 @@ class Reduction(NamedTuple):
 
 def unreduced(problem: Problem, fcfs: Schedule) -> Reduction:
     """Only the problem's limit on delay, within windows that a whole schedule's cost buys."""
-    committed_s = [times.landing_s for times in problem.committed]
-    earliest = [
-        min(arrival.earliest_landing_s, arrival.kept.times.landing_s if arrival.kept else math.inf)
-        for arrival in problem.arrivals
-    ]
+    committed_s = [*problem.committed_s]
+    earliest = [arrival.earliest_landing_s for arrival in problem.arrivals]
     latest = [
         min(
             _affordable_s(arrival, fcfs.cost_kg),
@@ -51,7 +45,7 @@ def reduce(problem: Problem, known: Reduction, best: Schedule) -> Reduction:
     latest[:flights] = np.minimum(
         latest[:flights], [_affordable_s(arrival, best.cost_kg) for arrival in problem.arrivals]
     )
-    precedence = precedence | (latest[:, None] < earliest - _TOLERANCE_S)
+    precedence = precedence | (latest[:, None] < earliest - TOLERANCE_S)
     if problem.max_shift is not None:
         precedence[:flights, :flights] |= _chain(flights, max(1, 2 * problem.max_shift))
     for alike in _interchangeable(problem):
@@ -64,7 +58,7 @@ def in_order_of(problem: Problem, known: Reduction, schedule: Schedule) -> Reduc
     place = landing_places(problem, schedule)
     earliest, latest = known.earliest_landing_s.copy(), known.latest_landing_s.copy()
     for i, (arrival, choice) in enumerate(zip(problem.arrivals, schedule.choices, strict=True)):
-        if choice.kept:
+        if arrival.ways[choice.way].is_fixed:
             earliest[i] = latest[i] = arrival.times(choice).landing_s
     return Reduction(earliest, latest, place[:, None] < place)
 
@@ -78,7 +72,7 @@ def landing_places(problem: Problem, schedule: Schedule) -> NDArray[np.intp]:
     landing_s[order] = np.maximum.accumulate(
         [problem.arrivals[i].times(schedule.choices[i]).landing_s for i in order]
     ) + 1e-9 * np.arange(100, 100 + len(order))
-    every_s = [*landing_s, *(times.landing_s for times in problem.committed)]
+    every_s = [*landing_s, *problem.committed_s]
     return np.argsort(np.argsort(every_s, kind="stable"))
 
 
@@ -88,36 +82,45 @@ def _chain(size: int, apart: int = 1) -> Precedence:
 
 def _affordable_s(arrival: Arrival, budget_kg: float) -> float:
     """The latest landing that `budget_kg` buys, if this flight spends it all."""
-    time_s = max(landing.time_s for landing in arrival.landings.values())
-    leg = (arrival.leg.steps * arrival.leg.step_s, arrival.leg.kg_s)
-    levers = (arrival.speed, arrival.fpa, leg, (math.inf, arrival.vector_kg_s))
-    for most_s, kg_s in sorted(levers, key=lambda lever: lever[1]):
-        used_s = min(most_s, budget_kg / kg_s) if kg_s else most_s
-        time_s, budget_kg = time_s + used_s, max(0.0, budget_kg - used_s * kg_s)
-    return max(time_s, arrival.kept.times.landing_s if arrival.kept else -math.inf) + _TOLERANCE_S
+    return max(_bought_s(way, budget_kg) for way in arrival.ways) + TOLERANCE_S
+
+
+def _bought_s(way: Way, budget_kg: float) -> float:
+    time_s = way.undelayed.landing_s
+    for lever in sorted((way.speed, way.fpa, way.leg, way.vector), key=lambda lever: lever.kg_s):
+        used_s = min(lever.most_s, budget_kg / lever.kg_s) if lever.kg_s else lever.most_s
+        time_s, budget_kg = time_s + used_s, max(0.0, budget_kg - used_s * lever.kg_s)
+    return time_s
 
 
 def _interchangeable(problem: Problem) -> list[list[int]]:
     """Groups of arrivals that differ only in when they come, and so can keep their order."""
     groups: dict[object, list[int]] = {}
-    gaps = (problem.fix_gap_s, problem.merge_gap_s, problem.landing_gap_s)
-    for i, a in enumerate(problem.arrivals):
+    for i, (arrival, rows) in enumerate(zip(problem.arrivals, problem.rows, strict=False)):
         costs_order = problem.order_kg is not None and (
             problem.order_kg[i].any() or problem.order_kg[:, i].any()
         )
-        if a.kept or costs_order or a.not_before != Limits():
+        if costs_order or any(map(_stands_apart, arrival.ways)):
             continue
         # The argument swaps two flights' slots, so it needs one queue at each point that counts.
-        at_fix = np.isfinite(problem.fix_gap_s[i, i]) or not (
-            np.isfinite(problem.fix_gap_s[i]).any() or np.isfinite(problem.fix_gap_s[:, i]).any()
+        ours = slice(rows.start, rows.stop)
+        as_leader_s, as_follower_s = problem.gaps_s[:, ours], problem.gaps_s[:, :, ours]
+        in_one_queue = (as_leader_s[:, :, ours] >= 0).all(axis=(1, 2))
+        counts = np.isfinite(as_leader_s).any(axis=(1, 2)) | np.isfinite(as_follower_s).any(
+            axis=(1, 2)
         )
-        if at_fix and np.isfinite(problem.merge_gap_s[i, i]):
-            durations = [a.merge_s, *(landing.time_s for landing in a.landings.values())]
-            kind = (
-                (a.vector_kg_s, a.speed, a.fpa, a.leg),
-                tuple((runway, landing.kg) for runway, landing in a.landings.items()),
-                tuple(round(time_s - a.entry_s, 6) for time_s in durations),
-                *(gap[i].tobytes() + gap.take(i, axis=gap.ndim // 2).tobytes() for gap in gaps),
+        if (in_one_queue | ~counts).all():
+            start_s = arrival.ways[0].undelayed.start_s
+            ways = tuple(
+                (way.kg, way.vector, way.speed, way.fpa, way.leg)
+                + tuple(round(time_s - start_s, 6) for time_s in way.undelayed)
+                for way in arrival.ways
             )
-            groups.setdefault(kind, []).append(i)
+            groups.setdefault((ways, as_leader_s.tobytes(), as_follower_s.tobytes()), []).append(i)
     return [group for group in groups.values() if len(group) > 1]
+
+
+def _stands_apart(way: Way) -> bool:
+    """The argument needs a cost that is convex in delay, and the same for both flights."""
+    priced = way.vector.least_s or way.vector.clearance_kg or len(way.settings) > 1
+    return way.is_fixed or bool(priced) or way.not_before != Times()

@@ -1,16 +1,25 @@
 """Solves a problem within a deadline. There is always an answer."""
 
 import logging
+from bisect import bisect_left
 from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
+
+import numpy as np
 
 from mergepoint.core.messages.plan import PlanStatus
 from mergepoint.core.solver.constructive import first_come_first_served
 from mergepoint.core.solver.highs import run_highs
 from mergepoint.core.solver.milp import Milp
-from mergepoint.core.solver.problem import Choice, Problem, Schedule, fixed_at
-from mergepoint.core.solver.reduction import Reduction, in_order_of, reduce, unreduced
+from mergepoint.core.solver.problem import Choice, Lever, Problem, Schedule, Way
+from mergepoint.core.solver.reduction import (
+    Reduction,
+    in_order_of,
+    landing_places,
+    reduce,
+    unreduced,
+)
 from mergepoint.core.solver.sweep import sweep
 from mergepoint.core.solver.sweep.table import Table
 
@@ -24,6 +33,7 @@ _SWEEPS = ((128, False), (2500, True), (1000, False), (8000, True), (8000, False
 _MANY_FLIGHTS, _NARROW_SWEEP = 100, (8, False)
 # Handing a model to HiGHS cannot be interrupted, so time is set aside: measured, and doubled.
 _FIXED_ORDER_S, _FIXED_ORDER_S_PER_FLIGHT, _OPEN_ORDER_S_PER_PAIR = 0.02, 0.002, 0.001
+_NEIGHBOURING_STEPS = 1
 
 
 class Solution(NamedTuple):
@@ -73,29 +83,37 @@ def _presolve(
 
 
 def _solve_in_order(problem: Problem, known: Reduction, best: Solution, end: float) -> Solution:
-    """The MILP with the best schedule's order, runways and kept instructions.
+    """The MILP with the best schedule's order and ways, and the turn points next to its own.
 
     Its bound holds for those alone.
     """
     given = best.schedule.choices
-    undelayed = all(
-        choice in (Choice(choice.runway), Choice(choice.runway, kept=True)) for choice in given
-    )
-    if undelayed:  # No lever is in use, so there is nothing to set.
+    if all(choice == Choice(choice.way) for choice in given):  # There is no lever to set.
         return best._replace(status="feasible")
-    arrivals = tuple(
-        fixed_at(*arrival.kept)
-        if choice.kept and arrival.kept
-        else replace(arrival, landings={choice.runway: arrival.landings[choice.runway]}, kept=None)
-        for arrival, choice in zip(problem.arrivals, given, strict=True)
+    chosen = list(zip(problem.arrivals, given, strict=True))
+    rows = [rows[choice.way] for rows, choice in zip(problem.rows, given, strict=False)]
+    rows += [rows.start for rows in problem.rows[len(given) :]]
+    ordered = replace(
+        problem,
+        arrivals=tuple(replace(a, ways=(_around(a.ways[c.way], c),)) for a, c in chosen),
+        gaps_s=problem.gaps_s[np.ix_(range(3), rows, rows)],
+        max_shift=None,
     )
-    ordered = replace(problem, arrivals=arrivals, max_shift=None)
     milp = Milp(ordered, in_order_of(problem, known, best.schedule))
-    found = _run(milp, best, PROOF_KG, end)
-    choices = (a if a.kept else b for a, b in zip(given, found.schedule.choices, strict=True))
+    start = best.schedule._replace(choices=tuple(choice._replace(way=0) for choice in given))
+    found = _run(ordered, milp, best._replace(schedule=start), PROOF_KG, end)
+    choices = (b._replace(way=a.way) for a, b in zip(given, found.schedule.choices, strict=True))
     return found._replace(
         schedule=found.schedule._replace(choices=tuple(choices)), bound_kg=best.bound_kg
     )
+
+
+def _around(way: Way, choice: Choice) -> Way:
+    if not way.leg.steps_s:
+        return way
+    at = bisect_left((0.0, *way.leg.steps_s), choice.leg_s)
+    near_s = way.leg.steps_s[max(0, at - 1 - _NEIGHBOURING_STEPS) : at + _NEIGHBOURING_STEPS]
+    return replace(way, leg=Lever.in_steps(near_s, way.leg.kg_s))
 
 
 def _solve_open(
@@ -106,12 +124,12 @@ def _solve_open(
     reserve_s = _FIXED_ORDER_S + _OPEN_ORDER_S_PER_PAIR * open_pairs
     if perf_counter() + 2 * reserve_s > end:
         return best
-    return _run(Milp(problem, known), best, max(enough_kg, PROOF_KG), end - reserve_s)
+    return _run(problem, Milp(problem, known), best, max(enough_kg, PROOF_KG), end - reserve_s)
 
 
-def _run(milp: Milp, best: Solution, gap_kg: float, end: float) -> Solution:
+def _run(problem: Problem, milp: Milp, best: Solution, gap_kg: float, end: float) -> Solution:
     milp.require_cost_of_at_least(best.bound_kg - PROOF_KG / 2)
-    milp.start_from(best.schedule)
+    milp.start_from(best.schedule.choices, landing_places(problem, best.schedule).tolist())
     verdict = run_highs(milp.model, end, gap_kg)
     if not verdict.has_solution:
         return best

@@ -1,22 +1,24 @@
-"""An aircraft on its route, in given air. Free of clock time, so that like flights share one."""
+"""An aircraft on one route, in given air. Free of clock time, so that like flights share one."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import accumulate, pairwise
-from typing import NamedTuple
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.route import Route, route_for
+from mergepoint.core.airport.route import Route
+from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.events import Entry
 from mergepoint.core.performance.air import Air
-from mergepoint.core.performance.approach import Approach, fly_approach, procedure_cas_kt
-from mergepoint.core.performance.atmosphere import true_airspeed_kt
-from mergepoint.core.performance.descent import Descent, Level, level_flight, speed_range_kt
+from mergepoint.core.performance.envelope import Level, level_flight, speed_range_kt
 from mergepoint.core.performance.fleet import Airframe, identify
+from mergepoint.core.performance.wake_class import Category
+from mergepoint.core.trajectory.fly import FlightPlan, Start, fly
+
+_LOWEST_ENTRY_FT = 1000.0
+"""Above the threshold. A lower entry altitude is taken to be a mistake."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,115 +27,80 @@ class Flight:
     model: ModelName
     air: Air
     airframe: Airframe
-    category: str
     route: Route
-    descent: Descent
-    """From the entry fix to the merge fix."""
-    slowest_cas_kt: int
-    nominal_cas_kt: int
-    vector: Level
+    top_ft: float
     """At the entry fix."""
-    leg: Level
-    leg_s: tuple[float, ...]
-    """From the leg's entry to each turn point."""
-    approaches: dict[str, Approach]
-    """By runway, from the merge fix."""
-
-    def ground_kt_at_fix(self, cas_kt: float) -> float:
-        top_ft = self.descent.top_ft
-        tas_kt = self.air.true_kt(true_airspeed_kt(cas_kt, top_ft), top_ft)
-        return self.air.ground_kt(tas_kt, top_ft, self.descent.course_deg).item()
 
     @cached_property
-    def ground_kt_at_merge(self) -> float:
-        """At its slowest, whichever way it leaves: as if the wind there were all against it."""
-        return max(40.0, self.leg.tas_kt - math.hypot(*self.air.wind_kt(self.descent.bottom_ft)))
+    def category(self) -> Category:
+        """In the airport's wake table."""
+        return self.airframe.wake_class.under(self.airport.separation.wake.categories)
 
-    def level_s(self, nm: float, track_deg: float) -> float:
-        """The time for a straight stretch before the entry fix."""
-        ground_kt = self.air.ground_kt(self.vector.tas_kt, self.descent.top_ft, track_deg)
-        return 3600 * nm / ground_kt.item()
+    @cached_property
+    def inbound_deg(self) -> float:
+        return self.airport.inbound_course_deg(self.route.fix)
+
+    @cached_property
+    def nominal_cas_kt(self) -> int:
+        """The type's own, unless a limit comes too soon after the entry fix to slow down for."""
+        aircraft, rules = self.airframe.aircraft, self.airport.planning
+        own_kt = speed_range_kt(aircraft, self.top_ft, rules.min_speed_ratio)[1]
+        start = Start(0.0, self.top_ft, own_kt, self.inbound_deg)
+        plan = FlightPlan(self.route.points, *(own_kt, rules.nominal_fpa_deg) * 2)
+        path = fly(aircraft, self.air, self.airport.chart, start, plan)
+        return (
+            own_kt
+            if path.fastest_start_kt > own_kt - 1
+            else 10 * math.floor(path.fastest_start_kt / 10)
+        )
+
+    @cached_property
+    def inbound(self) -> Level:
+        """Before the entry fix."""
+        return level_flight(self.airframe.aircraft, self.nominal_cas_kt, self.top_ft, self.air)
+
+    def inbound_s(self, start: geo.Located) -> float:
+        """The time from `start` straight to the entry fix."""
+        return self.level_s(start, self.route.fix)
+
+    def level_s(self, start: geo.Located, end: geo.Located) -> float:
+        course_deg = geo.mean_course_deg(start, end)
+        ground_kt = self.air.ground_kt(self.inbound.tas_kt, self.top_ft, course_deg).item()
+        return 3600 * geo.distance_nm(start, end) / ground_kt
 
 
-class Undelayed(NamedTuple):
-    """From the entry fix to the threshold, on the nominal profile."""
-
-    landing_s: float
-    fuel_kg: float
-
-
-@lru_cache(maxsize=4096)
-def undelayed(flight: Flight, runway: str) -> Undelayed:
-    descent = flight.descent.fly(flight.nominal_cas_kt, flight.descent.nominal_fpa_deg)
-    approach = flight.approaches[runway]
-    return Undelayed(
-        descent.time_s.sum().item() + approach.time_s,
-        descent.fuel_kg.sum().item() + approach.fuel_kg,
-    )
-
-
-def flight_of(airport: Airport, advisory: Advisory, air: Air) -> Flight:
-    """Rebuilt from published fields alone."""
+def flight_of(airport: Airport, advisory: Advisory, air: Air, runway: str = "") -> Flight:
+    """Rebuilt from published fields alone; or, with a `runway`, as it would be on its way there."""
     a = advisory
-    return _flight(airport, a.model, a.entry_fix, a.typecode, a.wake_category, a.altitude_ft, air)
+    airframe = identify(airport.planning.performance, a.typecode, a.stated_wake, a.emitter_category)
+    return _flight(airport, a.model, air, airframe, a.entry_fix, runway or a.runway, a.altitude_ft)
 
 
-def flight_for(airport: Airport, model: ModelName, entry: Entry, air: Air) -> Flight:
-    route = route_for(airport, model, entry.entry_fix)
-    given_ft = route.fix.altitude_ft if entry.altitude_ft is None else round(entry.altitude_ft, -2)
-    # An arrival is never told to climb: one that enters low is planned as if at the merge altitude.
-    top_ft = max(given_ft, route.merge.altitude_ft)
-    airframe = identify(airport.planning.performance, entry.typecode, entry.wake)
-    category = airframe.category(airport.separation.wake.categories)
-    return _flight(airport, model, entry.entry_fix, entry.typecode, category, top_ft, air)
-
-
-def dogleg_side(airport: Airport, start: geo.Located, end: geo.Located) -> int:
-    """Away from the airport, where the other routes converge; to the right if it is dead ahead."""
-    toward_deg = geo.turn_deg(geo.bearing_deg(start, end), geo.bearing_deg(start, airport))
-    return -1 if toward_deg > 1 else 1
+def flights_for(airport: Airport, model: ModelName, entry: Entry, air: Air) -> dict[str, Flight]:
+    """By runway, on every route from its entry fix. It is planned at its own level, however low."""
+    airport.require(model)
+    fix, source = airport.entry_fix(entry.entry_fix), airport.planning.performance
+    airframe = identify(source, entry.typecode, entry.wake, entry.emitter_category)
+    top_ft = min(fix.altitude_ft, airport.elevation_ft // 1000 * 1000 + airframe.aircraft.usual_ft)
+    if entry.altitude_ft is not None:
+        top_ft = round(entry.altitude_ft, -2)
+    top_ft = max(top_ft, round(airport.elevation_ft + _LOWEST_ENTRY_FT, -2))
+    return {
+        runway: _flight(airport, model, air, airframe, fix.name, runway, top_ft)
+        for runway in airport.routes_from(fix.name, model)
+    }
 
 
 @lru_cache(maxsize=2048)
 def _flight(
     airport: Airport,
     model: ModelName,
-    entry_fix: str,
-    typecode: str | None,
-    category: str,
-    top_ft: float,
     air: Air,
+    airframe: Airframe,
+    fix: str,
+    runway: str,
+    top_ft: float,
 ) -> Flight:
-    route, rules = route_for(airport, model, entry_fix), airport.planning
-    airframe = identify(rules.performance, typecode, category)
-    aircraft, merge = airframe.aircraft, route.merge
-    slowest, nominal = speed_range_kt(aircraft, top_ft, rules.min_speed_ratio)
-    leg = level_flight(aircraft, procedure_cas_kt(aircraft, merge), merge.altitude_ft, air)
-    tracks = [geo.bearing_deg(a, b) for a, b in pairwise(route.turn_points)]
-    steps_s = (
-        3600 * route.step_nm / air.ground_kt([leg.tas_kt] * len(tracks), merge.altitude_ft, tracks)
-    )
-    return Flight(
-        airport=airport,
-        model=model,
-        air=air,
-        airframe=airframe,
-        category=category,
-        route=route,
-        descent=Descent(
-            aircraft,
-            top_ft,
-            merge.altitude_ft,
-            route.length_nm,
-            rules.nominal_fpa_deg,
-            air,
-            geo.mean_course_deg(route.fix, merge),
-            dogleg_side(airport, route.fix, merge),
-        ),
-        slowest_cas_kt=nominal if model == "pms" else slowest,
-        nominal_cas_kt=nominal,
-        vector=level_flight(aircraft, nominal, top_ft, air),
-        leg=leg,
-        leg_s=tuple(accumulate(steps_s.tolist(), initial=0.0)),
-        approaches={r: fly_approach(aircraft, path, air) for r, path in route.approaches.items()},
-    )
+    if (route := airport.routes.get((model, fix, runway))) is None:
+        raise MergepointError(f"no route leads from {fix} to runway {runway} under {model}")
+    return Flight(airport, model, air, airframe, route, top_ft)

@@ -1,116 +1,199 @@
-"""What is left of a flight from some point on, and what can still be asked of it."""
+"""What is left of a flight from some point on, and how an instruction would have it flown."""
 
-from dataclasses import dataclass, replace
-from functools import lru_cache
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from mergepoint.core import geo
-from mergepoint.core.airport.places import Waypoint
-from mergepoint.core.messages.advisory import Stage, Whereabouts
-from mergepoint.core.performance.approach import Approach, fly_approach
-from mergepoint.core.performance.descent import Descent, Level, level_flight, speed_range_kt
+from mergepoint.core.airport.route import RoutePoint
+from mergepoint.core.messages.advisory import Advisory, Dogleg, Stage, Whereabouts
+from mergepoint.core.performance.envelope import Level, level_flight, slowest_kt, speed_range_kt
 from mergepoint.core.trajectory.flight import Flight
+from mergepoint.core.trajectory.fly import FlightPlan, Start, fly
+from mergepoint.core.trajectory.trajectory import Trajectory
 
-_CLEARLY_OFF_ROUTE_NM = 1.0
+
+class Detour(NamedTuple):
+    """The way of a dog-leg: out to one point, and from there direct to a fix of the route."""
+
+    turn_back: geo.Point
+    rejoin_fix: str
+    start: geo.Point | None = None
+    """For one that begins on the way to the entry fix, before the flight has an origin."""
+
+
+class Instruction(NamedTuple):
+    """The part of an advisory that decides where the flight goes, and when."""
+
+    cas_kt: int
+    fpa_deg: float
+    turn_index: int = 0
+    vector: Detour | None = None
+    stretch: Detour | None = None
+    hold_until_s: float | None = None
+    entry_s: float = 0.0
+    """It sets the clock of a flight that has no origin."""
+
+
+def instruction_of(a: Advisory) -> Instruction:
+    def detour(dogleg: Dogleg | None, *, has_start: bool = False) -> Detour | None:
+        if dogleg is None:
+            return None
+        start = geo.Point(dogleg.start.latitude, dogleg.start.longitude) if has_start else None
+        turn_back = geo.Point(dogleg.turn_back.latitude, dogleg.turn_back.longitude)
+        return Detour(turn_back, dogleg.rejoin_fix, start)
+
+    return Instruction(
+        a.cas_kt,
+        a.fpa_deg,
+        a.turn_point.index if a.turn_point else 0,
+        detour(a.dogleg, has_start=a.origin is None),
+        detour(a.stretch_dogleg),
+        a.hold_until.timestamp() if a.hold_until else None,
+        0.0 if a.origin else a.entry_time.timestamp(),
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Remainder:
     flight: Flight
     origin: Whereabouts | None
-    to_fix_s: float
-    """From an inbound origin, direct."""
-    descent: Descent | None
-    """What is left of it. Past the merge fix there is none."""
-    slowest_cas_kt: int
-    nominal_cas_kt: int
-    min_fpa_deg: float
-    vector: Level
-    turns: range
-    """The indices of the turn points that are still open; just 0 where there is no leg to fly."""
+    """None for a flight that is still on its way to where its instruction will begin."""
 
     @property
     def stage(self) -> Stage:
         return self.origin.stage if self.origin else "inbound"
 
+    @cached_property
+    def descent(self) -> tuple[RoutePoint, ...]:
+        """What is left of it, after the entry fix. Past the merge fix there is nothing."""
+        whole = self.flight.route.descent
+        return whole if self.stage == "inbound" else self._from_next_fix(whole, "descent")
+
+    @cached_property
+    def approach(self) -> tuple[RoutePoint, ...]:
+        whole = self.flight.route.approach
+        return self._from_next_fix(whole, "approach") if self.stage == "approach" else whole
+
     @property
-    def runways(self) -> list[str]:
-        return [runway for runway in self.flight.route.approaches if self._ahead(runway)]
+    def first_turn(self) -> int:
+        """The index of the first turn point that is still open."""
+        return self.origin.turn_index if self.origin and self.stage == "leg" else 0
 
-    def on_leg_s(self, turn: int) -> float:
-        return self.flight.leg_s[turn] - self.flight.leg_s[self.turns[0]]
+    @property
+    def has_leg(self) -> bool:
+        return bool(self.flight.route.leg) and self.stage != "approach"
 
-    def approach_path(self, runway: str, turn: int) -> tuple[Waypoint, ...]:
-        """From the merge fix, the turn point or an origin beyond them."""
-        route, origin = self.flight.route, self.origin
-        start = route.merge
-        if origin and origin.stage == "approach":
-            here = origin.model_dump(include={"latitude", "longitude", "altitude_ft", "cas_kt"})
-            start = Waypoint.model_construct(name="origin", **here)
-        elif turn:
-            start = start.model_copy(update=route.turn_points[turn]._asdict())
-        return (start, *self._ahead(runway))
+    @property
+    def altitude_ft(self) -> float:
+        return self.origin.altitude_ft if self.origin else self.flight.top_ft
 
-    def approach(self, runway: str, turn: int, via: geo.Located | None = None) -> Approach:
-        """`via` is the corner of a dog-leg to the first waypoint."""
+    @cached_property
+    def nominal_cas_kt(self) -> int:
+        flight, origin = self.flight, self.origin
+        if origin is None or origin.stage == "inbound":
+            return flight.nominal_cas_kt
+        if origin.stage != "descent":
+            return round(origin.cas_kt)
+        behind = flight.route.descent[: -len(self.descent)]
+        limit_kt = max(origin.cas_kt, min((point.max_kt for point in behind), default=math.inf))
+        here_kt = speed_range_kt(flight.airframe.aircraft, origin.altitude_ft, 1.0)[1]
+        return round(min(flight.nominal_cas_kt, here_kt, limit_kt))
+
+    @cached_property
+    def slowest_cas_kt(self) -> int:
+        if self.flight.model == "pms" or not self.descent:
+            return self.nominal_cas_kt
+        return slowest_kt(self.nominal_cas_kt, self.flight.airport.planning.min_speed_ratio)
+
+    @cached_property
+    def vector(self) -> Level:
+        """How it flies a vector or a hold."""
+        aircraft, feet = self.flight.airframe.aircraft, round(self.altitude_ft, -2)
+        return level_flight(aircraft, self.nominal_cas_kt, feet, self.flight.air)
+
+    @property
+    def direct(self) -> Instruction:
+        """With no delay, and no dog-leg even if the flight is too high."""
+        nominal_deg = self.flight.airport.planning.nominal_fpa_deg
+        return Instruction(self.nominal_cas_kt, nominal_deg, self.first_turn)
+
+    def corners(self, given: Instruction) -> tuple[RoutePoint, ...]:
+        """From where the flight starts."""
+        route, entry = self.flight.route, self.flight.route.points[0]
+        ahead = [*self.descent]
+        if self.has_leg:
+            ahead += route.along_leg(self.first_turn, given.turn_index)
+        # Past the merge fix a dog-leg begins at the turn point. Before it, it begins at once.
+        kept = len(ahead) if self.stage == "leg" else 0
+        ahead += self.approach
+        inbound = self.stage == "inbound"
+        if detour := given.stretch if inbound else given.vector or given.stretch:
+            names = [point.name for point in ahead]
+            ahead[kept : names.index(detour.rejoin_fix, kept)] = [_corner(detour.turn_back)]
+        if inbound:
+            ahead[:0] = [_corner(given.vector.turn_back), entry] if given.vector else [entry]
+        start = self.origin or (given.vector.start if given.vector else None)
+        if start is None:
+            return tuple(ahead)
+        name = route.leg[self.first_turn].point.name if self.stage == "leg" else ""
+        return (_corner(start)._replace(name=name), *ahead)
+
+    def fly(self, given: Instruction) -> Trajectory:
+        flight, route, corners = self.flight, self.flight.route, self.corners(given)
+        names = [corner.name for corner in corners]
+        merge = (
+            names.index(route.merge.name, 1)
+            if self.descent and route.merge.name in names[1:]
+            else None
+        )
+        turn = merge or 0
+        if self.has_leg and given.turn_index > self.first_turn:
+            turn = names.index(route.leg[given.turn_index].point.name)
+        plan = FlightPlan(
+            corners,
+            given.cas_kt,
+            given.fpa_deg,
+            approach_cas_kt=self.nominal_cas_kt,
+            approach_fpa_deg=flight.airport.planning.nominal_fpa_deg,
+            fix=names.index(route.fix.name) if self.stage == "inbound" else None,
+            merge=merge,
+            turn=turn,
+            hold_until_s=given.hold_until_s,
+        )
+        start = self._start(given.entry_s, corners[0])
+        return fly(flight.airframe.aircraft, flight.air, flight.airport.chart, start, plan)
+
+    def _start(self, entry_s: float, first: RoutePoint) -> Start:
+        if (o := self.origin) is not None:
+            return Start(o.time.timestamp(), o.altitude_ft, o.cas_kt, o.track_deg, o.fuel_kg)
         flight = self.flight
-        if via is None and self.stage != "approach" and (turn == 0 or flight.air.is_calm):
-            return flight.approaches[runway]
-        start, *ahead = self.approach_path(runway, turn)
-        if via:
-            corner = Waypoint.model_construct(
-                name="corner",
-                latitude=via.latitude,
-                longitude=via.longitude,
-                altitude_ft=(start.altitude_ft + ahead[0].altitude_ft) / 2,
-                cas_kt=(start.cas_kt + ahead[0].cas_kt) / 2,
-            )
-            ahead.insert(0, corner)
-        return fly_approach(flight.airframe.aircraft, (start, *ahead), flight.air)
+        early_s, track_deg = 0.0, flight.inbound_deg
+        if not first.name:
+            early_s, track_deg = flight.inbound_s(first), geo.bearing_deg(first, flight.route.fix)
+        fuel_kg = -early_s * flight.inbound.fuel_kg_s
+        return Start(entry_s - early_s, flight.top_ft, flight.nominal_cas_kt, track_deg, fuel_kg)
 
-    def _ahead(self, runway: str) -> tuple[Waypoint, ...]:
-        """Empty for a runway that the flight can no longer reach."""
-        path = self.flight.route.approaches[runway]
-        if not (self.origin and self.origin.stage == "approach"):
-            return path[1:]
-        return next((path[n:] for n, p in enumerate(path) if p.name == self.origin.next_fix), ())
+    def _from_next_fix(
+        self, points: tuple[RoutePoint, ...], stage: Stage
+    ) -> tuple[RoutePoint, ...]:
+        if self.origin is None or self.origin.stage != stage:
+            return ()
+        return points[[point.name for point in points].index(self.origin.next_fix) :]
 
 
-@lru_cache(maxsize=2048)
+def _corner(place: geo.Located) -> RoutePoint:
+    return RoutePoint("", place.latitude, place.longitude, fly_over=True)
+
+
+@lru_cache(maxsize=1024)
 def remainder(flight: Flight, origin: Whereabouts | None) -> Remainder:
-    route, rules, aircraft = flight.route, flight.airport.planning, flight.airframe.aircraft
-    descent: Descent | None = flight.descent
-    slowest, nominal, vector = flight.slowest_cas_kt, flight.nominal_cas_kt, flight.vector
-    to_fix_s, turns = 0.0, range(len(flight.leg_s))
-    if origin is None:
-        pass
-    elif origin.stage == "inbound":
-        course_deg = geo.mean_course_deg(origin, route.fix)
-        to_fix_s = flight.level_s(geo.distance_nm(origin, route.fix), course_deg)
-    elif origin.stage == "descent":
-        descent = _descent_from(flight, origin)
-        here = speed_range_kt(aircraft, descent.top_ft, rules.min_speed_ratio)
-        nominal = min(nominal, here[1])
-        slowest = nominal if flight.model == "pms" else min(slowest, here[0], nominal)
-        vector = level_flight(aircraft, nominal, descent.top_ft, flight.air)
-    else:
-        descent, vector = None, flight.leg
-        slowest = nominal = round(origin.cas_kt)
-        turns = turns[origin.turn_index :] if origin.stage == "leg" else range(1)
-    can_stretch = flight.model == "ps" and descent and descent.top_ft > descent.bottom_ft
-    min_fpa_deg = rules.min_fpa_deg if can_stretch else rules.nominal_fpa_deg
-    return Remainder(
-        flight, origin, to_fix_s, descent, slowest, nominal, min_fpa_deg, vector, turns
-    )
+    """One object for one flight and origin, so that what is worked out for it is found again."""
+    return Remainder(flight, origin)
 
 
-def _descent_from(flight: Flight, origin: Whereabouts) -> Descent:
-    fix, merge, whole = flight.route.fix, flight.route.merge, flight.descent
-    # A flight that has left the route stays on its side of it.
-    across_nm = geo.along_and_across_nm(fix, merge, origin)[1]
-    return replace(
-        whole,
-        top_ft=max(origin.altitude_ft, merge.altitude_ft),
-        route_nm=geo.distance_nm(origin, merge),
-        course_deg=geo.mean_course_deg(origin, merge),
-        side=whole.side if abs(across_nm) < _CLEARLY_OFF_ROUTE_NM else 1 if across_nm > 0 else -1,
-    )
+@lru_cache(maxsize=1024)
+def trace(remaining: Remainder, given: Instruction) -> Trajectory:
+    """`remaining.fly`, for an instruction that will be asked about again."""
+    return remaining.fly(given)

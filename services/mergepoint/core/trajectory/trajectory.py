@@ -1,54 +1,80 @@
-"""A flown clearance as a curve in four dimensions."""
+"""A flight's path in four dimensions."""
 
-from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from mergepoint.core import geo
-from mergepoint.core.messages.advisory import Stage
-from mergepoint.core.units import Floats
+from mergepoint.core.airport.route import RoutePoint
+from mergepoint.core.trajectory.lateral import Turn
+from mergepoint.core.trajectory.profiles import Descent
+from mergepoint.core.units import Floats, Vectors
 
-
-class Corner(NamedTuple):
-    """A point where the path may turn."""
-
-    place: geo.Located
-    nm: float
-    stage: Stage
-    """Of the segment that ends here."""
-    name: str | None
-    turn_index: int | None = None
+HOLD_NM = 1e-6
+"""A hold is given a hair's length, so that distance always rises with time."""
 
 
 class Hold(NamedTuple):
     nm: float
-    """Where it ends. It is given a hair's length, so that distance always rises with time."""
+    """Where it ends."""
     length_s: float
 
 
-HOLD_NM = 1e-6
+class Abeam(NamedTuple):
+    nm: float
+    off_nm: float
 
 
 @dataclass(frozen=True, eq=False)
 class Trajectory:
     """Linear between its nodes. Distances run from its start, and times are POSIX seconds."""
 
-    corners: tuple[Corner, ...]
+    chart: geo.Chart
+    corners: tuple[RoutePoint, ...]
+    """The first is where it starts."""
+    turns: tuple[Turn, ...]
+    """At each corner."""
     nm: Floats
+    xy: Vectors
     time_s: Floats
     altitude_ft: Floats
     cas_kt: Floats
-    fuel_kg: Floats
-    """Since the entry time."""
+    burn: Callable[[], Floats]
+    """Gives `fuel_kg`, which takes longer to work out than all the rest."""
+    changes_nm: tuple[float, ...]
+    """Where a change of speed or of level begins or ends."""
+    descent: Descent
+    fastest_start_kt: float
+    """The most at which it could start, and still meet every speed limit."""
     hold: Hold | None
     fix_nm: float | None
     """Where it leaves the entry fix, unless it begins beyond that."""
     merge_nm: float | None
+    """Where it is abeam the merge fix, unless it begins beyond that or cuts past it."""
     turn_nm: float
     """Where the approach begins."""
-    top_of_descent_nm: float | None
+
+    @property
+    def fuel_kg(self) -> Floats:
+        """At each node, counted from the entry time."""
+        return self.burn()
+
+    @property
+    def length_nm(self) -> float:
+        return float(self.nm[-1])
+
+    @property
+    def landing_s(self) -> float:
+        return float(self.time_s[-1])
+
+    @property
+    def steered(self) -> list[tuple[RoutePoint, Turn]]:
+        """The corners, without any that a turn left no room for."""
+        return [
+            (c, turn) for c, turn in zip(self.corners, self.turns, strict=True) if not turn.missed
+        ]
 
     def time_at(self, nm: float) -> float:
         return float(np.interp(nm, self.nm, self.time_s))
@@ -59,18 +85,34 @@ class Trajectory:
     def at(self, values: Floats, nm: float) -> float:
         return float(np.interp(nm, self.nm, values))
 
-    def segment_at(self, nm: float) -> int:
-        """The index of the corner that is next at `nm`, or that it is at."""
-        return min(
-            bisect_left([c.nm for c in self.corners], nm - HOLD_NM * 2), len(self.corners) - 1
-        )
+    def xy_at(self, nm: float) -> complex:
+        return complex(np.interp(nm, self.nm, self.xy))
 
-    def place_at(self, nm: float) -> geo.Located:
-        if (index := self.segment_at(nm)) == 0:
-            return self.corners[0].place
-        a, b = self.corners[index - 1 : index + 1]
-        bearing, distance = geo.bearing_and_distance(a.place, b.place)
-        return geo.travel(a.place, bearing, distance * (nm - a.nm) / max(b.nm - a.nm, 1e-9))
+    def place_at(self, nm: float) -> geo.Point:
+        return self.chart.place(self.xy_at(nm))
+
+    def track_deg_at(self, nm: float) -> float:
+        """True. In a turn it is that of a chord around the point, and so of the tangent."""
+        turn = self.turn_at(nm)
+        reach_nm = min(0.3, nm - turn.start_nm, turn.end_nm - nm) if turn else 0.0
+        before_nm = max(0.0, nm - max(reach_nm, 0.01))
+        after_nm = max(nm + reach_nm, before_nm + 0.01)
+        return self.chart.true_deg(self.xy_at(after_nm) - self.xy_at(before_nm), self.xy_at(nm))
+
+    def turn_at(self, nm: float, margin_nm: float = 0.0) -> Turn | None:
+        near = (t for t in self.turns if t.start_nm - margin_nm < nm < t.end_nm + margin_nm)
+        return next(near, None)
+
+    def abeam(self, place: geo.Located, near_nm: float, per_nm: float = 0.0) -> Abeam:
+        """The point that `place` is nearest to.
+
+        Where the path comes near itself, each mile from `near_nm` counts as `per_nm` off it.
+        """
+        steps, offsets = np.diff(self.xy), self.chart.xy(place) - self.xy[:-1]
+        share = ((offsets * steps.conj()).real / np.maximum(abs(steps) ** 2, 1e-12)).clip(0, 1)
+        off_nm, nm = abs(offsets - share * steps), self.nm[:-1] + share * np.diff(self.nm)
+        best = int(np.argmin(off_nm + per_nm * abs(nm - near_nm)))
+        return Abeam(nm.item(best), off_nm.item(best))
 
     def is_holding(self, time_s: float) -> bool:
         end_s = self.time_at(self.hold.nm) if self.hold else 0.0

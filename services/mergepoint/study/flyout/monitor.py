@@ -1,6 +1,7 @@
 """Measures separation on the flown tracks, from the airport file's minima alone."""
 
 import math
+from collections import defaultdict, deque
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -10,19 +11,21 @@ import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.rules import VERTICAL_FT
-from mergepoint.study.flyout.aircraft import Aircraft, Crossing
+from mergepoint.core.airport.rules import MAY_PASS_BELOW, VERTICAL_FT
+from mergepoint.study.flyout.flight import SimulatedFlight
+from mergepoint.study.flyout.pilot import Passing
 
 # A shortfall within these is the simulator's own step error, and finer than any radar.
 RESOLUTION_S, RESOLUTION_NM = 0.5, 0.02
-_LEVEL_KEEPING_FT = 1.0
+_LEVEL_KEEPING_FT = 50.0
 _WATCHED_NM = 6.0
+_LEADERS_THAT_COUNT = 3
 
 Where = Literal["shared", "crossing"]
 
 
 class Margin(NamedTuple):
-    """How much more than the minimum one flight had behind another, at a controlled point."""
+    """How much more than the minimum one flight had behind another, at a waypoint."""
 
     point: str
     leader: str
@@ -35,50 +38,51 @@ class Margin(NamedTuple):
         return self.spare < -(RESOLUTION_S if self.unit == "s" else RESOLUTION_NM)
 
 
+class _Passed(NamedTuple):
+    flight: SimulatedFlight
+    passing: Passing
+
+
 @dataclass
 class Monitor:
     airport: Airport
     margins: list[Margin] = field(default_factory=list)
     closest_nm: dict[tuple[str, str, Where], float] = field(default_factory=dict)
-    """Of pairs that came within 6 NM and 1,000 ft, past their entry fixes and out of the holds."""
-    _last: dict[str, Crossing] = field(default_factory=dict)
+    """Of pairs that came within 6 NM and 1,000 ft, once both had begun their advice."""
+    _passed: dict[str, deque[_Passed]] = field(
+        default_factory=lambda: defaultdict(lambda: deque(maxlen=_LEADERS_THAT_COUNT))
+    )
 
-    def crossed(self, crossing: Crossing, flying: Collection[Aircraft], now_s: float) -> None:
-        """All aircraft have been flown to `now_s`, a moment after the crossing."""
-        rules, name = self.airport.separation, str(crossing.target.name)
-        aircraft, on_approach = crossing.aircraft, crossing.target.stage == "approach"
-        before, self._last[name] = self._last.get(name), crossing
-        if before and (not on_approach or rules.wake.unit == "s"):
-            wake = rules.wake.minimum(before.aircraft.category, aircraft.category) or 0.0
-            wake_s = wake if rules.wake.unit == "s" else 3600 * wake / aircraft.ground_kt
-            least_s = (wake_s or rules.radar_s) if on_approach else max(wake_s, rules.radar_s)
-            self._note(
-                name, before.aircraft, aircraft, crossing.time_s - before.time_s - least_s, "s"
-            )
-        elif on_approach and rules.wake.unit == "nm":
-            behind = [
-                (nm + other.ground_kt * (now_s - crossing.time_s) / 3600, n, other)
-                for n, other in enumerate(flying)
-                if not other.holding and geo.distance_nm(other.place, aircraft.place) < 20
-                if (nm := other.to_go_nm(name)) is not None
-            ]
-            if behind:
-                nm, _, follower = min(behind)
-                wake = rules.wake.minimum(aircraft.category, follower.category) or 0.0
-                self._note(name, aircraft, follower, nm - max(wake, rules.radar_nm), "NM")
-        for stagger in rules.staggers:
+    def passed(self, flight: SimulatedFlight, passing: Passing) -> None:
+        follower = _Passed(flight, passing)
+        for leader in self._passed[passing.name]:
+            if leader.flight is not flight and not _passes_clear(leader, follower):
+                self._in_trail(leader, follower)
+        self._passed[passing.name].append(follower)
+        for stagger in self.airport.separation.staggers:
             ends = [f"RW{runway}" for runway in stagger.runways]
-            if name in ends and (other := self._last.get(ends[ends[0] == name])):
-                spare_s = crossing.time_s - other.time_s - stagger.gap_s
-                self._note(name, other.aircraft, aircraft, spare_s, "s")
+            if passing.name in ends and (others := self._passed[ends[ends[0] == passing.name]]):
+                spare_s = passing.time_s - others[-1].passing.time_s - stagger.gap_s
+                self._note(others[-1], follower, spare_s, "s")
 
-    def scan(self, flying: Collection[Aircraft]) -> None:
-        inside = [a for a in flying if a.targets[0].stage != "inbound" and not a.holding]
+    def _in_trail(self, leader: _Passed, follower: _Passed) -> None:
+        """The miles between them are those that the follower has flown since the leader passed."""
+        rules, plans = self.airport.separation, (leader.flight.plan, follower.flight.plan)
+        then_s, now_s = leader.passing.time_s, follower.passing.time_s
+        wake = rules.wake.minimum(plans[0].category.as_leader, plans[1].category.as_follower) or 0.0
+        if any(leader.passing.name in (p.route.fix.name, p.route.merge.name) for p in plans):
+            self._note(leader, follower, now_s - then_s - rules.radar_s, "s")
+        if rules.wake.unit == "s":
+            self._note(leader, follower, now_s - then_s - (wake or rules.radar_s), "s")
+        else:
+            nm = follower.flight.logbook.nm_at(now_s) - follower.flight.logbook.nm_at(then_s)
+            self._note(leader, follower, nm - max(wake, rules.radar_nm), "NM")
+
+    def scan(self, flying: Collection[SimulatedFlight]) -> None:
+        inside = [flight for flight in flying if flight.pilot.begun and flight.pilot.last_name]
         if len(inside) < 2:
             return
-        north, east, feet = np.array(
-            [(a.place.latitude, a.place.longitude, a.altitude_ft) for a in inside]
-        ).T
+        north, east, feet = np.array([flight.aircraft.state[:3] for flight in inside]).T
         east = ((east - self.airport.longitude + 180) % 360) * math.cos(
             math.radians(self.airport.latitude)
         )
@@ -86,28 +90,30 @@ class Monitor:
         near &= abs(feet - feet[:, None]) < VERTICAL_FT - _LEVEL_KEEPING_FT
         for i, j in np.argwhere(np.triu(near, 1)).tolist():
             a, b = inside[i], inside[j]
-            if (
-                a.targets[-1].name != b.targets[-1].name
-                and max(len(a.targets), len(b.targets)) == 1
+            if a.plan.route.runway != b.plan.route.runway and all(
+                len(f.pilot.names_ahead) == 1 for f in (a, b)
             ):
                 continue  # On the finals of two runways, where the stagger is the only rule.
             key = (a.entry.callsign, b.entry.callsign, _where(a, b))
-            self.closest_nm[key] = min(
-                geo.distance_nm(a.place, b.place), self.closest_nm.get(key, math.inf)
-            )
+            nm = geo.distance_nm(a.aircraft.state, b.aircraft.state)
+            self.closest_nm[key] = min(nm, self.closest_nm.get(key, math.inf))
 
-    def _note(
-        self, point: str, a: Aircraft, b: Aircraft, spare: float, unit: Literal["s", "NM"]
-    ) -> None:
-        self.margins.append(Margin(point, a.entry.callsign, b.entry.callsign, spare, unit))
+    def _note(self, a: _Passed, b: _Passed, spare: float, unit: Literal["s", "NM"]) -> None:
+        callsigns = a.flight.entry.callsign, b.flight.entry.callsign
+        self.margins.append(Margin(b.passing.name, *callsigns, spare, unit))
 
 
-def _where(a: Aircraft, b: Aircraft) -> Where:
+def _passes_clear(*pair: _Passed) -> bool:
+    """A faster aircraft may pass a slow one that is 1,000 ft above or below it."""
+    slower, faster = sorted(each.flight.plan.airframe.aircraft.descent_cas_kt for each in pair)
+    apart_ft = abs(pair[0].passing.altitude_ft - pair[1].passing.altitude_ft)
+    return slower < MAY_PASS_BELOW * faster and apart_ft >= VERTICAL_FT - _LEVEL_KEEPING_FT
+
+
+def _where(a: SimulatedFlight, b: SimulatedFlight) -> Where:
     """They share a route if one follows the other: on one segment, or across a point of both."""
-    for leader, follower in ((a, b), (b, a)):
-        ahead = [target.name for target in follower.targets if target.name]
-        onward = next(target.name for target in leader.targets if target.name)
-        route = [follower.last_point, *ahead]
-        if (leader.last_point, onward) in pairwise(route):
+    for leader, follower in ((a.pilot, b.pilot), (b.pilot, a.pilot)):
+        segment = (leader.last_name, leader.names_ahead[0])
+        if segment in pairwise([follower.last_name, *follower.names_ahead]):
             return "shared"
     return "crossing"

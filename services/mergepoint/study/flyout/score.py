@@ -55,6 +55,7 @@ def score(records: Sequence[Record], monitor: Monitor, alerts: Counter[str]) -> 
         "fcfs_fuel_per_aircraft_kg": _mean([slot.fcfs_fuel_kg for slot in slots]),
         "mean_delay_s": _mean([slot.delay_s for slot in slots]),
         "worst_error_against_advised_s": _rounded(max(late_s, default=None)),
+        "p95_error_against_advised_s": _rounded(np.percentile(late_s, 95) if late_s else None),
         "worst_fuel_error_percent": _rounded(100 * max(fuel_error, default=0)),
         "within_15_s_of_frozen_percent": _mean([100 * (s <= ON_TIME_S) for s in off_s]),
         "p95_error_against_frozen_s": _rounded(np.percentile(off_s, 95) if off_s else None),

@@ -24,18 +24,20 @@ from mergepoint.core.messages.events import (
 )
 from mergepoint.core.messages.results import Output
 from mergepoint.core.messages.sequence import Sequence
-from mergepoint.study.flyout.aircraft import Aircraft
+from mergepoint.study.flyout.airplane import Airplanes
+from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
+from mergepoint.study.flyout.autopilot import Fleet
+from mergepoint.study.flyout.flight import SimulatedFlight
 from mergepoint.study.flyout.monitor import Monitor
 from mergepoint.study.flyout.score import Record
-from mergepoint.study.flyout.world import Atmosphere, Noise
 
-_STEP_S = 2.0
+_STEP_S, _STEPS_PER_SCAN = 1.0, 2
 _ESTIMATE_EVERY_S = 60
 
 
 @dataclass
 class _Flying:
-    aircraft: Aircraft
+    flight: SimulatedFlight
     record: Record
     draw: random.Random
     error_s: float
@@ -56,6 +58,7 @@ class Simulation:
         *,
         seed: int,
         report_s: float,
+        fleet: Fleet | None = None,
     ) -> None:
         """`entries` are the truth, in the order that they are heard of, and may be endless.
 
@@ -66,6 +69,7 @@ class Simulation:
         self._entries = (announced(entry, airport, run_id) for entry in entries)
         self._air, self._noise, self._seed, self._report_s = air, noise, seed, report_s
         self._flying: dict[str, _Flying] = {}
+        self._fleet = fleet or Airplanes(air)
 
     def cycles(self) -> Iterator[list[Event]]:
         """The events of each planning window. What is heard in between takes effect in the next."""
@@ -83,7 +87,7 @@ class Simulation:
         while coming or self._flying:
             end = window_end(now, cycle_s)
             while coming and time_of(coming) < end:
-                events.append(self._appear(coming))
+                events.append(self._appear(coming, now.timestamp()))
                 coming = next(self._entries, None)
             events += self._fly(now.timestamp(), end.timestamp())
             events += [event for f in self._flying.values() for event in self._reports(f, end)]
@@ -96,52 +100,64 @@ class Simulation:
         for output in (output for output in outputs if output.run_id == self.run_id):
             if isinstance(output, Advisory) and (flying := self._flying.get(output.flight_id)):
                 if flying.record.take(output):
-                    flying.aircraft.hear(output)
+                    flying.flight.hear(output)
             elif isinstance(output, Sequence):
                 for slot in output.slots:
                     if flying := self._flying.get(slot.flight_id):
                         flying.record.see(slot)
                 for waiting in output.waiting:
                     flying = self._flying.get(waiting.flight_id)
-                    if flying and waiting.reason == "removed":
-                        flying.aircraft.park()
+                    if flying and waiting.reason == "removed" and flying.flight.complies:
+                        flying.flight.pilot.park()
 
     def forget_past(self) -> None:
         """For a run without end, which nobody will score."""
         for kept in (self.landed, self.monitor.margins, self.monitor.closest_nm):
             kept.clear()
 
-    def _appear(self, entry: Entry) -> Entry:
+    def _appear(self, entry: Entry, now_s: float) -> Entry:
         draw, noise = random.Random(f"{self._seed} {entry.key}"), self._noise
-        now_s, error_s = time_of(entry).timestamp(), draw.gauss(0, noise.entry_s)
-        habits = (draw.gauss(0, noise.speed_kt), draw.random() >= noise.ignoring)
-        given = (self.airport, self.model, entry, self._air, now_s)
-        aircraft = Aircraft(*given, habits[0], complies=habits[1])
-        self._flying[entry.key] = _Flying(aircraft, Record(habits[1]), draw, error_s, now_s)
+        error_s, speed_error_kt = draw.gauss(0, noise.entry_s), draw.gauss(0, noise.speed_kt)
+        complies = draw.random() >= noise.ignoring
+        given = (self.airport, self.model, entry, self._fleet, self._air, now_s, speed_error_kt)
+        flight = SimulatedFlight(*given, complies=complies)
+        heard_s = time_of(entry).timestamp()
+        self._flying[entry.key] = _Flying(flight, Record(complies), draw, error_s, heard_s)
         return entry.model_copy(update={"entry_time": entry.entry_time + _duration(error_s)})
 
     def _fly(self, start_s: float, end_s: float) -> Iterator[Landed]:
         steps = math.ceil((end_s - start_s) / _STEP_S)
-        for until_s in (start_s + (end_s - start_s) * n / steps for n in range(1, steps + 1)):
-            everyone = [flying.aircraft for flying in self._flying.values()]
-            crossings = [c for aircraft in everyone for c in aircraft.fly_until(until_s)]
-            in_the_air = [aircraft for aircraft in everyone if aircraft.targets]
-            for crossing in sorted(crossings, key=lambda crossing: crossing.time_s):
-                self.monitor.crossed(crossing, in_the_air, until_s)
-            self.monitor.scan(in_the_air)
-            for aircraft in (aircraft for aircraft in everyone if not aircraft.targets):
-                record = self._flying.pop(aircraft.entry.key).record
-                record.landed_at = datetime.fromtimestamp(round(aircraft.time_s, 3), UTC)
-                record.fuel_kg = aircraft.fuel_kg()
-                self.landed.append(record)
-                if math.isfinite(self._report_s):
-                    yield Landed.model_validate(self._about(aircraft, record.landed_at))
+        step_s = (end_s - start_s) / steps
+        for n in range(steps if self._flying else 0):
+            self._fleet.advance(start_s + n * step_s, step_s)
+            everyone, time_s = (
+                [each.flight for each in self._flying.values()],
+                start_s + (n + 1) * step_s,
+            )
+            passings = [
+                (p, flight) for flight in everyone for p in flight.after_step(time_s, step_s)
+            ]
+            for passing, flight in sorted(passings, key=lambda each: each[0].time_s):
+                self.monitor.passed(flight, passing)
+                if flight.pilot.has_landed and passing.name == flight.pilot.last_name:
+                    yield from self._land(flight, passing.time_s)
+            if n % _STEPS_PER_SCAN == 0:
+                self.monitor.scan([each.flight for each in self._flying.values()])
+
+    def _land(self, flight: SimulatedFlight, time_s: float) -> Iterator[Landed]:
+        self._fleet.remove(flight.aircraft)
+        record = self._flying.pop(flight.entry.key).record
+        record.landed_at = datetime.fromtimestamp(round(time_s, 3), UTC)
+        record.fuel_kg = flight.fuel_kg(time_s)
+        self.landed.append(record)
+        if math.isfinite(self._report_s):
+            yield Landed.model_validate(self._about(flight, record.landed_at))
 
     def _reports(self, flying: _Flying, now: datetime) -> Iterator[Event]:
-        aircraft, entry, now_s = flying.aircraft, flying.aircraft.entry, now.timestamp()
+        flight, entry, now_s = flying.flight, flying.flight.entry, now.timestamp()
         to_go_s = entry.entry_time.timestamp() - now_s
         due = now_s >= flying.estimated_s + _ESTIMATE_EVERY_S and to_go_s > 0
-        if self._noise.entry_s and due and not aircraft.begun:
+        if self._noise.entry_s and due and not flight.pilot.begun:
             # A random walk that ends at the truth, so that no estimate could have been foreseen.
             share = to_go_s / (entry.entry_time.timestamp() - flying.estimated_s)
             lead_s = (entry.entry_time - time_of(entry)).total_seconds()
@@ -152,18 +168,19 @@ class Simulation:
             yield entry.model_copy(update={"entry_time": entry_time, "observed_at": now})
         if now_s - flying.reported_s >= self._report_s and math.isfinite(self._report_s):
             flying.reported_s = now_s
+            state = flight.aircraft.state
             position = {
-                "latitude": round(aircraft.place.latitude, 5),
-                "longitude": round(aircraft.place.longitude, 5),
-                "altitude_ft": 25 * round(aircraft.altitude_ft / 25),
-                "groundspeed_kt": None if aircraft.holding else round(aircraft.ground_kt),
-                "track_deg": round(aircraft.track_deg, 1),
+                "latitude": round(state.latitude, 5),
+                "longitude": round(state.longitude, 5),
+                "altitude_ft": 25 * round(state.altitude_ft / 25),
+                "groundspeed_kt": round(state.ground_kt),
+                "track_deg": round(state.track_deg, 1),
             }
-            yield Progress.model_validate(self._about(aircraft, now) | position)
+            yield Progress.model_validate(self._about(flight, now) | position)
 
-    def _about(self, aircraft: Aircraft, time: datetime) -> dict[str, object]:
+    def _about(self, flight: SimulatedFlight, time: datetime) -> dict[str, object]:
         run = {"airport": self.airport.icao, "run_id": self.run_id}
-        return {**run, "flight_id": aircraft.entry.key, "observed_at": time}
+        return {**run, "flight_id": flight.entry.key, "observed_at": time}
 
 
 def _duration(seconds: float) -> timedelta:

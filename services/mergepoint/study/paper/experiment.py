@@ -52,7 +52,7 @@ def solve_scenario(scenario: Scenario, parameters: Parameters, variant: Variant)
     schedule = time_in_order(problem, solution.schedule.order, solution.schedule.choices)
     flights = list(zip(problem.arrivals, schedule.choices, strict=True))
     fuel_kg = [arrival.nominal_fuel_kg + arrival.cost_kg(choice) for arrival, choice in flights]
-    flight_s = [arrival.times(choice).landing_s - arrival.entry_s for arrival, choice in flights]
+    flight_s = [a.times(choice).landing_s - a.ways[0].undelayed.start_s for a, choice in flights]
     return Result(
         fuel_kg=fmean(fuel_kg),
         flight_s=fmean(flight_s),
@@ -63,7 +63,7 @@ def solve_scenario(scenario: Scenario, parameters: Parameters, variant: Variant)
         vectored=sum(choice.vector_s > _USED_S for _, choice in flights),
         slowed=sum(choice.speed_s > _USED_S for _, choice in flights),
         angled=sum(choice.fpa_s > _USED_S for _, choice in flights),
-        on_leg=sum(choice.turn_point > 0 for _, choice in flights),
+        on_leg=sum(choice.leg_s > 0 for _, choice in flights),
     )
 
 

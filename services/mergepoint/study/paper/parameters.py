@@ -7,10 +7,11 @@ import numpy as np
 
 from mergepoint.core.performance.aircraft import Aircraft, Configuration
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
-from mergepoint.core.performance.descent import Descent, level_flight
+from mergepoint.core.performance.envelope import level_flight
 from mergepoint.core.performance.fleet import identify
-from mergepoint.core.performance.planes import Surfaces, surfaces
 from mergepoint.core.units import FT_PER_NM
+from mergepoint.study.paper.descent import Descent
+from mergepoint.study.paper.planes import Surfaces, surfaces
 
 TRANSITION_FT = 10_000.0
 NOMINAL_FPA_DEG, MIN_FPA_DEG, MIN_SPEED_RATIO = 3.0, 2.9, 0.92
@@ -66,7 +67,7 @@ class Parameters:
 def derive(assumed: Assumptions) -> tuple[Parameters, Surfaces]:
     aircraft = identify("bada", "J2M", "M").aircraft
     nominal_kt = round(aircraft.descent_cas_kt)
-    descent = Descent(aircraft, assumed.entry_ft, TRANSITION_FT, 0, NOMINAL_FPA_DEG)
+    descent = Descent(aircraft, assumed.entry_ft, TRANSITION_FT, NOMINAL_FPA_DEG)
     # The paper's 92% is of the mean true airspeed, which is a little less than 92% of the CAS.
     wide = surfaces(descent, 250, nominal_kt, NOMINAL_FPA_DEG)
     slowest_kt = wide.cas_kt[

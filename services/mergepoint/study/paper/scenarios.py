@@ -1,12 +1,13 @@
 """The paper's traffic, and its three models as problems for the product's own solver."""
 
+import math
 import random
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mergepoint.core.solver.problem import UNRELATED, Arrival, Landing, Leg, Lever, Problem
+from mergepoint.core.solver.problem import UNRELATED, Arrival, Lever, Problem, Times, Way
 from mergepoint.study.paper.parameters import (
     MIN_FPA_DEG,
     MIN_SPEED_RATIO,
@@ -40,8 +41,7 @@ def draw_scenarios(count: int, seed: int) -> list[Scenario]:
 
 def problem_of(scenario: Scenario, p: Parameters, variant: Variant) -> Problem:
     """As in the paper, nothing separates aircraft at the entry points, and nothing limits delay."""
-    speed = fpa = Lever()
-    leg = Leg()
+    speed = fpa = leg = Lever()
     if variant == "ps":
         descent_s, final_s = p.descent_s(NOMINAL_FPA_DEG, p.Vnom), p.R
         fuel_kg = p.descent_kg(NOMINAL_FPA_DEG, p.Vnom) + p.dc_ps
@@ -49,21 +49,14 @@ def problem_of(scenario: Scenario, p: Parameters, variant: Variant) -> Problem:
         fpa = Lever(p.p10 * (MIN_FPA_DEG - NOMINAL_FPA_DEG), p.u10 / p.p10)
     else:
         descent_s, final_s, fuel_kg = 3600 * p.O / p.Vnom, p.E, p.u1 + p.dc_pms
-        leg = Leg(len(p.K), 3600 * p.K[0] / p.V2, p.u2)
+        leg = Lever.in_steps(tuple(3600 * nm / p.V2 for nm in p.K), p.u2)
         if variant != "pms":
             kg_s = p.u01 / p.p01 if variant == "pms-sr-charged" else 0.0
             speed = Lever(descent_s * (1 / MIN_SPEED_RATIO - 1), kg_s)
-    arrivals = tuple(
-        Arrival(
-            t, t + descent_s, {0: Landing(t + descent_s + final_s)}, p.u, speed, fpa, leg, fuel_kg
-        )
-        for t in scenario.entry_s
-    )
-    size = len(arrivals)
-    return Problem(
-        arrivals,
-        committed=(),
-        fix_gap_s=np.full((size, size), UNRELATED),
-        merge_gap_s=np.where(np.equal.outer(scenario.side, scenario.side), float(p.T), UNRELATED),
-        landing_gap_s=np.full((size, 1, size, 1), float(p.S)),
-    )
+    vector = Lever(math.inf, p.u)
+    times = (Times(t, t + descent_s, t + descent_s + final_s) for t in scenario.entry_s)
+    arrivals = tuple(Arrival((Way(t, 0.0, vector, speed, fpa, leg),), fuel_kg) for t in times)
+    same_side = np.equal.outer(scenario.side, scenario.side)
+    at_merge_s = np.where(same_side, float(p.T), UNRELATED)
+    gaps_s = [np.full_like(at_merge_s, UNRELATED), at_merge_s, np.full_like(at_merge_s, p.S)]
+    return Problem(arrivals, (), np.array(gaps_s))

@@ -1,16 +1,20 @@
 """Tries a command on a draft of the state, and answers it."""
 
+from mergepoint.core.engine.alerts import alert_lost_pins
 from mergepoint.core.engine.commands.airport import apply_to_airport
 from mergepoint.core.engine.commands.flights import apply_to_flight, find, require_done
 from mergepoint.core.engine.cycle import run_cycle
 from mergepoint.core.engine.refusals import RefusedError
 from mergepoint.core.engine.snapshot import snapshot
 from mergepoint.core.engine.state import RunState
+from mergepoint.core.engine.wind_limits import alert_wind
 from mergepoint.core.messages.commands import (
     CloseRunway,
     Command,
     FlightAction,
+    PostponeConfiguration,
     SetConfiguration,
+    Unpin,
 )
 from mergepoint.core.messages.control import Answer, Effect
 from mergepoint.core.messages.results import Output
@@ -35,7 +39,7 @@ def answer(state: RunState | None, command: Command) -> tuple[RunState | None, l
         if command.command_id in state.command_ids and not command.what_if:
             return None, [reply.model_copy(update={"reason": "it had been applied already"})]
         # What was waiting for its window is planned first, or it would count as the command's.
-        known_alerts = state.alerts
+        known = state.draft()
         outputs = run_cycle(state, state.horizon).outputs if state.window_end else []
         after, action = state.draft(), command.action
         placing = key = None
@@ -50,11 +54,13 @@ def answer(state: RunState | None, command: Command) -> tuple[RunState | None, l
                 raise RefusedError(failure)
         if key and isinstance(action, FlightAction):
             require_done(after, key, action, placing)
-        if not isinstance(action, CloseRunway | SetConfiguration):
+        if not isinstance(action, CloseRunway | SetConfiguration | PostponeConfiguration):
             _require_frozen_kept(state, after, key)
     except RefusedError as refused:
         return None, [reply.model_copy(update={"status": "refused", "reason": refused.reason})]
 
+    alert_lost_pins(known, after, unless=key if isinstance(action, Unpin) else None)
+    alert_wind(after)
     effects = _effects(state, after)
     figures = {
         "effects": effects,
@@ -66,11 +72,11 @@ def answer(state: RunState | None, command: Command) -> tuple[RunState | None, l
     if command.what_if:
         return None, [reply]
     after.command_ids = (*after.command_ids, command.command_id)[-_COMMANDS_REMEMBERED:]
-    alerts = [alert for alert in after.alerts if alert not in known_alerts]
+    alerts = [alert for alert in after.alerts if alert not in known.alerts]
     return after, [*outputs, *cycle.outputs, *alerts, reply, snapshot(after, cycle.outcome)]
 
 
-def _require_frozen_kept(before: RunState, after: RunState, but: str | None) -> None:
+def _require_frozen_kept(before: RunState, after: RunState, named: str | None) -> None:
     """Only the loss of a runway is reason enough to move a frozen flight that was not named."""
     for alert in after.alerts:
         if alert not in before.alerts and alert.code in (
@@ -78,7 +84,7 @@ def _require_frozen_kept(before: RunState, after: RunState, but: str | None) -> 
             "runway_blocked",
             "separation",
         ):
-            others = [after.flights[key].entry.callsign for key in alert.flight_ids if key != but]
+            others = [after.flights[key].entry.callsign for key in alert.flight_ids if key != named]
             if others:
                 raise RefusedError(f"{others[0]} is frozen, and is in the way")
 

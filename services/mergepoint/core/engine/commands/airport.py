@@ -38,7 +38,7 @@ def apply_to_airport(state: RunState, command_id: str, action: AirportAction) ->
                 raise RefusedError("no change of configuration is to come")
             later = _not_too_far(state, change.start_time + timedelta(seconds=action.by_s))
             state.configuration_change = change.model_copy(update={"start_time": later})
-            state.open_window(change.start_time)
+            state.open_window(state.now)
         case SetModel():
             _set_model(state, action.model)
 
@@ -99,7 +99,7 @@ def _configure(state: RunState, action: SetConfiguration) -> None:
     for runway in runways:
         _require_runway(state, runway)
     for fix in state.airport.entry_fixes:
-        if not {runway.name for runway in state.airport.runways_for(fix)} & {*runways}:
+        if not state.airport.routes_from(fix.name, state.model).keys() & {*runways}:
             raise RefusedError(f"traffic from {fix.name} has no route to {' or '.join(runways)}")
     start = max(_not_too_far(state, action.start_time), state.now)
     change = ConfigurationChange(
@@ -118,4 +118,4 @@ def _set_model(state: RunState, model: ModelName) -> None:
     state.model, state.model_commanded = model, True
     for flight, advisory, _ in state.slotted():
         if advisory.model != model and not (flight.frozen_time or flight.is_under_way(state.soon)):
-            state.put(flight.but(unplanned=True))
+            state.put(flight.changed(unplanned=True))

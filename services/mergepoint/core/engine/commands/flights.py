@@ -3,14 +3,16 @@
 from datetime import datetime, timedelta
 
 from mergepoint.core.engine.cycle.order import Placing
-from mergepoint.core.engine.passage import firmed
+from mergepoint.core.engine.elapse import firmed
 from mergepoint.core.engine.refusals import RefusedError
 from mergepoint.core.engine.runways import out_of_use_from
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import origin_of, physics_of
+from mergepoint.core.engine.tracking.sightings import reckoned
 from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.advisory import Whereabouts
 from mergepoint.core.messages.commands import (
+    Direct,
     FlightAction,
     Move,
     Pin,
@@ -19,7 +21,8 @@ from mergepoint.core.messages.commands import (
     SetRunway,
     Unpin,
 )
-from mergepoint.core.trajectory.origins import TooLateError, origin_of_report
+from mergepoint.core.trajectory.joining import as_seen, direct_to
+from mergepoint.core.trajectory.origins import TooLateError, inbound_at
 
 _FARTHEST_PIN = timedelta(hours=3)
 _FRESH_REPORT = timedelta(minutes=1)
@@ -28,7 +31,7 @@ _FRESH_REPORT = timedelta(minutes=1)
 def find(state: RunState, name: str) -> Tracked:
     """By flight_id, or else by a callsign that only one flight in the air has."""
     found = [f for f in state.flights.values() if f.entry.callsign.casefold() == name.casefold()]
-    found = [state.flights[name]] if name in state.flights else found
+    found = [by_id] if (by_id := state.flight(name)) else found
     flying = [flight for flight in found if flight.stability != "landed"]
     if len(flying) > 1:
         ids = ", ".join(flight.entry.key for flight in flying)
@@ -61,6 +64,8 @@ def _apply(state: RunState, flight: Tracked, action: FlightAction) -> Placing | 
             state.open_window(state.now)
         case SetRunway():
             _set_runway(state, flight, action.runway)
+        case Direct():
+            _direct(state, flight, action.fix)
         case Remove():
             _remove(state, flight)
         case Restore():
@@ -77,6 +82,8 @@ def require_done(after: RunState, key: str, action: FlightAction, placing: Placi
     if isinstance(action, Pin) and "pinned" not in flight.flags and flight.estimate:
         nearest = flight.estimate.landing_time
         raise RefusedError(f"{callsign} cannot land then; the next it can is {nearest:%H:%M:%S}")
+    if isinstance(action, Direct) and (a := flight.advisory) and (a.dogleg or a.hold_s):
+        raise RefusedError(f"there is no room for {callsign} to go direct to {action.fix}")
     if isinstance(action, SetRunway) and flight.advisory and flight.estimate:  # noqa: SIM102
         if action.runway not in (None, flight.advisory.runway):
             raise RefusedError(f"{callsign} cannot reach runway {action.runway} while it is in use")
@@ -107,7 +114,7 @@ def _move(state: RunState, flight: Tracked, move: Move) -> Placing:
         raise RefusedError(f"{flight.entry.callsign} cannot be moved next to itself")
     if flight.advisory and other.advisory and flight.advisory.runway != other.advisory.runway:
         raise RefusedError(f"{other.entry.callsign} lands on another runway; change runway first")
-    state.put(flight.loosened().flagged("moved").but(stability="stable"))
+    state.put(flight.loosened().flagged("moved").changed(stability="stable"))
     return Placing(flight.entry.key, other.entry.key, ahead=move.ahead_of is not None)
 
 
@@ -116,27 +123,44 @@ def _pin(state: RunState, flight: Tracked, time: datetime | None) -> None:
     expected = _landing_time(flight)
     if time and not state.now < time <= state.now + _FARTHEST_PIN:
         raise RefusedError(f"a pinned time must be within three hours after {state.now:%H:%M:%S}")
-    pinned = flight.flagged("pinned").but(stability="frozen", frozen_time=time or expected)
-    state.put(pinned.but(unplanned=time is not None))
+    pinned = flight.flagged("pinned").changed(stability="frozen", frozen_time=time or expected)
+    state.put(pinned.changed(unplanned=time is not None))
 
 
 def _set_runway(state: RunState, flight: Tracked, runway: str | None) -> None:
-    fix = state.airport.entry_fix(flight.entry.entry_fix)
-    names = [each.name for each in state.airport.runways_for(fix)]
-    if runway and runway not in names:
-        raise RefusedError(f"from {fix.name} there is a route only to {', '.join(names)}")
+    fix, model = flight.entry.entry_fix, flight.advisory.model if flight.advisory else state.model
+    if runway and runway not in (names := state.airport.routes_from(fix, model)):
+        raise RefusedError(f"from {fix} there is a route only to {', '.join(names)}")
     if runway and out_of_use_from(state, runway) == state.now:
         raise RefusedError(f"runway {runway} is not in use")
-    flight = flight.but(runway=runway)
+    flight = flight.changed(runway=runway)
     if flight.estimate and flight.advisory and runway not in (None, flight.advisory.runway):
         # Without its slot it joins the other runway's queue as a new flight would.
         resume = origin_of(state, flight)
         state.open_window(flight.estimate.landing_time)
-        flight = flight.loosened().but(unplanned=True, resume=resume)
-        flight = flight if resume else flight.but(estimate=None)
+        flight = flight.loosened().changed(unplanned=True, resume=resume)
+        flight = flight if resume else flight.changed(estimate=None)
     elif runway is None:
         state.open_window(flight.landing_time)
     state.put(flight)
+
+
+def _direct(state: RunState, flight: Tracked, fix: str) -> None:
+    landing_time, advisory = _landing_time(flight), flight.advisory
+    assert advisory is not None
+    physics = physics_of(state, advisory)
+    here = flight.resume or origin_of(state, flight)
+    here = here or inbound_at(physics, flight.entry.entry_time, state.soon)
+    names = [point.name for point in physics.route.points[:-1]]
+    ahead = names[
+        names.index(here.next_fix) if here.next_fix in names else len(physics.route.descent) + 1 :
+    ]
+    ahead = ahead[1:] if here.stage == "inbound" else ahead
+    if fix not in ahead:
+        raise RefusedError(f"{flight.entry.callsign} can go direct only to {', '.join(ahead)}")
+    resume = direct_to(physics.route, here.model_copy(update={"holding": False}), fix)
+    state.put(flight.loosened().changed(resume=resume, unplanned=True, cleared_direct=True))
+    state.open_window(landing_time)
 
 
 def _remove(state: RunState, flight: Tracked) -> None:
@@ -145,9 +169,11 @@ def _remove(state: RunState, flight: Tracked) -> None:
     if estimate := flight.estimate:
         resume = origin_of(state, flight)
         state.open_window(estimate.landing_time)
-        flight = flight.but(resume=resume.model_copy(update={"holding": True}) if resume else None)
-    flight = flight.loosened().noting("remove", state.now)
-    state.put(flight.but(removed=True, estimate=None, baseline=None, unplanned=True))
+        flight = flight.changed(
+            resume=resume.model_copy(update={"holding": True}) if resume else None
+        )
+    flight = flight.loosened()
+    state.put(flight.changed(removed_at=state.now, estimate=None, baseline=None, unplanned=True))
 
 
 def _restore(state: RunState, flight: Tracked) -> None:
@@ -174,6 +200,6 @@ def _restore(state: RunState, flight: Tracked) -> None:
         and report.observed_at > max(resume.time, state.now - _FRESH_REPORT)
     ):
         physics = physics_of(state, advisory)
-        fuel_kg = resume.fuel_kg + (soon - resume.time).total_seconds() * physics.vector.fuel_kg_s
-        resume = origin_of_report(physics, advisory.runway, report, soon, resume.stage, fuel_kg)
-    state.put(flight.but(removed=False, resume=resume))
+        fuel_kg = resume.fuel_kg + (soon - resume.time).total_seconds() * physics.inbound.fuel_kg_s
+        resume = as_seen(physics, reckoned(physics, report, None, soon, fuel_kg), resume.stage)
+    state.put(flight.changed(removed_at=None, resume=resume))

@@ -7,11 +7,11 @@ from typing import NamedTuple
 from mergepoint.core.conditions import Conditions
 from mergepoint.core.engine.alerts import raise_alert, still_due
 from mergepoint.core.engine.cycle.baseline import update_baselines
-from mergepoint.core.engine.cycle.opening import Opened, open_flights
 from mergepoint.core.engine.cycle.order import Placing, ordered
 from mergepoint.core.engine.cycle.review import Review, report, review
 from mergepoint.core.engine.cycle.revise import revise
-from mergepoint.core.engine.passage import forget
+from mergepoint.core.engine.cycle.selection import Opened, open_flights
+from mergepoint.core.engine.elapse import forget
 from mergepoint.core.engine.runways import closures
 from mergepoint.core.engine.state import Gone, RunState
 from mergepoint.core.engine.tracking.weather import apply_learnt_wind
@@ -46,7 +46,7 @@ def run_cycle(state: RunState, horizon: datetime, placing: Placing | None = None
         flight = state.flights[key]
         failures[key] = f"{flight.entry.callsign}: {reason}"
         if flight.estimate and not flight.resume:
-            state.put(flight.but(unplanned=False))
+            state.put(flight.changed(unplanned=False))
         else:
             outputs.append(refusal(flight.entry, code, failures[key]))
             forget(state, key, Gone(time=time_of(flight.entry), landed=False))

@@ -9,9 +9,9 @@ import numpy as np
 
 from mergepoint.core.engine.cycle.requests import RETIME_AFTER, jumps_queue
 from mergepoint.core.engine.state import Estimate, RunState, Tracked
-from mergepoint.core.planning.arrivals import earliest_landing
 from mergepoint.core.planning.request import Request
-from mergepoint.core.trajectory.flight import undelayed
+from mergepoint.core.trajectory.doglegs import undelayed
+from mergepoint.core.trajectory.remainder import remainder
 from mergepoint.core.units import Floats
 
 
@@ -90,8 +90,10 @@ def _place(estimate: Estimate) -> datetime:
 
 
 def _newcomer(flight: Tracked, request: Request) -> _Claim:
-    soonest, runways = earliest_landing(request), request.terms.runways
-    nominal_s = min(undelayed(request.flight, runway).landing_s for runway in runways)
+    soonest, runways = request.earliest_landing, request.runways
+    nominal_s = min(
+        undelayed(remainder(each.flight, None)).path.landing_s for each in request.options
+    )
     seniority = request.entry.entry_time + timedelta(seconds=nominal_s)
     return _Claim(
         flight, max(soonest, request.terms.not_before or soonest), seniority, runways, True

@@ -2,14 +2,15 @@
 
 from datetime import timedelta
 
-from mergepoint.core.engine.runways import out_of_use_from
+from mergepoint.core.engine.runways import open_to, out_of_use_from
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import origin_of
 from mergepoint.core.engine.tracking.wind_error import air_in
 from mergepoint.core.planning.request import Expected, Request, Terms, request_for
-from mergepoint.core.trajectory.flight import flight_for
+from mergepoint.core.trajectory.flight import flights_for
+from mergepoint.core.trajectory.joining import onto
 from mergepoint.core.trajectory.origins import TooLateError
-from mergepoint.core.trajectory.remainder import remainder
+from mergepoint.core.trajectory.remainder import Remainder, remainder
 
 # What a second of a flight's delay costs, in kg, on top of its fuel. These are ranks, not prices:
 # each outweighs any likely number of flights of the rank below.
@@ -23,8 +24,8 @@ RETIME_AFTER = timedelta(seconds=60)
 
 
 def has_priority(flight: Tracked) -> bool:
-    """An emergency must not be delayed, and a flight that ignores its advice cannot be."""
-    return "emergency" in flight.flags or "off_plan" in flight.flags
+    """An emergency or a flight cleared direct must not be delayed, and one off its plan cannot be."""
+    return "emergency" in flight.flags or "off_plan" in flight.flags or flight.cleared_direct
 
 
 def jumps_queue(flight: Tracked) -> bool:
@@ -34,51 +35,40 @@ def jumps_queue(flight: Tracked) -> bool:
 
 def request_of(state: RunState, flight: Tracked, current: Expected | None) -> Request:
     """Raises `TooLateError` for a flight that nothing can be asked of any more."""
-    request = _from_where_it_is(state, flight)._replace(
-        current=current, off_route=bool(flight.resume)
-    )
-    runways = _runways(state, flight, request)
-    if not runways:
-        raise TooLateError
-    return request._replace(terms=_terms(state, flight, request, runways))
+    request = _from_where_it_is(state, flight)
+
+    def in_time(option: Remainder) -> bool:
+        end = out_of_use_from(state, option.flight.route.runway)
+        return end is None or request.undelayed_landing(option) <= end
+
+    options = tuple(filter(in_time, request.options)) or request.options
+    request = request._replace(options=options, current=current)
+    return request._replace(terms=_terms(state, flight, request))
 
 
 def _from_where_it_is(state: RunState, flight: Tracked) -> Request:
-    entry, advisory, soon = flight.entry, flight.advisory, state.soon
+    entry, advisory, soon, air = flight.entry, flight.advisory, state.soon, air_in(state)
     origin = flight.resume or origin_of(state, flight)
-    if advisory is None or (origin is None and flight.unplanned):
-        return request_for(state.airport, state.model, entry, state.now, air_in(state))
-    # It stays on the route, and at the level, that it was advised for.
+    afresh = advisory is None or (origin is None and flight.unplanned)
+    model = advisory.model if advisory and not afresh else state.model
+    if not (runways := open_to(state, flight, model)):
+        raise TooLateError
+    if afresh or advisory is None:
+        return request_for(state.airport, model, entry, state.now, air, runways)
+    # It stays at the level that it was advised for.
     as_advised = entry.model_copy(update={"altitude_ft": advisory.altitude_ft})
-    physics = flight_for(state.airport, advisory.model, as_advised, air_in(state))
+    routed = flights_for(state.airport, model, as_advised, air)
     if origin and origin.time < soon:  # It has waited there.
-        wait_kg = (soon - origin.time).total_seconds() * physics.vector.fuel_kg_s
+        wait_kg = (soon - origin.time).total_seconds() * routed[runways[0]].inbound.fuel_kg_s
         origin = origin.model_copy(update={"time": soon, "fuel_kg": origin.fuel_kg + wait_kg})
-    rest, past = remainder(physics, origin), flight.estimate or advisory
-    merge_time = past.merge_time
-    if origin and rest.descent is None:
-        merge_time = min(merge_time, origin.time)
-    return Request(entry, rest, soon, Terms(frozenset()), past.fix_time, merge_time)
+    options = (remainder(routed[r], origin and onto(routed[r].route, origin)) for r in runways)
+    past = flight.estimate or advisory
+    return Request(entry, tuple(options), soon, past.fix_time, past.merge_time)
 
 
-def _runways(state: RunState, flight: Tracked, request: Request) -> frozenset[str]:
-    """The one assigned, or a stable flight's own, unless that may be closed to it."""
-    landing = flight.landing_time or request.start_time
-    ends = {runway: out_of_use_from(state, runway) for runway in request.rest.runways}
-    possible = {runway for runway, end in ends.items() if end is None or end > request.start_time}
-    lasting = {runway for runway in possible if ends[runway] is None}
-    if flight.runway in possible and (ends[flight.runway] or landing) >= landing:
-        return frozenset([flight.runway])
-    present = flight.advisory.runway if flight.advisory and flight.stability != "free" else None
-    undisturbed = lasting - {block.runway for block in state.blocks}
-    if present in undisturbed and "emergency" not in flight.flags:
-        return frozenset([present])
-    return frozenset(possible if lasting else ())
-
-
-def _terms(state: RunState, flight: Tracked, request: Request, runways: frozenset[str]) -> Terms:
+def _terms(state: RunState, flight: Tracked, request: Request) -> Terms:
     rules, estimate = state.airport.planning, flight.estimate
-    terms = Terms(runways, time_kg_s=_PRIORITY_KG_S * has_priority(flight))
+    terms = Terms(time_kg_s=_PRIORITY_KG_S * has_priority(flight))
     if request.current and estimate and flight.advisory:
         change_kg = rules.change_kg if flight.stability == "free" else rules.stable_change_kg
         terms = terms._replace(
@@ -92,7 +82,7 @@ def _terms(state: RunState, flight: Tracked, request: Request, runways: frozense
     terms = terms._replace(time_kg_s=time_kg_s, not_before=flight.frozen_time)
     if not (request.current and estimate):
         return terms
-    if request.rest.stage == "approach":
+    if request.options[0].stage == "approach":
         # Past the merge only separation is worth a vector, and it should be the least one.
         return terms._replace(not_before=estimate.landing_time, on_time=True, may_keep=True)
     late_s = (estimate.landing_time - flight.frozen_time).total_seconds()

@@ -1,5 +1,6 @@
 """Looks over the expected times for what no longer holds."""
 
+from itertools import pairwise
 from statistics import fmean
 from typing import NamedTuple
 
@@ -9,8 +10,9 @@ from mergepoint.core.conditions import Conditions
 from mergepoint.core.engine.alerts import STANDING, raise_alert
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import expected
+from mergepoint.core.planning.gaps import landing_gap_s
 from mergepoint.core.planning.request import Expected
-from mergepoint.core.planning.spacing import gaps_between, standing_of
+from mergepoint.core.planning.spacing import asked_s, gaps_between, timed
 
 _EDGE_S = 0.005
 _USUAL_APPROACH_KT = 140
@@ -26,19 +28,15 @@ class Review(NamedTuple):
     """Those, and the ones that are closer than a controller has asked."""
     blocked: list[str]
     """They land while their runway is closed or reserved."""
-    mean_gap_s: dict[str, float]
-    """By runway, between one landing and the next."""
 
 
 def review(state: RunState, conditions: Conditions) -> Review:
     slots = [slot for slot in state.slotted() if not slot[0].unplanned]
     flights = {slot[1].flight_id: expected(state, *slot) for slot in slots}
     if not flights:
-        return Review({}, [], [], [], {})
-    keys, airport = list(flights), state.airport
-    gaps = gaps_between(
-        airport, conditions, [standing_of(airport, each, state.now) for each in flights.values()]
-    )
+        return Review({}, [], [], [])
+    keys = list(flights)
+    gaps = gaps_between(state.airport, conditions, list(flights.values()), state.now.timestamp())
     flying = np.array([flight.stability != "landed" for flight, _, _ in slots])
     short, tight = (
         [(keys[i], keys[j]) for i, j in np.argwhere(pairs & flying).tolist()]
@@ -46,18 +44,27 @@ def review(state: RunState, conditions: Conditions) -> Review:
     )
     blocked = [
         key
-        for key, (a, _, _) in flights.items()
+        for key, (a, *_) in flights.items()
         for runway, start, end in conditions.closures
         if runway == a.runway
         and a.landing_time > state.now
         and min(a.landing_time - start, end - a.landing_time).total_seconds() > _EDGE_S
     ]
-    mean_gap_s = {}
-    for runway in state.runways_in_use:
-        on = [i for i, (_, advisory, _) in enumerate(slots) if advisory.runway == runway]
-        if len(on) > 1:
-            mean_gap_s[runway] = fmean(gaps.wanted_s[on[:-1], on[1:]].tolist())
-    return Review(flights, short, tight, list(dict.fromkeys(blocked)), mean_gap_s)
+    return Review(flights, short, tight, list(dict.fromkeys(blocked)))
+
+
+def _mean_gap_s(state: RunState, found: Review, runway: str) -> float:
+    """Between one landing and the next, for the present mix of aircraft."""
+    paths = [timed(each) for each in found.expected.values() if each.advisory.runway == runway]
+    gaps_s = [
+        max(
+            landing_gap_s(a.samples.flight, b.samples.flight),
+            asked_s(state.spacings, runway, b.samples),
+        )
+        + state.airport.planning.buffer_s
+        for a, b in pairwise(paths)
+    ]
+    return fmean(gaps_s or [3600 * state.airport.separation.radar_nm / _USUAL_APPROACH_KT])
 
 
 def report(state: RunState, found: Review, conditions: Conditions) -> None:
@@ -77,9 +84,8 @@ def report(state: RunState, found: Review, conditions: Conditions) -> None:
         raise_alert(state, "runway_blocked", (key,), text)
 
     closed = {c.runway for c in conditions.closures if c.start_time <= state.now < c.end_time}
-    usual_s = 3600 * state.airport.separation.radar_nm / _USUAL_APPROACH_KT
     open_runways = [runway for runway in state.runways_in_use if runway not in closed]
-    rates = (3600 / found.mean_gap_s.get(runway, usual_s) for runway in open_runways)
+    rates = (3600 / _mean_gap_s(state, found, runway) for runway in open_runways)
     state.capacity_per_hour = round(sum(rates), 1)
 
 

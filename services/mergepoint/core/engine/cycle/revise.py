@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from mergepoint.core.engine.alerts import raise_alert
 from mergepoint.core.engine.cycle.requests import RETIME_AFTER
-from mergepoint.core.engine.passage import firmed
+from mergepoint.core.engine.elapse import firmed
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import estimate_of
 from mergepoint.core.messages.advisory import Advisory
@@ -24,8 +24,12 @@ def revise(
         if flight.resume or not _says_the_same(flight, advisory):
             news.append(advisory.flight_id)
             _alert_pop_up(state, flight, advisory)
-            flight = flight.but(advisory=advisory, estimate=estimate, revision=flight.revision + 1)
-        flight = _held_to_its_time(state, flight.but(unplanned=False, resume=None), advisory)
+            flight = flight.changed(
+                advisory=advisory, estimate=estimate, revision=flight.revision + 1
+            )
+        flight = _held_to_its_time(
+            state, flight.changed(unplanned=False, resume=None, cleared_direct=False), advisory
+        )
         state.put(firmed(state, flight))
 
     revised = []
@@ -35,10 +39,12 @@ def revise(
         if advisory.flight_id in news:
             fields = {"revision": flight.revision, "sequence_number": number}
             revised.append(advisory.model_copy(update=fields))
-            state.put(flight := flight.but(advisory=revised[-1]))
+            state.put(
+                flight := flight.changed(advisory=revised[-1].model_copy(update={"track": ()}))
+            )
         if advisory.flight_id in requests and estimate.reviewed_time != estimate.landing_time:
             reviewed = estimate.model_copy(update={"reviewed_time": estimate.landing_time})
-            state.put(flight.but(estimate=reviewed))
+            state.put(flight.changed(estimate=reviewed))
     return revised
 
 
@@ -62,7 +68,7 @@ def _says_the_same(flight: Tracked, new: Advisory) -> bool:
 def _held_to_its_time(state: RunState, flight: Tracked, advisory: Advisory) -> Tracked:
     """An emergency is frozen where it now lands. A frozen flight that had to move starts afresh."""
     if "emergency" in flight.flags:
-        return flight.but(frozen_time=advisory.landing_time)
+        return flight.changed(frozen_time=advisory.landing_time)
     if flight.frozen_time is None:
         return flight
     late_s = (advisory.landing_time - flight.frozen_time).total_seconds()
@@ -70,7 +76,7 @@ def _held_to_its_time(state: RunState, flight: Tracked, advisory: Advisory) -> T
         return flight
     text = f"{advisory.callsign} cannot keep its frozen time, and lands {late_s:.0f} s later."
     raise_alert(state, "frozen_moved", (advisory.flight_id,), text)
-    return flight.flagged("pinned", on=False).but(frozen_time=None, stability="free")
+    return flight.flagged("pinned", on=False).changed(frozen_time=None, stability="free")
 
 
 def _alert_pop_up(state: RunState, flight: Tracked, advisory: Advisory) -> None:

@@ -2,14 +2,17 @@
 
 from datetime import UTC, datetime, timedelta
 
-from mergepoint.core.engine.passage import firmed
+import numpy as np
+
+from mergepoint.core.engine.elapse import firmed
 from mergepoint.core.engine.state import Estimate, RunState, Tracked
 from mergepoint.core.engine.tracking.wind_error import air_in
 from mergepoint.core.messages.advisory import Advisory, Whereabouts
-from mergepoint.core.planning.request import Expected
-from mergepoint.core.trajectory.flight import Flight, flight_of, undelayed
+from mergepoint.core.planning.request import Expected, expected_of
+from mergepoint.core.trajectory.doglegs import undelayed
+from mergepoint.core.trajectory.flight import Flight, flight_of
 from mergepoint.core.trajectory.origins import origin_on
-from mergepoint.core.trajectory.trace import clearance_of, trace
+from mergepoint.core.trajectory.remainder import remainder
 from mergepoint.core.trajectory.trajectory import Trajectory
 
 _REVIEW_AFTER = timedelta(seconds=5)
@@ -24,24 +27,23 @@ def physics_of(state: RunState, advisory: Advisory) -> Flight:
 
 def origin_of(state: RunState, flight: Tracked) -> Whereabouts | None:
     """Where its path can next be changed; None before that begins. Raises `TooLateError`."""
-    return (
-        origin_on(path_of(state, flight), state.soon) if flight.is_under_way(state.soon) else None
-    )
+    if not (flight.advisory and flight.is_under_way(state.soon)):
+        return None
+    return origin_on(physics_of(state, flight.advisory), path_of(state, flight), state.soon)
 
 
 def path_of(state: RunState, flight: Tracked, *, shifted: bool = True) -> Trajectory:
     """Its advisory in the present air; shifted, it has the times that are now expected."""
     assert flight.advisory is not None
-    path = trace(physics_of(state, flight.advisory), clearance_of(flight.advisory))
+    path = expected_of(state.airport, flight.advisory, air_in(state)).path
     estimate = flight.estimate
     return path.shifted(estimate.late_s, estimate.late_at_nm) if shifted and estimate else path
 
 
 def expected(state: RunState, flight: Tracked, advisory: Advisory, estimate: Estimate) -> Expected:
     fields = ("fix_time", "merge_time", "landing_time", "fuel_kg")
-    return Expected(
-        advisory.model_copy(update={name: getattr(estimate, name) for name in fields}),
-        physics_of(state, advisory),
+    return expected_of(state.airport, advisory, air_in(state))._replace(
+        advisory=advisory.model_copy(update={name: getattr(estimate, name) for name in fields}),
         frozen=flight.frozen_time is not None,
     )
 
@@ -83,11 +85,34 @@ def re_estimate(state: RunState, flight: Tracked, late_s: float, at_nm: float) -
         undelayed_time=_undelayed_time(state, advisory, flight.entry.entry_time),
         reviewed_time=old.reviewed_time,
     )
-    state.put(firmed(state, flight.but(estimate=new)))
+    state.put(firmed(state, flight.changed(estimate=new)))
     drifted = abs(new.landing_time - old.reviewed_time) >= _REVIEW_AFTER
     state.open_window(min(new.landing_time, old.reviewed_time) if drifted else None)
 
 
+def add_turns(state: RunState) -> None:
+    """For a state of format 1. Each flight stays where it was taken to be, and flies on from there.
+
+    One that was planned as another kind of aircraft gets a new instruction.
+    """
+    state.straight_line_times = False
+    for flight, advisory, estimate in state.slotted():
+        if flight.stability == "landed":
+            continue
+        physics, path = physics_of(state, advisory), path_of(state, flight, shifted=False)
+        was = (advisory.performance_type, advisory.wake_category)
+        wrong = was != (physics.airframe.aircraft.typecode, physics.category.as_leader)
+        late_s, nm = estimate.late_s, 0.0
+        flown_s = (state.now - (estimate.landing_time - advisory.landing_time)).timestamp()
+        before_hold_ends = advisory.hold_until and state.now <= advisory.hold_until
+        if flown_s > advisory.applies_from.timestamp() and not before_hold_ends:
+            times_s = [point.time.timestamp() for point in advisory.path]
+            xy = np.interp(flown_s, times_s, [path.chart.xy(point) for point in advisory.path])
+            nm = path.abeam(path.chart.place(complex(xy)), path.nm_at(flown_s), per_nm=0.05).nm
+            late_s = state.now.timestamp() - path.time_at(nm)
+        re_estimate(state, flight.changed(unplanned=flight.unplanned or wrong), late_s, nm)
+
+
 def _undelayed_time(state: RunState, advisory: Advisory, entry_time: datetime) -> datetime:
-    nominal = undelayed(physics_of(state, advisory), advisory.runway)
+    nominal = undelayed(remainder(physics_of(state, advisory), None)).path
     return entry_time + timedelta(seconds=round(nominal.landing_s, 3))

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from mergepoint.core.engine.alerts import raise_alert
-from mergepoint.core.engine.passage import firmed, forget
+from mergepoint.core.engine.elapse import firmed, forget
 from mergepoint.core.engine.refusals import RefusedError
 from mergepoint.core.engine.state import Gone, RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import physics_of
@@ -19,14 +19,14 @@ from mergepoint.core.messages.events import (
     Progress,
     time_of,
 )
-from mergepoint.core.trajectory.origins import origin_after_go_around
+from mergepoint.core.trajectory.joining import after_go_around
 
 _ONE_GO_AROUND = timedelta(minutes=3)
 """Two reports of a go-around within this time are of the same one."""
 
 
 def apply_flight_event(state: RunState, event: FlightEvent) -> None:
-    flight, key = state.flights.get(event.flight_id), event.flight_id
+    flight, key = state.flight(event.flight_id), event.flight_id
     if flight is None:
         gone = state.gone.get(key)
         if isinstance(event, Cancel | Landed) and not (
@@ -78,8 +78,8 @@ def _go_around(state: RunState, flight: Tracked, time: datetime) -> None:
     if advisory is None or estimate is None or estimate.merge_time > time:
         raise RefusedError(f"{callsign} cannot go around: it is not on its approach")
     physics = physics_of(state, advisory)
-    resume = origin_after_go_around(physics, advisory.runway, time, estimate.fuel_kg)
-    state.put(flight.loosened().flagged("went_around").but(resume=resume, unplanned=True))
+    resume = after_go_around(physics, time, estimate.fuel_kg)
+    state.put(flight.loosened().flagged("went_around").changed(resume=resume, unplanned=True))
     raise_alert(state, "go_around", (flight.entry.key,), f"{callsign} has gone around.")
     state.open_window(estimate.landing_time, urgent=True)
 
@@ -96,7 +96,7 @@ def _land(state: RunState, flight: Tracked, time: datetime) -> None:
         return
     times = {n: min(getattr(estimate, n), time) for n in ("start_time", "fix_time", "merge_time")}
     landed = estimate.model_copy(update=times | {"landing_time": time})
-    state.put(firmed(state, flight.but(estimate=landed, unplanned=False, resume=None)))
+    state.put(firmed(state, flight.changed(estimate=landed, unplanned=False, resume=None)))
     # Only a flight that was not expected yet leaves room behind it.
     early = estimate.landing_time > time + timedelta(minutes=1)
     state.open_window(estimate.landing_time if early else None)
@@ -106,7 +106,7 @@ def _set_emergency(state: RunState, flight: Tracked, *, active: bool) -> None:
     begins = active and "emergency" not in flight.flags and flight.stability != "landed"
     flight = flight.flagged("emergency", on=active)
     if begins:
-        flight = flight.loosened().but(unplanned=True, removed=False)
+        flight = flight.loosened().changed(unplanned=True, removed_at=None)
         text = f"{flight.entry.callsign} has priority, and lands as soon as it can."
         raise_alert(state, "emergency", (flight.entry.key,), text)
     state.put(flight)

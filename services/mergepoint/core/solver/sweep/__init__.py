@@ -69,18 +69,17 @@ def sweep(
     # A stand-in's times are too good to be true, but its order and turn points are often the best.
     found = time_in_order(problem, *_trace(table, trail, best))
     landing_s = [a.times(c).landing_s for a, c in zip(problem.arrivals, found.choices, strict=True)]
-    rows = table.is_arrival & ~table.is_kept
-    in_time = np.array(landing_s)[table.index[rows]] <= table.latest_s[rows] + 2 * TOLERANCE
+    in_time = np.array(landing_s) <= table.latest_s[: table.arrivals] + 2 * TOLERANCE
     usable = in_time.all() and found.cost_kg < beat_kg
     return Swept(found if usable else None, min(dropped_kg, partials.cost_kg[best]))
 
 
 def _trace(table: Table, trail: list[Moves], last: int) -> tuple[list[int], list[Choice]]:
-    """The arrivals' order, and each one's runway, turn point and whether it is kept."""
+    """The arrivals' order, and each one's way and steps."""
     choices = {}
     for moves in reversed(trail):
-        last, row, runway, turn_point = (int(column[last]) for column in moves[:4])
+        last, row, setting, turn_point = (int(column[last]) for column in moves[:4])
         if table.is_arrival[row]:
-            kept = table.is_kept.item(row)
-            choices[table.index.item(row)] = Choice(runway, turn_point=turn_point, kept=kept)
+            steps = {"way": table.way.item(row), "leg_s": table.turn_s.item(row, turn_point)}
+            choices[table.index.item(row)] = table.ways[row].settings[setting]._replace(**steps)
     return list(reversed(choices)), [choices[index] for index in sorted(choices)]

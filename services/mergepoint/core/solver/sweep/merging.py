@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mergepoint.core.solver.sweep.partials import Ints, Partials
-from mergepoint.core.solver.sweep.table import RUNWAYS
-from mergepoint.core.units import Floats
+from mergepoint.core.solver.problem import LANDING
+from mergepoint.core.solver.sweep.partials import Partials
+from mergepoint.core.units import Floats, Ints
 
 # These shape the cells, and so decide how tight the bound is, but never whether it is valid.
 _COARSER_BEFORE_RUNWAY = 16.0
@@ -28,7 +28,7 @@ def merge_alike(partials: Partials, ranked: Ints, regret_kg: Floats, at_most: in
     regret_kg = np.maximum(regret_kg, 1)
     tier = np.round(_GROWTH_WITH_REGRET * np.log2(regret_kg / np.median(regret_kg))).astype(np.intp)
     scaled = limits_s / 2.0**tier
-    scaled[:RUNWAYS] /= _COARSER_BEFORE_RUNWAY
+    scaled[:LANDING] /= _COARSER_BEFORE_RUNWAY
     scaled = np.vstack([rows[rows.max(axis=1, initial=0) > 0] for rows in scaled])
     # Cells are told apart by a hash. A collision within a group would only merge a little more.
     tier_weight, *weights = np.random.default_rng(0).integers(1, 2**30, len(scaled) + 1)

@@ -4,13 +4,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mergepoint.core.solver.sweep.table import FORBIDDEN_S, MERGE, RUNWAYS, VECTOR, Table
-from mergepoint.core.units import Floats
+from mergepoint.core.solver.problem import LANDING, MERGE, START
+from mergepoint.core.solver.sweep.table import FORBIDDEN_S, Table
+from mergepoint.core.units import Flags, Floats, Ints
 
-Ints = NDArray[np.intp]
-Flags = NDArray[np.bool_]
 TOLERANCE = 1e-6
 _MOST_LIMITS = 12_000_000  # About 100 MB.
 _USUAL_MOVES = 24
@@ -25,7 +23,7 @@ class Moves(NamedTuple):
 
     parent: Ints
     row: Ints
-    runway: Ints
+    setting: Ints
     turn_point: Ints
     vector_s: Floats
     before_merge_s: Floats
@@ -78,20 +76,15 @@ def affordable_width(partials: Partials) -> int:
 def extend(table: Table, partials: Partials) -> Partials:
     """Every way to place one more flight that could be part of an optimal schedule."""
     allowed = _may_come_next(table, partials.placed)
-    _cover(table, partials, int(np.flatnonzero(allowed.any(axis=0)).max(initial=0)) + 1)
+    _cover(table, partials, int(np.flatnonzero(allowed.any(axis=0)).max(initial=0)))
     moves = _moves(table, partials, allowed)
-    delay_s = moves.before_merge_s + moves.turn_point * table.step_s[moves.row]
-    landing_s = table.nominal_s[RUNWAYS + moves.runway, moves.row] + delay_s
-    in_time = np.flatnonzero(landing_s <= table.latest_s[moves.row] + TOLERANCE)
+    delay_s = moves.before_merge_s + table.turn_s[moves.row, moves.turn_point]
+    in_time = np.flatnonzero(delay_s <= table.room_s[moves.row] + TOLERANCE)
 
     placed, group = _regroup(table, partials, moves.take(in_time))
     by_group = np.argsort(group, kind="stable")
-    moves, landing_s = moves.take(in_time[by_group]), landing_s[in_time[by_group]]
-    times_s = (
-        table.nominal_s[VECTOR, moves.row] + moves.vector_s,
-        table.nominal_s[MERGE, moves.row] + moves.before_merge_s,
-        *[landing_s] * table.runways,
-    )
+    moves, delay_s = moves.take(in_time[by_group]), delay_s[in_time[by_group]]
+    times_s = table.nominal_s[:, moves.row] + (moves.vector_s, moves.before_merge_s, delay_s)
     first_row = max(partials.first_row, int(placed.all(axis=0).argmin()))
     limits_s = _limits(table, partials, moves, times_s, first_row)
     cost_kg = partials.cost_kg[moves.parent] + _cost_kg(table, moves)
@@ -103,53 +96,68 @@ def extend(table: Table, partials: Partials) -> Partials:
 def _may_come_next(table: Table, placed: Flags) -> Flags:
     waiting = ~placed
     allowed: Flags = waiting & (waiting.astype(np.float32) @ table.precedence == 0)
-    place = placed[:, table.is_arrival & ~table.is_kept].sum(axis=1, keepdims=True)
+    place = placed[:, table.is_arrival & table.is_first].sum(axis=1, keepdims=True)
     due = waiting & table.is_arrival & (table.index <= place - table.max_shift)
     in_reach = np.where(due.any(axis=1, keepdims=True), due, table.index <= place + table.max_shift)
     allowed &= in_reach | ~table.is_arrival
     return allowed
 
 
-def _cover(table: Table, partials: Partials, end_row: int) -> None:
-    """Widens `limits_s` up to `end_row`."""
-    if (fresh := table.no_limits[:, partials.rows.stop : end_row, None]).size:
+def _cover(table: Table, partials: Partials, row: int) -> None:
+    """Widens `limits_s` to take in the flight of `row`."""
+    if (fresh := table.no_limits[:, partials.rows.stop : table.flight_end[row], None]).size:
         fresh = np.repeat(fresh, len(partials.group), axis=2)
         partials.limits_s = np.concatenate([partials.limits_s, fresh], axis=1)
 
 
 def _moves(table: Table, partials: Partials, allowed: Flags) -> Moves:
-    """Given runway and turn point, the least delay is best in cost and for every later flight."""
-    open_runway = table.no_limits[RUNWAYS:, partials.rows].T < FORBIDDEN_S
-    parent, column, runway = np.nonzero(allowed[partials.group, partials.rows, None] & open_runway)
-    row = column + partials.first_row
-    least_vector_s = partials.limits_s[VECTOR, column, parent]
-    least_merge_s = partials.limits_s[MERGE, column, parent]
-    delay_s = partials.limits_s[RUNWAYS + runway, column, parent]
+    """Given its way and its steps, the least delay is best in cost and for every later flight."""
+    rows, limits_s = partials.rows, partials.limits_s
+    in_time = table.room_s[rows] + TOLERANCE >= limits_s[LANDING].T
+    parent, column = np.nonzero(allowed[partials.group, rows] & in_time)
+    row, setting = column + partials.first_row, np.zeros_like(column)
+    if table.setting_s.shape[1] > 1:
+        useful = table.needless_to_s[row] < limits_s[LANDING, column, parent, None] - TOLERANCE
+        which, setting = np.nonzero(useful)
+        parent, column, row = parent[which], column[which], row[which]
+    set_s, sliding_s = table.setting_s[row, setting], table.sliding_s[row]
+    start_s, merge_s, delay_s = limits_s[:, column, parent]
+    least_vector_s = _long_enough(table, row, np.maximum(start_s, merge_s - set_s - sliding_s))
+    least_merge_s = np.maximum(merge_s, least_vector_s + set_s)
 
-    step_s, steps = table.step_s[row], table.steps[row]
-    most = np.minimum(np.ceil((delay_s - least_merge_s) / step_s - TOLERANCE), steps)
+    most = np.minimum(table.turns_up_to(row, delay_s - least_merge_s - TOLERANCE), table.turns[row])
     # Where the leg is no dearer than a vector, a step that only replaces vectoring is always taken.
-    unvectored_s = np.maximum(least_merge_s, least_vector_s + table.descent_s[row])
-    fewest = np.minimum(np.maximum((delay_s - unvectored_s) // step_s, 0), most)
+    shortest_s = np.maximum(least_vector_s, table.least_vector_s[row]) + set_s + sliding_s
+    fewest = (table.turns_up_to(row, delay_s - shortest_s) - 1).clip(0, most)
     fewest *= table.leg_kg_s[row] <= table.vector_kg_s[row]
 
-    count = (most - fewest + 1).astype(np.intp)
+    count = most - fewest + 1
     move = np.repeat(np.arange(len(count)), count)
-    turn_point = np.arange(len(move)) + (fewest.astype(np.intp) + count - np.cumsum(count))[move]
-    before_merge_s = np.maximum(least_merge_s[move], delay_s[move] - turn_point * step_s[move])
-    vector_s = np.maximum(least_vector_s[move], before_merge_s - table.descent_s[row[move]])
-    return Moves(parent[move], row[move], runway[move], turn_point, vector_s, before_merge_s)
+    turn_point = np.arange(len(move)) + (fewest + count - np.cumsum(count))[move]
+    row, set_s = row[move], set_s[move]
+    needed_s = np.maximum(least_merge_s[move], delay_s[move] - table.turn_s[row, turn_point])
+    vector_s = np.maximum(least_vector_s[move], needed_s - set_s - sliding_s[move])
+    vector_s = _long_enough(table, row, vector_s)
+    before_merge_s = np.maximum(needed_s, vector_s + set_s)
+    return Moves(parent[move], row, setting[move], turn_point, vector_s, before_merge_s)
+
+
+def _long_enough(table: Table, row: Ints, vector_s: Floats) -> Floats:
+    return np.where(vector_s > TOLERANCE, np.maximum(vector_s, table.least_vector_s[row]), 0.0)
 
 
 def _cost_kg(table: Table, moves: Moves) -> Floats:
-    row, descent_s = moves.row, moves.before_merge_s - moves.vector_s
-    cheap_s = np.minimum(descent_s, table.cheap_s[row])
+    row = moves.row
+    sliding_s = moves.before_merge_s - moves.vector_s - table.setting_s[row, moves.setting]
+    cheap_s = np.minimum(sliding_s, table.cheap_sliding_s[row])
     cost_kg: Floats = (
-        table.runway_kg[moves.runway, row]
+        table.way_kg[row]
         + table.vector_kg_s[row] * moves.vector_s
+        + table.vector_kg[row] * (moves.vector_s > 0)
+        + table.setting_kg[row, moves.setting]
         + table.cheap_kg_s[row] * cheap_s
-        + table.dear_kg_s[row] * (descent_s - cheap_s)
-        + (table.leg_kg_s * table.step_s)[row] * moves.turn_point
+        + table.dear_kg_s[row] * (sliding_s - cheap_s)
+        + table.leg_kg_s[row] * table.turn_s[row, moves.turn_point]
     )
     return cost_kg
 
@@ -168,28 +176,28 @@ def _regroup(table: Table, partials: Partials, moves: Moves) -> tuple[Flags, Int
 
 
 def _limits(
-    table: Table, partials: Partials, moves: Moves, times_s: tuple[Floats, ...], first_row: int
+    table: Table, partials: Partials, moves: Moves, times_s: Floats, first_row: int
 ) -> Floats:
-    latest_s = np.array([[times.max(initial=-np.inf)] for times in times_s])
+    latest_s = times_s.max(axis=1, keepdims=True, initial=-np.inf)
     held_up = np.flatnonzero((latest_s + table.most_push_s > 0).any(axis=0))
-    _cover(table, partials, int(held_up.max(initial=0)) + 1)
+    _cover(table, partials, int(held_up.max(initial=0)))
     rows = slice(first_row, partials.rows.stop)
     if len(times_s) * (rows.stop - rows.start) * len(moves.row) > _MOST_LIMITS:
         raise TooManyError
     limits_s: Floats = partials.limits_s[:, first_row - partials.first_row :].take(
         moves.parent, axis=2
     )
-    leader = moves.row * table.runways + moves.runway
     for point, times in enumerate(times_s):
-        pushed_s = table.push_s[point, rows].take(leader, axis=1)
+        pushed_s = table.push_s[point, rows].take(moves.row, axis=1)
         pushed_s += times
         np.maximum(limits_s[point], pushed_s, out=limits_s[point])
 
     # Each limit is raised to what the others imply. Limits that no longer bind then become equal,
     # so that many more partial schedules are seen to be dominated.
-    vector_s, merge_s, landing_s = limits_s[VECTOR], limits_s[MERGE], limits_s[RUNWAYS:]
-    np.maximum(merge_s, vector_s, out=merge_s)
-    np.maximum(merge_s, landing_s.min(axis=0) - table.leg_s[rows, None], out=merge_s)
-    np.maximum(vector_s, merge_s - table.descent_s[rows, None], out=vector_s)
+    start_s, merge_s, landing_s = limits_s[START], limits_s[MERGE], limits_s[LANDING]
+    np.maximum(merge_s, start_s, out=merge_s)
+    np.maximum(merge_s, landing_s - table.leg_s[rows, None], out=merge_s)
+    np.maximum(start_s, merge_s - table.descent_s[rows, None], out=start_s)
     np.maximum(landing_s, merge_s, out=landing_s)
+    np.copyto(limits_s, FORBIDDEN_S, where=landing_s > table.room_s[rows, None] + TOLERANCE)
     return limits_s

@@ -1,76 +1,88 @@
-"""A problem as arrays, with a row per flight and kept instruction, by earliest landing."""
+"""A problem as arrays, with a row for each way of each flight, by earliest landing."""
 
 import numpy as np
 
-from mergepoint.core.solver.problem import UNRELATED, Problem, fixed_at
+from mergepoint.core.solver.problem import LANDING, UNRELATED, Problem, Way
 from mergepoint.core.solver.reduction import Reduction
+from mergepoint.core.units import Floats, Ints
 
-FORBIDDEN_S = 1e9
-"""The delay that stands for a runway which a flight may not use."""
-VECTOR, MERGE, RUNWAYS = 0, 1, 2
-"""Where a flight's least vector, least delay at the merge fix and least delay per runway are."""
+FORBIDDEN_S = 1e6
+"""The delay that stands for a way which can no longer be taken, and that pads a short table."""
 
 
 class Table:
     def __init__(self, problem: Problem, reduction: Reduction) -> None:
-        self.arrivals = len(problem.arrivals)
+        self.arrivals, self.flights = len(problem.arrivals), len(problem.flights)
         self.max_shift = self.arrivals if problem.max_shift is None else problem.max_shift
-        # A committed flight is an arrival with no levers, and no room to be late. So is a kept
-        # instruction: its row comes just before its arrival's, and to place either places both.
-        flights = [*problem.arrivals, *map(fixed_at, problem.committed)]
-        rows, index = [], []
-        for i in np.argsort([f.earliest_landing_s for f in flights], kind="stable").tolist():
-            ways = [fixed_at(*kept), flights[i]] if (kept := flights[i].kept) else [flights[i]]
-            rows += ways
-            index += [i] * len(ways)
-        self.index = np.array(index)
-        """Each row's index in the problem."""
-        self.flights, self.size = len(flights), len(rows)
-        self.runways = problem.landing_gap_s.shape[1]
+        by_landing = np.argsort([f.earliest_landing_s for f in problem.flights], kind="stable")
+        rows = [(i, n) for i in by_landing.tolist() for n in range(len(problem.rows[i]))]
+        self.index, self.way = np.array(rows).T
+        """Each row's flight in the problem, and its way among that flight's."""
+        self.ways = [problem.flights[i].ways[n] for i, n in rows]
+        self.size, self.is_first = len(rows), self.way == 0
         self.is_arrival = self.index < self.arrivals
-        self.is_kept = np.append(np.diff(self.index) == 0, False)
         self.same_flight = self.index[:, None] == self.index
+        self.flight_end = self.size - self.same_flight[:, ::-1].argmax(axis=1)
+        """The row after the last of each row's flight."""
+        pairs = np.ix_(self.index, self.index)
+        self.precedence = reduction.precedence[pairs].astype(np.float32)
         self.order_kg = None
         """[row, other row]: the cost of placing the row while the other waits."""
         if problem.order_kg is not None:
             order_kg = np.zeros((self.flights, self.flights))
             order_kg[: self.arrivals, : self.arrivals] = np.nan_to_num(problem.order_kg, posinf=0)
-            self.order_kg = order_kg[np.ix_(self.index, self.index)] * ~self.is_kept
-        self.latest_s = reduction.latest_landing_s[self.index]
-        for row in np.flatnonzero(self.is_kept).tolist():
-            self.latest_s[row] = min(self.latest_s[row], rows[row].earliest_landing_s)
-        self.precedence = reduction.precedence[np.ix_(self.index, self.index)].astype(np.float32)
+            self.order_kg = order_kg[pairs] * self.is_first
 
-        self.vector_kg_s = np.array([f.vector_kg_s for f in rows])
-        levers = np.array([sorted((f.speed, f.fpa), key=lambda lever: lever.kg_s) for f in rows])
-        (self.cheap_s, self.dear_s), (self.cheap_kg_s, self.dear_kg_s) = levers.T
-        self.descent_s = self.cheap_s + self.dear_s
-        self.steps, step_s, self.leg_kg_s = np.array([f.leg for f in rows], dtype=np.float64).T
-        self.step_s = np.where(self.steps > 0, step_s, 1.0)
-        self.leg_s = self.steps * self.step_s
+        self.nominal_s = np.array([way.undelayed for way in self.ways]).T
+        self.latest_s = reduction.latest_landing_s
+        room_s = self.latest_s[self.index] - self.nominal_s[LANDING]
+        fixed = [way.is_fixed for way in self.ways]
+        self.room_s = np.where(fixed, np.minimum(room_s, 0), np.minimum(room_s, FORBIDDEN_S / 2))
+        """The most that each row may be delayed."""
+        held_back_s = np.array([way.not_before for way in self.ways]).T - self.nominal_s
+        self.no_limits = np.maximum.accumulate(held_back_s.clip(0), axis=0)
+        self._add_levers(self.ways)
 
-        self.nominal_s = np.zeros((RUNWAYS + self.runways, self.size))
-        self.nominal_s[:RUNWAYS] = np.array([(f.entry_s, f.merge_s) for f in rows]).T
-        self.runway_kg = np.zeros((self.runways, self.size))
-        self.no_limits = np.zeros_like(self.nominal_s)
-        self.no_limits[RUNWAYS:] = FORBIDDEN_S
-        for row, flight in enumerate(rows):
-            vector_s = max(0.0, flight.not_before.fix_s - flight.entry_s)
-            merge_s = max(vector_s, flight.not_before.merge_s - flight.merge_s)
-            self.no_limits[:RUNWAYS, row] = vector_s, merge_s
-            for runway, landing in flight.landings.items():
-                self.nominal_s[RUNWAYS + runway, row], self.runway_kg[runway, row] = landing
-                landing_s = max(merge_s, flight.not_before.landing_s - landing.time_s)
-                self.no_limits[RUNWAYS + runway, row] = landing_s
-
-        order = np.ix_(self.index, self.index)
-        push_s = np.empty((RUNWAYS + self.runways, self.size, self.size, self.runways))
-        push_s[VECTOR] = problem.fix_gap_s[order].T[:, :, None]
-        push_s[MERGE] = problem.merge_gap_s[order].T[:, :, None]
-        push_s[RUNWAYS:] = problem.landing_gap_s[self.index][:, :, self.index].transpose(3, 2, 0, 1)
-        push_s[:, np.outer(~self.is_arrival, ~self.is_arrival)] = UNRELATED
-        push_s -= self.nominal_s[:, :, None, None]
-        self.push_s = push_s.reshape(len(push_s), self.size, -1)
-        """[point, follower, leader and runway]: plus the leader's time, the follower's delay."""
-        self.push_s[self.no_limits == FORBIDDEN_S] = UNRELATED
+        numbers = [problem.rows[i][n] for i, n in rows]
+        self.push_s = problem.gaps_s[np.ix_(range(3), numbers, numbers)].transpose(0, 2, 1).copy()
+        """[point, follower, leader]: plus the leader's time, the follower's least delay."""
+        self.push_s[:, np.outer(~self.is_arrival, ~self.is_arrival)] = UNRELATED
+        self.push_s -= self.nominal_s[:, :, None]
         self.most_push_s = self.push_s.max(axis=2)
+
+    def _add_levers(self, ways: list[Way]) -> None:
+        self.way_kg = np.array([way.kg for way in ways])
+        self.vector_kg_s, self.vector_kg, self.least_vector_s = np.array(
+            [(w.vector.kg_s, w.vector.clearance_kg, w.vector.least_s) for w in ways]
+        ).T
+        levers = [sorted((way.speed, way.fpa), key=lambda lever: lever.kg_s) for way in ways]
+        figures = np.array([[(x.most_s, x.sliding_s, x.kg_s) for x in pair] for pair in levers])
+        (self.cheap_s, dear_s), sliding_s, (self.cheap_kg_s, self.dear_kg_s) = figures.T
+        self.descent_s = self.cheap_s + dear_s
+        self.cheap_sliding_s, self.sliding_s = sliding_s[0], sliding_s.sum(axis=0)
+
+        self.leg_s, self.leg_kg_s = np.array([(way.leg.most_s, way.leg.kg_s) for way in ways]).T
+        self.turns = np.array([len(way.leg.steps_s) for way in ways])
+        self.turn_s = _padded([[0.0, *way.leg.steps_s] for way in ways])
+        """[row, turn point]."""
+        self._turn_keys = (self.turn_s + 2 * FORBIDDEN_S * np.arange(self.size)[:, None]).ravel()
+
+        self.setting_s = _padded([[c.speed_s + c.fpa_s for c in way.settings] for way in ways])
+        self.setting_kg = _padded([[way.cost_kg(c) - way.kg for c in way.settings] for way in ways])
+        """[row, setting], for speed and angle in steps."""
+        better = (self.setting_kg[:, None, :] <= self.setting_kg[:, :, None]) & np.tri(
+            self.setting_s.shape[1], k=-1, dtype=bool
+        )
+        self.needless_to_s = np.where(better, self.setting_s[:, None, :], -np.inf).max(axis=2)
+        """A delay up to this is met by a lesser setting that costs no more."""
+        self.needless_to_s[self.setting_s == FORBIDDEN_S] = np.inf
+
+    def turns_up_to(self, row: Ints, delay_s: Floats) -> Ints:
+        """How many of each row's turn points, the first among them, add no more than `delay_s`."""
+        keys = delay_s.clip(-1, FORBIDDEN_S / 2) + 2 * FORBIDDEN_S * row
+        return np.searchsorted(self._turn_keys, keys, side="right") - row * self.turn_s.shape[1]
+
+
+def _padded(rows: list[list[float]]) -> Floats:
+    width = max(map(len, rows))
+    return np.array([row + [FORBIDDEN_S] * (width - len(row)) for row in rows])

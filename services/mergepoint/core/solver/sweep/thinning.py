@@ -6,7 +6,7 @@ import numpy as np
 from moocore import is_nondominated
 
 from mergepoint.core.solver.sweep.partials import TOLERANCE, Partials
-from mergepoint.core.solver.sweep.table import FORBIDDEN_S, MERGE, RUNWAYS, VECTOR, Table
+from mergepoint.core.solver.sweep.table import Table
 from mergepoint.core.units import Floats
 
 _MOST_CRITERIA = 255  # moocore's limit.
@@ -40,13 +40,14 @@ def _distinct(limits_s: Floats) -> Floats:
 def bound_kg(table: Table, partials: Partials) -> Floats:
     """The least that a whole schedule can cost from each start; infinite if there is none.
 
-    Each waiting flight is priced alone, at its own limits, with its leg taken as continuous.
+    Each waiting flight is priced alone, at its own limits, as if all its levers could slide.
     """
     rows = partials.rows
-    vector_s, merge_s = partials.limits_s[VECTOR], partials.limits_s[MERGE]
-    landing_s = partials.limits_s[RUNWAYS:]
+    if rows.start == rows.stop:
+        return partials.cost_kg
+    vector_s, merge_s, landing_s = partials.limits_s
     vector_kg_s = table.vector_kg_s[rows, None]
-    leg_kg_s = np.where(table.steps[rows, None], table.leg_kg_s[rows, None], vector_kg_s)
+    leg_kg_s = np.where(table.turns[rows, None], table.leg_kg_s[rows, None], vector_kg_s)
 
     # Beyond what must be lost before the merge fix, the cheapest lever that is left serves.
     cheap_s, descent_s = table.cheap_s[rows, None], table.descent_s[rows, None]
@@ -54,24 +55,21 @@ def bound_kg(table: Table, partials: Partials) -> Floats:
     last_kg_s = np.minimum(leg_kg_s, vector_kg_s)
     used_s, wanted_s = merge_s - vector_s, landing_s - vector_s
     cheap_used_s = np.minimum(used_s, cheap_s)
-    before_kg = (
-        vector_kg_s * vector_s + cheap_kg_s * cheap_used_s + dear_kg_s * (used_s - cheap_used_s)
-    )
     more_cheap_s = np.minimum(wanted_s, cheap_s) - cheap_used_s
     more_descent_s = np.minimum(wanted_s, descent_s) - used_s
-    after_kg = (
-        np.minimum(cheap_kg_s, last_kg_s) * more_cheap_s
+    way_kg = (
+        table.way_kg[rows, None]
+        + vector_kg_s * vector_s
+        + table.vector_kg[rows, None] * (vector_s > TOLERANCE)
+        + cheap_kg_s * cheap_used_s
+        + dear_kg_s * (used_s - cheap_used_s)
+        + np.minimum(cheap_kg_s, last_kg_s) * more_cheap_s
         + np.minimum(dear_kg_s, last_kg_s) * (more_descent_s - more_cheap_s)
         + last_kg_s * (wanted_s - used_s - more_descent_s)
-        + table.runway_kg[:, rows, None]
     )
-    room_s = table.latest_s[rows] - table.nominal_s[RUNWAYS:, rows]
-    after_kg[landing_s > np.minimum(room_s, FORBIDDEN_S / 10)[:, :, None] + TOLERANCE] = np.inf
-    waiting = ~partials.placed[:, rows].T[:, partials.group]
-    alone_kg = before_kg + after_kg.min(axis=0)
-    if len(kept := np.flatnonzero(table.is_kept[rows])):
-        paired = kept[kept + 1 < len(alone_kg)]
-        alone_kg[paired + 1] = np.minimum(alone_kg[paired + 1], alone_kg[paired])
-        alone_kg[kept] = 0
+    way_kg[landing_s > table.room_s[rows, None] + TOLERANCE] = np.inf
+    firsts = np.flatnonzero(table.is_first[rows])
+    alone_kg = way_kg if len(firsts) == len(way_kg) else np.minimum.reduceat(way_kg, firsts)
+    waiting = ~partials.placed[:, rows.start + firsts].T[:, partials.group]
     total_kg: Floats = np.where(waiting, alone_kg, 0).sum(axis=0)
     return partials.cost_kg + total_kg

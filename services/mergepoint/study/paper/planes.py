@@ -1,12 +1,11 @@
 """The paper's planes (12) and (13): a descent's fuel and time, linear in angle and mean speed."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from mergepoint.core.performance.descent import Descent
 from mergepoint.core.units import Floats
+from mergepoint.study.paper.descent import Descent
 
 FPA_STEP_DEG = 0.01
 
@@ -40,7 +39,6 @@ class Surfaces:
     fuel: Plane
 
 
-@lru_cache(maxsize=2048)
 def surfaces(descent: Descent, slowest_kt: int, nominal_kt: int, min_fpa_deg: float) -> Surfaces:
     steps = round((descent.nominal_fpa_deg - min_fpa_deg) / FPA_STEP_DEG)
     angles = np.round(descent.nominal_fpa_deg - FPA_STEP_DEG * np.arange(steps + 1), 2)

@@ -23,7 +23,7 @@ def pass_time(state: RunState) -> bool:
         if estimate and estimate.landing_time + _KEPT_AFTER_LANDING < now:
             state.totals = with_flight(state.totals, flight, estimate)
             forget(state, key, Gone(time=estimate.landing_time, landed=True))
-        elif flight.removed and flight.last_times["remove"] + _LONGEST_REMOVED < now:
+        elif flight.removed_at and flight.removed_at + _LONGEST_REMOVED < now:
             forget(state, key, Gone(time=now, landed=False))
         elif (firmer := firmed(state, flight)) is not flight:
             state.flights[key] = firmer
@@ -59,7 +59,7 @@ def firmed(state: RunState, flight: Tracked) -> Tracked:
     frozen_time = (
         (flight.frozen_time or landing_time) if stability in ("frozen", "landed") else None
     )
-    return flight.but(stability=stability, frozen_time=frozen_time)
+    return flight.changed(stability=stability, frozen_time=frozen_time)
 
 
 def forget(state: RunState, key: str, gone: Gone) -> None:

@@ -1,5 +1,6 @@
 """The air as it really is, and the ways in which the simulated world departs from the plan."""
 
+import cmath
 import math
 import random
 from dataclasses import dataclass
@@ -56,16 +57,16 @@ class Atmosphere:
             standard_k
         )
 
+    def wind_kt(self, altitude_ft: float, time_s: float) -> complex:
+        """Where it blows to, as north + east * 1j."""
+        height = min(max(altitude_ft / _TOP_FT, 0.0), 1.0)
+        error_deg = self._error_deg + _ERROR_TWIST_DEG * height + 360 * time_s / _ERROR_TURN_S
+        forecast_kt = self._speed_kt * (_SURFACE_SHARE + (1 - _SURFACE_SHARE) * height)
+        forecast = cmath.rect(forecast_kt, math.radians(self._from_deg))
+        return -forecast - cmath.rect(self._error_kt, math.radians(error_deg))
+
     def ground_kt(
         self, tas_kt: float, altitude_ft: float, track_deg: float, time_s: float
     ) -> float:
-        height = min(max(altitude_ft / _TOP_FT, 0.0), 1.0)
-        error_deg = self._error_deg + _ERROR_TWIST_DEG * height + 360 * time_s / _ERROR_TURN_S
-        against_kt = across_kt = 0.0
-        for from_deg, kt in (
-            (self._from_deg, self._speed_kt * (_SURFACE_SHARE + (1 - _SURFACE_SHARE) * height)),
-            (error_deg, self._error_kt),
-        ):
-            against_kt += kt * math.cos(angle := math.radians(from_deg - track_deg))
-            across_kt += kt * math.sin(angle)
-        return max(40.0, math.sqrt(max(tas_kt**2 - across_kt**2, 0)) - against_kt)
+        wind = self.wind_kt(altitude_ft, time_s) * cmath.rect(1, -math.radians(track_deg))
+        return max(40.0, math.sqrt(max(tas_kt**2 - wind.imag**2, 0)) + wind.real)

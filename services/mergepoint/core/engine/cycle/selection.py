@@ -5,12 +5,12 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
-from mergepoint.core.airport.route import streams
+from mergepoint.core.airport.streams import streams
 from mergepoint.core.engine.cycle.order import Placing
 from mergepoint.core.engine.cycle.requests import RETIME_AFTER, jumps_queue, request_of
 from mergepoint.core.engine.cycle.review import Review
+from mergepoint.core.engine.runways import open_to
 from mergepoint.core.engine.state import RunState, Tracked
-from mergepoint.core.planning.arrivals import earliest_landing
 from mergepoint.core.planning.request import Expected, Request
 from mergepoint.core.trajectory.origins import TooLateError
 
@@ -64,14 +64,18 @@ def open_flights(
             opened.too_late.append(key)
             continue
         opened.requests[key], fix = made, flight.entry.entry_fix
-        soonest = max(earliest_landing(made), flight.frozen_time or state.now)
+        soonest = max(made.earliest_landing, flight.frozen_time or state.now)
         needs.append(_Need(fix, soonest, jumps_queue(flight)))
         needs.append(_Need(fix, flight.landing_time or _NEVER, is_repair=False))
         if jumps_queue(flight) or flight.resume or not flight.estimate:
             opened.newcomers.add(key)
 
-    models = frozenset([state.model, *(each.flight.model for each in found.expected.values())])
-    for fixes in streams(state.airport, models):
+    routes = [option.flight.route for made in opened.requests.values() for option in made.options]
+    for key, each in found.expected.items() if needs else ():
+        routed = state.airport.routes_from(each.advisory.entry_fix, each.flight.model)
+        runways = open_to(state, state.flights[key], each.flight.model)
+        routes += [each.flight.route, *(routed[runway] for runway in runways)]
+    for fixes in streams(state.airport.separation, frozenset(routes)):
         ours = [need for need in needs if need.fix in fixes]
         flights = [each for each in found.expected.values() if each.advisory.entry_fix in fixes]
         opened.requests.update(_behind(ours, flights, request))
@@ -90,12 +94,14 @@ def _needs(
         troubled.append(leader if leader_yields else follower)
     for key in (*troubled, *(placing[:2] if placing else ())):
         if key in found.expected and request(key):
-            advisory, _, frozen = found.expected[key]
+            advisory, frozen = found.expected[key].advisory, found.expected[key].frozen
             yield _Need(advisory.entry_fix, advisory.landing_time, frozen or placing is not None)
     if room_from := state.review_from:
-        for advisory, flight, _ in found.expected.values():
-            could_gain = advisory.time_to_lose_s or len(flight.approaches) > 1
-            if could_gain and advisory.landing_time >= room_from - _NEIGHBOURS:
+        for key, (advisory, *_) in found.expected.items():
+            near = advisory.landing_time >= room_from - _NEIGHBOURS
+            if near and (
+                advisory.time_to_lose_s or len(open_to(state, flights[key], advisory.model)) > 1
+            ):
                 yield _Need(advisory.entry_fix, room_from, is_repair=False)
 
 
@@ -106,7 +112,7 @@ def _behind(
     open_from = min((need.time for need in needs), default=_NEVER) - _NEIGHBOURS
     repair_from = min((n.time for n in needs if n.is_repair), default=_NEVER) - _NEIGHBOURS
     last_committed: dict[str, datetime] = {}
-    for advisory, _, frozen in flights:
+    for advisory, *_, frozen in flights:
         is_open = advisory.landing_time >= (repair_from if frozen else open_from)
         made = request(advisory.flight_id) if is_open else None
         if made is None:

@@ -1,0 +1,285 @@
+"""Puts a ground track, a descent and a speed schedule together, and times them."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mergepoint.core import geo
+from mergepoint.core.airport.places import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
+from mergepoint.core.airport.route import RoutePoint
+from mergepoint.core.performance.air import Air
+from mergepoint.core.performance.aircraft import Aircraft, Configuration
+from mergepoint.core.performance.atmosphere import true_airspeed_kt
+from mergepoint.core.performance.envelope import (
+    SPEED_CHANGE_KT_S,
+    STABILISED_NM,
+    level_flight,
+    turn_radius_nm,
+)
+from mergepoint.core.trajectory.lateral import Corner, GroundTrack, Turn
+from mergepoint.core.trajectory.profiles import (
+    Descent,
+    Line,
+    SpeedChange,
+    descend,
+    ft_per_nm,
+    speeds_squared,
+)
+from mergepoint.core.trajectory.trajectory import HOLD_NM, Hold, Trajectory
+from mergepoint.core.trajectory.turns import Turning, wrapped
+from mergepoint.core.units import FT_PER_NM, MS_PER_KT, Floats
+
+_NODE_EVERY_NM = 4.0
+_NODES_PER_SPEED_CHANGE = 3
+_LEAST_STEP_NM = 1e-4
+_TAS_GAIN_PER_FT = 1.6e-5
+"""Near enough to place a change of speed. Times come from the full atmosphere."""
+
+
+class Start(NamedTuple):
+    time_s: float
+    altitude_ft: float
+    cas_kt: float
+    track_deg: float | None
+    """True. Without one it is already flying toward its first corner."""
+    fuel_kg: float = 0.0
+
+
+class FlightPlan(NamedTuple):
+    """What to fly. `fix`, `merge` and `turn` are indices of `corners`."""
+
+    corners: tuple[RoutePoint, ...]
+    """From where it starts."""
+    cas_kt: float
+    fpa_deg: float
+    """These two hold from the entry fix, or the start, to the merge fix."""
+    approach_cas_kt: float
+    approach_fpa_deg: float
+    """And these after it."""
+    fix: int | None = None
+    merge: int | None = None
+    turn: int = 0
+    hold_until_s: float | None = None
+    """It waits at the entry fix, or else at the start."""
+    lands: bool = True
+
+
+class _Profiles(NamedTuple):
+    descent: Descent
+    cas_squared: Line
+    fastest_start_kt: float
+
+
+class _Steps(NamedTuple):
+    """From each node to the next."""
+
+    seconds: Floats
+    tas_kt: Floats
+    """In the standard atmosphere, since drag depends on the dynamic pressure."""
+    altitude_ft: Floats
+    drop_ft: Floats
+    gain_kt: Floats
+    to_go_nm: Floats
+
+
+def fly(
+    aircraft: Aircraft, air: Air, chart: geo.Chart, start: Start, plan: FlightPlan
+) -> Trajectory:
+    return _Flyer(aircraft, air, chart, start, plan).trajectory()
+
+
+class _Flyer:
+    def __init__(
+        self, aircraft: Aircraft, air: Air, chart: geo.Chart, start: Start, plan: FlightPlan
+    ) -> None:
+        self._aircraft, self._air, self._chart = aircraft, air, chart
+        self._start, self._plan = start, plan
+        self._xy = [chart.xy(corner) for corner in plan.corners]
+        self._courses = [cmath.phase(b - a) for a, b in pairwise(self._xy)]
+        self._track = None
+        if start.track_deg is not None:
+            self._track = cmath.phase(chart.direction(start.track_deg, self._xy[0]))
+
+    def trajectory(self) -> Trajectory:
+        """Turns need speeds, and speeds need distances. So the speeds are first sketched."""
+        sketch = self._sketched_turns()
+        ground = GroundTrack(self._corners(sketch, self._profiles(sketch)), self._track)
+        return self._timed(ground, self._profiles(ground.turns))
+
+    def _sketched_turns(self) -> list[Turn]:
+        """Along the straight lines between the corners, at the speed that is allowed at each."""
+        at_nm = accumulate((abs(b - a) for a, b in pairwise(self._xy)), initial=0.0)
+        arriving = [self._courses[0] if self._track is None else self._track, *self._courses]
+        turns, cas_kt, feet = [], self._start.cas_kt, self._start.altitude_ft
+        for k, (corner, nm) in enumerate(zip(self._plan.corners, at_nm, strict=True)):
+            cas_kt, feet = min(cas_kt, corner.max_kt), min(feet, corner.max_ft)
+            angle = abs(wrapped(arriving[min(k + 1, len(arriving) - 1)] - arriving[k]))
+            arc_nm = angle * turn_radius_nm(cas_kt * (1 + _TAS_GAIN_PER_FT * feet))
+            fly_over = corner.fly_over or k == 0
+            before_nm = 0.0 if fly_over else arc_nm / 2
+            turns.append(Turn(nm - before_nm, nm, nm - before_nm + arc_nm, fly_over))
+        return turns
+
+    def _corners(self, turns: Sequence[Turn], profiles: _Profiles) -> list[Corner]:
+        """Each turn is flown at the speed, and in the wind, of its middle."""
+        middles = [(turn.start_nm + turn.end_nm) / 2 for turn in turns]
+        feet = np.interp(middles, *profiles.descent.altitude_ft)
+        cas_kt = np.sqrt(np.interp(middles, *profiles.cas_squared))
+        tas_kt = self._air.true_kt(true_airspeed_kt(cas_kt, feet), feet).tolist()
+        winds = [0j] * len(turns)
+        if not self._air.is_calm:
+            east, north = self._air.wind_kt(feet)
+            tilt = np.exp(-1j * self._chart.convergence_per_nm * np.imag(self._xy))
+            winds = ((north + 1j * east) * tilt).tolist()
+        return [
+            Corner(xy, corner.fly_over, Turning(tas, wind))
+            for xy, corner, tas, wind in zip(
+                self._xy, self._plan.corners, tas_kt, winds, strict=True
+            )
+        ]
+
+    def _profiles(self, turns: Sequence[Turn]) -> _Profiles:
+        plan, first, at_nm = self._plan, self._plan.fix or 0, [turn.abeam_nm for turn in turns]
+        advised, usual = ft_per_nm(plan.fpa_deg), ft_per_nm(plan.approach_fpa_deg)
+        slopes = [advised if k <= (plan.merge or 0) else usual for k in range(first, len(turns))]
+        descent = descend(plan.corners[first:], at_nm[first:], self._start.altitude_ft, slopes)
+        changes = [SpeedChange(at_nm[first], plan.cas_kt)]
+        if plan.merge is not None:
+            changes.append(SpeedChange(turns[plan.merge].end_nm, plan.approach_cas_kt))
+        pace = partial(self._pace, at_nm, descent.altitude_ft)
+        limits = self._speed_limits(turns, descent.altitude_ft)
+        return _Profiles(descent, *speeds_squared(self._start.cas_kt, changes, limits, pace))
+
+    def _speed_limits(self, turns: Sequence[Turn], altitude_ft: Line) -> list[SpeedChange]:
+        """A waypoint's limit is met before its turn begins, so that the turn is steady."""
+        approach_kt = self._aircraft.approach_cas_kt
+        limits = [
+            SpeedChange(max(0.0, turn.start_nm), max(corner.max_kt, approach_kt))
+            for corner, turn in zip(self._plan.corners, turns, strict=True)
+            if math.isfinite(corner.max_kt)
+        ]
+        knots = list(zip(*altitude_ft, strict=True))
+        if knots[0][1] < SPEED_LIMIT_BELOW_FT:
+            limits.append(SpeedChange(0.0, SPEED_LIMIT_KT))
+        for (nm, feet), (later_nm, lower_ft) in pairwise(knots):
+            if feet >= SPEED_LIMIT_BELOW_FT > lower_ft:
+                share = (feet - SPEED_LIMIT_BELOW_FT) / (feet - lower_ft)
+                limits.append(SpeedChange(nm + share * (later_nm - nm), SPEED_LIMIT_KT))
+        if self._plan.lands:
+            limits.append(SpeedChange(turns[-1].abeam_nm - self._stabilised_nm, approach_kt))
+        return limits
+
+    @property
+    def _stabilised_nm(self) -> float:
+        return min(STABILISED_NM, abs(self._xy[-1] - self._xy[-2]) / 2)
+
+    def _pace(self, at_nm: Sequence[float], altitude_ft: Line, nm: float, cas_kt: float) -> float:
+        feet = altitude_ft.at(nm)
+        ground_kt = cas_kt * (1 + _TAS_GAIN_PER_FT * feet)
+        if not self._air.is_calm:
+            segment = min(sum(corner_nm < nm for corner_nm in at_nm[1:]), len(self._courses) - 1)
+            course_deg = math.degrees(self._courses[segment])
+            ground_kt = self._air.ground_kt(ground_kt, feet, course_deg).item()
+        return 2 * 3600 * SPEED_CHANGE_KT_S * cas_kt / ground_kt
+
+    def _timed(self, ground: GroundTrack, profiles: _Profiles) -> Trajectory:
+        plan, turns, length_nm = self._plan, ground.turns, ground.nm[-1]
+        altitude, squared = profiles.descent.altitude_ft, profiles.cas_squared
+        changes = tuple(sorted(nm for nm in {*altitude.nm, *squared.nm} if 0 < nm < length_nm))
+        nm = _nodes(ground, changes, squared)
+        xy = np.interp(nm, ground.nm, ground.xy)
+        feet, cas_kt = np.interp(nm, *altitude), np.sqrt(np.interp(nm, *squared))
+        standard_kt = true_airspeed_kt(cas_kt, feet)
+        step_nm, drop_ft = nm[1:] - nm[:-1], feet[:-1] - feet[1:]
+        middle_ft, middle_kt = _middles(feet), _middles(standard_kt)
+        ground_kt = self._air.true_kt(middle_kt, middle_ft) / np.hypot(
+            1, drop_ft / step_nm / FT_PER_NM
+        )
+        if not self._air.is_calm:
+            track = np.angle(xy[1:] - xy[:-1]) + self._chart.convergence_per_nm * xy[1:].imag
+            ground_kt = self._air.ground_kt(ground_kt, middle_ft, np.degrees(track))
+        seconds = 3600 * step_nm / ground_kt
+        time_s = np.cumsum(np.append(self._start.time_s, seconds))
+        gain_kt = standard_kt[1:] - standard_kt[:-1]
+        steps = _Steps(seconds, middle_kt, middle_ft, drop_ft, gain_kt, length_nm - _middles(nm))
+
+        fix_nm = None if plan.fix is None else turns[plan.fix].abeam_nm
+        hold, node = None, 0
+        if plan.hold_until_s is not None:
+            node = int(np.argmin(abs(nm - (fix_nm or 0.0))))
+            hold = Hold(nm.item(node) + HOLD_NM, max(0.0, plan.hold_until_s - time_s.item(node)))
+            twice = np.insert(np.arange(len(nm)), node, node)
+            nm, xy, time_s, feet, cas_kt = (
+                nm[twice],
+                xy[twice],
+                time_s[twice],
+                feet[twice],
+                cas_kt[twice],
+            )
+            nm[node + 1] = hold.nm
+            time_s[node + 1 :] += hold.length_s
+            fix_nm = None if fix_nm is None else hold.nm
+
+        def burn() -> Floats:
+            kg = self._fuel_kg(steps, abs(self._xy[-1] - self._xy[-2]))
+            if hold:
+                level = level_flight(self._aircraft, round(cas_kt[node]), round(feet[node]))
+                kg = np.insert(kg, node, hold.length_s * level.fuel_kg_s)
+            return np.cumsum(np.append(self._start.fuel_kg, kg))
+
+        return Trajectory(
+            self._chart,
+            plan.corners,
+            tuple(turns),
+            *(nm, xy, time_s, feet, cas_kt),
+            burn=cache(burn),
+            changes_nm=changes,
+            descent=profiles.descent,
+            fastest_start_kt=profiles.fastest_start_kt,
+            hold=hold,
+            fix_nm=fix_nm,
+            merge_nm=None if plan.merge is None else turns[plan.merge].abeam_nm,
+            turn_nm=turns[plan.turn].abeam_nm,
+        )
+
+    def _fuel_kg(self, steps: _Steps, final_nm: float) -> Floats:
+        """Flaps come out at the final fix, and the gear where the approach is stabilised."""
+        sine = np.minimum(3600 * steps.drop_ft / FT_PER_NM / steps.seconds / steps.tas_kt, 0.5)
+        acceleration = steps.gain_kt * MS_PER_KT / steps.seconds
+        state = np.array(
+            [steps.tas_kt, steps.altitude_ft, np.degrees(np.arcsin(sine)), acceleration]
+        )
+        limits_nm = (self._stabilised_nm, final_nm) if self._plan.lands else (0.0, 0.0)
+        phase, flow = np.searchsorted(limits_nm, steps.to_go_nm), np.zeros(len(sine))
+        configurations: tuple[Configuration, ...] = ("landing", "approach", "clean")
+        for n, configuration in enumerate(configurations):
+            if (chosen := phase == n).any():
+                tas_kt, feet, fpa_deg, gain = state[:, chosen]
+                flow[chosen] = self._aircraft.fuel_flow_kg_s(
+                    tas_kt, feet, fpa_deg, gain, configuration
+                )
+        return flow * steps.seconds
+
+
+def _nodes(ground: GroundTrack, changes_nm: Sequence[float], cas_squared: Line) -> Floats:
+    """Near enough together that time and position are linear between them."""
+    knots = sorted({*ground.nm, *changes_nm})
+    nodes = [0.0]
+    for nm in knots[1:]:
+        last_nm = nodes[-1]
+        if nm - last_nm < _LEAST_STEP_NM:
+            continue
+        pieces = math.ceil((nm - last_nm) / _NODE_EVERY_NM)
+        if nm - last_nm > 1 and abs(cas_squared.at(nm) - cas_squared.at(last_nm)) > 1:
+            pieces = max(pieces, _NODES_PER_SPEED_CHANGE)
+        nodes += [last_nm + (nm - last_nm) * n / pieces for n in range(1, pieces + 1)]
+    return np.array(nodes)
+
+
+def _middles(values: Floats) -> Floats:
+    return (values[:-1] + values[1:]) / 2

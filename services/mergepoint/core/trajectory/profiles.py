@@ -1,0 +1,140 @@
+"""Altitude and speed along a track of known length, within the route's limits."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from mergepoint.core.airport.network import STEEPEST_DESCENT_DEG
+from mergepoint.core.airport.route import RoutePoint
+from mergepoint.core.units import FT_PER_NM
+
+_FAR_NM = 1e5
+
+
+def ft_per_nm(angle_deg: float) -> float:
+    return FT_PER_NM * math.tan(math.radians(angle_deg))
+
+
+class Line(NamedTuple):
+    """Straight between its knots, and constant beyond them."""
+
+    nm: list[float]
+    values: list[float]
+
+    def at(self, nm: float) -> float:
+        n = bisect_right(self.nm, nm)
+        if n in (0, len(self.nm)):
+            return self.values[-1 if n else 0]
+        share = (nm - self.nm[n - 1]) / (self.nm[n] - self.nm[n - 1])
+        return self.values[n - 1] + share * (self.values[n] - self.values[n - 1])
+
+    def merged(self, other: "Line", pick: Callable[[float, float], float]) -> "Line":
+        """The lower or the higher of the two everywhere, as `pick` is `min` or `max`."""
+        line, last_nm, last_value, last_apart = Line([], []), 0.0, 0.0, 0.0
+        for nm in sorted({*self.nm, *other.nm}):
+            ours, theirs = self.at(nm), other.at(nm)
+            if (apart := ours - theirs) * last_apart < 0:
+                share = last_apart / (last_apart - apart)
+                line.add(last_nm + share * (nm - last_nm), last_value + share * (ours - last_value))
+            line.add(nm, pick(ours, theirs))
+            last_nm, last_value, last_apart = nm, ours, apart
+        return line
+
+    def add(self, nm: float, value: float) -> None:
+        """Appends a knot, in place of the last if the line does not bend there."""
+        xs, ys = self
+        if xs and nm - xs[-1] < 1e-9:
+            return
+        if len(xs) > 1:
+            straight = ys[-2] + (value - ys[-2]) * (xs[-1] - xs[-2]) / (nm - xs[-2])
+            if abs(straight - ys[-1]) < 1e-3:
+                del xs[-1], ys[-1]
+        xs.append(nm)
+        ys.append(value)
+
+
+class Descent(NamedTuple):
+    altitude_ft: Line
+    lacking_nm: float
+    """How much longer the track would have to be for the usual angle; negative if it is longer."""
+    room_nm: float
+    """From where it may descend to the first limit that holds it down."""
+
+
+def descend(
+    points: Sequence[RoutePoint], at_nm: Sequence[float], top_ft: float, slopes: Sequence[float]
+) -> Descent:
+    """It stays as high as it may for as long as it can, and never climbs.
+
+    It may descend from the first of `points`. `slopes` has the feet per NM of the way to each.
+    A flight that is too high for them comes down more steeply.
+    """
+    ceilings = list(accumulate((math.inf, *(point.max_ft for point in points[1:])), min))
+    feet = ceilings[-1] if math.isfinite(ceilings[-1]) else top_ft
+    line, held_at, lacking_nm = Line([at_nm[-1]], [feet]), len(points) - 1, 0.0
+    for k in reversed(range(len(points) - 1)):
+        usual_ft = feet + slopes[k + 1] * (at_nm[k + 1] - at_nm[k])
+        if usual_ft > ceilings[k] > feet:
+            line.nm.insert(0, at_nm[k + 1] - (ceilings[k] - feet) / slopes[k + 1])
+            line.values.insert(0, ceilings[k])
+        feet = min(usual_ft, ceilings[k])
+        line.nm.insert(0, at_nm[k])
+        line.values.insert(0, feet)
+        floor_ft = min(points[k].min_ft, top_ft) if k else top_ft
+        lacking_nm = (floor_ft - feet) / slopes[k + 1]
+        if floor_ft > feet + 1e-6:
+            limits = zip(at_nm[k + 1 : held_at + 1], ceilings[k + 1 :], strict=False)
+            line, feet = line.merged(_dive(at_nm[k], floor_ft, limits), max), floor_ft
+        if k and feet >= ceilings[k] - 1e-6:
+            held_at = k
+    level = Line([0.0], [top_ft])
+    return Descent(line.merged(level, min), lacking_nm, at_nm[held_at] - at_nm[0])
+
+
+def _dive(start_nm: float, feet: float, limits: Iterable[tuple[float, float]]) -> Line:
+    """The least steep descent that is below each limit, given as a distance and an altitude."""
+    ahead = list(limits)
+    slope = max((feet - limit_ft) / max(nm - start_nm, 1e-6) for nm, limit_ft in ahead)
+    slope = min(slope, ft_per_nm(STEEPEST_DESCENT_DEG))
+    # Beyond the last limit the line must fall away, so that it is nowhere the higher one.
+    end_nm, fall = max(ahead[-1][0], start_nm + 1e-6), ft_per_nm(STEEPEST_DESCENT_DEG + 0.01)
+    end_ft = feet - slope * (end_nm - start_nm)
+    return Line([start_nm, end_nm, end_nm + 200], [feet, end_ft, end_ft - 200 * fall])
+
+
+class SpeedChange(NamedTuple):
+    nm: float
+    cas_kt: float
+
+
+Pace = Callable[[float, float], float]
+"""From a distance and a CAS, to how much the square of the CAS can change in a mile there."""
+
+
+def speeds_squared(
+    start_kt: float, advised: Iterable[SpeedChange], limits: Iterable[SpeedChange], pace: Pace
+) -> tuple[Line, float]:
+    """The square of the CAS, which a steady change of speed makes linear in distance.
+
+    A change to an advised speed begins at its distance. One to a limit ends there, and the limit
+    holds from there on. Also gives the fastest start that would meet every limit.
+    """
+    line = Line([0.0], [start_kt**2])
+    for nm, cas_kt in advised:
+        squared = line.at(nm)
+        if abs(change := cas_kt**2 - squared) > 1e-6:
+            kept = bisect_right(line.nm, nm - 1e-9)
+            end_nm = nm + abs(change) / pace(nm, (cas_kt + math.sqrt(squared)) / 2)
+            line = Line([*line.nm[:kept], nm, end_nm], [*line.values[:kept], squared, cas_kt**2])
+    for nm, cas_kt in sorted(limits):
+        if max(line.at(nm), line.values[-1]) > cas_kt**2:
+            per_nm = pace(nm, (cas_kt + math.sqrt(line.at(nm))) / 2)
+            limit = Line([-1.0, nm], [cas_kt**2 + per_nm * (nm + 1), cas_kt**2])
+            line = line.merged(limit, min)
+    fastest_kt = math.sqrt(line.at(0.0))
+    if fastest_kt < start_kt - 1e-6:
+        length_nm = start_kt**2 / pace(0.0, start_kt)
+        line = line.merged(Line([0.0, length_nm, _FAR_NM], [start_kt**2, 0.0, 0.0]), max)
+    return line, fastest_kt
