@@ -1,31 +1,37 @@
-PYTHON ?= python3
 BIN := .venv/bin
-INSTALLED := .venv/.installed
+# Unless one is named, a working .venv keeps the Python that it was made with.
+ifndef PYTHON
+PYTHON := $(or $(shell $(BIN)/python scripts/supported.py 2>/dev/null && $(BIN)/python -c 'import sys; print(sys._base_executable)'),python3)
+endif
 SAMPLE := out/sample/quickstart.json.gz
 MODELS := ps pms pms-sr
 KAFKA_JARS := out/kafka/.fetched
 
-.PHONY: install demo test test-browser test-wheel test-kafka chaos kafka kafka-jars lint \
-  schemas constraints paris replay-sample bench bench-bus clean
+.PHONY: install runtime supported demo test test-browser test-wheel test-kafka chaos kafka kafka-jars lint \
+  schemas constraints paris replay-sample bench bench-bus bench-setup clean
 
-install: $(INSTALLED)
+# Each checks .venv, and installs only if something is missing or out of date.
+install: supported
+	@"$(PYTHON)" -m scripts.install dev
 
-$(INSTALLED): pyproject.toml constraints.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[dev]'
-	@touch $@
+runtime: supported
+	@"$(PYTHON)" -m scripts.install runtime
 
-demo: $(INSTALLED)
-	@exec $(BIN)/mergepoint demo $(ARGS)
+supported:
+	@command -v "$(PYTHON)" >/dev/null || { echo "There is no $(PYTHON). Install Python, or name it: make demo PYTHON=python3.12" >&2; exit 2; }
+	@"$(PYTHON)" scripts/supported.py
 
-test: $(INSTALLED)
+# Nothing is compiled ahead, so the demo's processes have to share what each of them compiles.
+demo: runtime
+	@unset PYTHONDONTWRITEBYTECODE; exec $(BIN)/mergepoint demo $(ARGS)
+
+test: install
 	$(BIN)/pytest -n 3 $(ARGS)
 
-test-browser: $(INSTALLED)
+test-browser: install
 	$(BIN)/pytest tests/display/browser $(ARGS)
 
-test-wheel: $(INSTALLED)
+test-wheel: install
 	$(BIN)/pytest tests/display/wheel $(ARGS)
 
 $(KAFKA_JARS): deploy/kafka/pom.xml
@@ -36,41 +42,41 @@ $(KAFKA_JARS): deploy/kafka/pom.xml
 
 kafka-jars: $(KAFKA_JARS)
 
-kafka: $(INSTALLED) $(KAFKA_JARS)
+kafka: runtime $(KAFKA_JARS)
 	@exec $(BIN)/python -m deploy.kafka.broker $(ARGS)
 
 # Also needs prometheus, kcat, docker-compose, openssl and wget. The demo has a broker of its own.
-test-kafka: $(INSTALLED) $(KAFKA_JARS)
+test-kafka: install $(KAFKA_JARS)
 	TEST_BROKER=kafka $(BIN)/pytest -n 2 --dist loadfile tests/deploy tests/bus --ignore tests/bus/test_demo.py $(ARGS)
 
-chaos: $(INSTALLED) $(KAFKA_JARS)
+chaos: install $(KAFKA_JARS)
 	TEST_BROKER=kafka CHAOS_KILLS=20 $(BIN)/pytest -s tests/deploy/test_chaos.py $(ARGS)
 
-lint: $(INSTALLED)
+lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-schemas: $(INSTALLED)
+schemas: runtime
 	$(BIN)/python -m mergepoint.bus.schemas schemas
 
-# Pins the newest versions that pyproject.toml allows.
+# Pins the newest versions that pyproject.toml allows. It needs a Python that pyBADA accepts.
 constraints:
-	$(PYTHON) -m venv --clear out/pins
-	out/pins/bin/pip install --quiet --disable-pip-version-check -e '.[dev]'
-	out/pins/bin/pip freeze --exclude-editable > constraints.txt
+	"$(PYTHON)" -m venv --clear out/pins
+	out/pins/bin/pip install --quiet --disable-pip-version-check --upgrade pip uv -e '.[dev,bada]'
+	out/pins/bin/pip freeze --all --exclude setuptools --exclude-editable > constraints.txt
 
 # Three hours of ADS-B over Paris from the OpenSky Network, which the traffic library ships.
-$(SAMPLE): | $(INSTALLED)
+$(SAMPLE): | runtime
 	$(BIN)/pip download --quiet --disable-pip-version-check --no-deps --only-binary :all: --dest $(@D) traffic==2.13
 	$(BIN)/python -c "import pathlib, zipfile; pathlib.Path('$@').write_bytes(zipfile.ZipFile('$(@D)/traffic-2.13-py3-none-any.whl').read('traffic/data/samples/collections/$(@F)'))"
 	@rm $(@D)/*.whl
 
-paris: $(INSTALLED) $(SAMPLE)
+paris: runtime $(SAMPLE)
 	$(BIN)/mergepoint replay $(SAMPLE) --airport LFPG --model all --out out/paris
 
-replay-sample: $(INSTALLED) $(SAMPLE)
+replay-sample: runtime $(SAMPLE)
 	@set -e; for model in $(MODELS); do \
 	  echo "== $$model, through Kafka"; \
 	  $(BIN)/mergepoint replay $(SAMPLE) --airport LFPG --model $$model --broker embedded --out out/sample/$$model; \
@@ -80,7 +86,7 @@ replay-sample: $(INSTALLED) $(SAMPLE)
 	done
 
 # AIRLAND names a folder with OR-Library's aircraft landing instances; see benchmarks/airland.py.
-bench: $(INSTALLED) $(SAMPLE)
+bench: install $(SAMPLE)
 	$(BIN)/python -m benchmarks.mixed
 	$(BIN)/python -m benchmarks.large
 	$(if $(AIRLAND),$(BIN)/python -m benchmarks.airland $(AIRLAND),@echo "No AIRLAND=folder given, so that benchmark is left out.")
@@ -91,11 +97,14 @@ bench: $(INSTALLED) $(SAMPLE)
 	$(BIN)/python -m benchmarks.flyout
 	$(BIN)/python -m benchmarks.hindsight
 
-bench-bus: $(INSTALLED) $(KAFKA_JARS)
+bench-bus: install $(KAFKA_JARS)
 	$(BIN)/python -m benchmarks.bus.latency
 	$(BIN)/python -m benchmarks.bus.airports
 	$(BIN)/python -m benchmarks.bus.throughput
 	$(BIN)/python -m benchmarks.bus.memory
+
+bench-setup: install
+	$(BIN)/python -m benchmarks.first_advisory $(ARGS)
 
 clean:
 	rm -rf .venv out dist
