@@ -22,7 +22,8 @@ supported:
 	@"$(PYTHON)" scripts/supported.py
 
 # Nothing is compiled ahead, so the demo's processes have to share what each of them compiles.
-demo: runtime
+demo: supported
+	@"$(PYTHON)" -m scripts.install demo
 	@unset PYTHONDONTWRITEBYTECODE; exec $(BIN)/mergepoint demo $(ARGS)
 
 test: install

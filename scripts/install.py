@@ -1,6 +1,6 @@
 """Makes .venv in the current folder, or brings it up to date. The Makefile runs this.
 
-    python3 -m scripts.install {runtime,dev}
+    python3 -m scripts.install {demo,runtime,dev}
 
 It needs the standard library alone. pip fetches the pinned uv, and uv installs the rest.
 """
@@ -14,6 +14,8 @@ import shutil
 import subprocess
 import sys
 import venv
+from collections.abc import Sequence
+from enum import IntEnum
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,63 +24,85 @@ from scripts.pip_settings import install_settings, unknown_to_uv, uv_environment
 VENV = Path(".venv")
 STAMP = VENV / ".installed"
 PYTHON = str(VENV / "bin" / "python")
-PINS = ["--constraint", "constraints.txt"]
+NOT_FOR_DEMO = "scripts/not-for-demo.txt"
 # The interpreter behind a virtual environment, if this runs in one.
 BASE_PYTHON = os.path.realpath(sys._base_executable)  # type: ignore[attr-defined]
 
 
-class Stamp(NamedTuple):
-    """What a finished installation was made for. It is removed while another is under way."""
+class Level(IntEnum):
+    """How much is installed. Each level includes those before it."""
 
-    folder: str
-    python: str
-    inputs_sha256: str
-    dev: bool
-    contents: list[str]
+    DEMO = 1
+    RUNTIME = 2
+    DEV = 3
+
+
+_ANNOUNCEMENTS = {
+    Level.DEMO: "Installing what the demo needs in .venv; `make install` adds the rest",
+    Level.RUNTIME: "Installing Mergepoint in .venv",
+    Level.DEV: "Installing Mergepoint and its development tools in .venv",
+}
+
+
+class Stamp(NamedTuple):
+    """What .venv was made for. While an installation is under way, it holds the level alone."""
+
+    level: int
+    folder: str = ""
+    inputs_sha256: str = ""
+    contents: Sequence[str] = ()
 
     def is_intact(self) -> bool:
         """Scripts in .venv hold absolute paths, so a checkout that has moved is not intact."""
-        same_place = (self.folder, self.python) == (str(Path.cwd()), sys.version)
-        return same_place and set(self.contents) <= set(_contents())
+        return self.folder == str(Path.cwd()) and set(self.contents) <= set(_contents())
+
+    def write(self) -> None:
+        STAMP.write_text(json.dumps(self._asdict()))
 
 
-def install(*, dev: bool) -> None:
-    stamp = _read_stamp() if _runs_this_python() else None
-    intact = stamp is not None and stamp.is_intact()
-    if stamp and intact and stamp.inputs_sha256 == _inputs_sha256() and stamp.dev >= dev:
-        return
-    dev = dev or bool(stamp and stamp.dev)
-    _say(f"Installing Mergepoint{' and its development tools' if dev else ''} in {VENV}")
-    _require_pip()
-    STAMP.unlink(missing_ok=True)
+def install(level: Level) -> None:
     # Packages that the user added stay, unless they were built for another Python.
-    venv.create(VENV.resolve(), clear=not _runs_this_python(), symlinks=True)
-    _install_packages(dev=dev, again=not intact and any(VENV.glob("lib/*/site-packages/*")))
-    done = Stamp(str(Path.cwd()), sys.version, _inputs_sha256(), dev, _contents())
-    STAMP.write_text(json.dumps(done._asdict()))
+    keep = _runs_this_python()
+    stamp = _read_stamp() if keep else None
+    damaged = stamp is not None and not stamp.is_intact()
+    if stamp and not damaged and stamp.inputs_sha256 == _inputs_sha256() and stamp.level >= level:
+        return
+    level = Level(max(level, stamp.level)) if stamp else level
+    _require_pip()
+    _say(_ANNOUNCEMENTS[level])
+    venv.create(VENV.resolve(), clear=not keep, symlinks=True)
+    Stamp(level).write()
+    _forget_half_written_packages()
+    _install_packages(level, reinstall=damaged)
+    Stamp(level, str(Path.cwd()), _inputs_sha256(), _contents()).write()
 
 
-def _install_packages(*, dev: bool, again: bool) -> None:
-    """With `again`, what is there is not trusted, and each package is written anew."""
+def _install_packages(level: Level, *, reinstall: bool) -> None:
     pip = _pip()
-    pip_install = [*pip, "install", "--quiet", *PINS, *(["--ignore-installed"] if again else [])]
-    wanted = ["pip", "--editable", ".[dev]" if dev else "."]
     listing = subprocess.run([*pip, "config", "list"], capture_output=True, text=True).stdout
     settings = install_settings(listing)
-    uv_install = [str(VENV / "bin" / "uv"), "pip", "install", "--quiet", "--python", PYTHON, *PINS]
-    uv_install += ["--reinstall"] if again else []
+    options = ["--quiet", "--constraint", "constraints.txt"]
+    options += ["--force-reinstall"] if reinstall else []
+    wanted = ["pip", "--editable", ".[dev]" if level == Level.DEV else "."]
+    uv = [str(VENV / "bin" / "uv"), "pip", "install", "--python", PYTHON, *options, *wanted]
     # The demo imports a small part of what is installed, and compiles that as it starts.
-    uv_install += ["--compile-bytecode"] if dev else []
+    uv += ["--excludes", NOT_FOR_DEMO] if level == Level.DEMO else ["--compile-bytecode"]
     if unknown := unknown_to_uv(settings):
         _say(f"Using pip, which is slower, since uv would not obey pip's {', '.join(unknown)}")
-    elif _succeeds([*pip_install, "--only-binary", "uv", "uv"]) and _succeeds(
-        [*uv_install, *wanted], uv_environment(settings, os.environ)
-    ):
-        return
     else:
+        fetched = _succeeds([*pip, "install", *options, "--only-binary", "uv", "uv"])
+        if fetched and _succeeds(uv, uv_environment(settings, os.environ)):
+            return
         _say("That failed with uv. Trying pip, which is slower")
-    if not _succeeds([*pip_install, *wanted]):
+    if not _succeeds([*pip, "install", *options, *wanted]):
         sys.exit("The installation failed, for the reason above. Mend that, and run make again.")
+
+
+def _forget_half_written_packages() -> None:
+    """Neither pip nor uv can replace a package whose metadata is incomplete."""
+    for metadata in VENV.glob("lib/*/site-packages/*.dist-info"):
+        if not all((metadata / name).is_file() for name in ("METADATA", "RECORD")):
+            shutil.rmtree(metadata)
 
 
 def _require_pip() -> None:
@@ -110,21 +134,22 @@ def _runs_this_python() -> bool:
     return _succeeds([PYTHON, "-I", "-c", same], quietly=True)
 
 
-def _read_stamp() -> Stamp | None:
+def _read_stamp() -> Stamp:
+    """A .venv that something else made may hold anything, so all of it is installed again."""
     try:
         return Stamp(**json.loads(STAMP.read_text()))
     except (OSError, ValueError, TypeError):
-        return None
+        return Stamp(Level.DEV if any(VENV.glob("lib/*/site-packages/*")) else Level.DEMO)
 
 
 def _inputs_sha256() -> str:
-    inputs = Path("pyproject.toml").read_bytes() + Path("constraints.txt").read_bytes()
-    return hashlib.sha256(inputs).hexdigest()
+    inputs = ("pyproject.toml", "constraints.txt", NOT_FOR_DEMO)
+    return hashlib.sha256(b"".join(Path(name).read_bytes() for name in inputs)).hexdigest()
 
 
 def _contents() -> list[str]:
     """The commands and packages in .venv, without versions, which a user is free to change."""
-    paths = [*VENV.glob("bin/*"), *VENV.glob("lib/*/site-packages/*")]
+    paths = [*VENV.glob("bin/*"), *VENV.glob("lib/*/site-packages/[!_]*")]
     return sorted({f"{path.parent.name}/{path.name.partition('-')[0]}" for path in paths})
 
 
@@ -144,11 +169,11 @@ def _say(text: str) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Make .venv, or bring it up to date.")
-    parser.add_argument("packages", choices=["runtime", "dev"])
-    packages = parser.parse_args().packages
+    parser.add_argument("level", choices=[level.name.lower() for level in Level])
+    asked = Level[parser.parse_args().level.upper()]
     with Path(__file__).open("rb") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)  # A second `make` waits for the first.
         try:
-            install(dev=packages == "dev")
+            install(asked)
         except KeyboardInterrupt:
             sys.exit(130)

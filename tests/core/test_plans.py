@@ -9,6 +9,7 @@ from mergepoint.core import geo
 from mergepoint.core.checker import check
 from mergepoint.core.planning import planner
 from mergepoint.core.solver import solve
+from tests.conftest import HAS_BADA
 from tests.support import (
     LFPG,
     LTFJ,
@@ -191,7 +192,8 @@ SECONDS = with_separation(
 @settings(max_examples=60)
 @given(
     airport=st.sampled_from(
-        [LTFJ, LFPG, STAGGERED, SECONDS, LTFJ.with_planning(performance="bada")]
+        [LTFJ, LFPG, STAGGERED, SECONDS]
+        + ([LTFJ.with_planning(performance="bada")] if HAS_BADA else [])
     ),
     model=st.sampled_from(MODELS),
     flights=st.lists(

@@ -5,7 +5,7 @@ import logging
 import math
 import sys
 import time
-from contextlib import closing
+from contextlib import ExitStack, closing
 
 from mergepoint.bus.processes import child, free_port
 from mergepoint.cli import options
@@ -48,23 +48,26 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     from mergepoint.cli.stack import local_stack, plaintext_environment
-    from mergepoint.study.flyout.drivers import fly_on_bus
 
     airport, port = options.planned_airport(args), _page_port(args.port)
     airport = airport.with_planning(min_vector_s=airport.planning.min_vector_s or _MIN_VECTOR_S)
-    flying = simulation(args, airport, traffic(args, airport))
+    entries = traffic(args, airport)
 
     def speed(flown_s: float) -> float:
         return max(float(args.speed), _WARM_UP_SPEED if flown_s < _WARM_UP_S else 0)
 
-    with local_stack(["--metrics-port", str(args.metrics_port)]) as stack:
+    with local_stack(["--metrics-port", str(args.metrics_port)]) as stack, ExitStack() as running:
         display = [sys.executable, "-m", "mergepoint", "display", "--port", str(port)]
         display += ["--airport", args.airport, "--broker", stack.bus.broker]
         display += ["--topic-prefix", stack.bus.prefix]
-        with (
-            child(display, env=plaintext_environment()) as stack.processes["display"],
-            closing(fly_on_bus(flying, stack.bus, speed)) as batches,
-        ):
+        stack.processes["display"] = running.enter_context(
+            child(display, env=plaintext_environment())
+        )
+        # The simulator takes seconds to load, which the sequencer spends joining its group.
+        from mergepoint.study.flyout.drivers import fly_on_bus
+
+        flying = simulation(args, airport, entries)
+        with closing(fly_on_bus(flying, stack.bus, speed)) as batches:
             log.info("broker at %s; %s, model %s", stack.bus.broker, airport.icao, args.model)
             log.info("simulated traffic at %g times real time; Ctrl-C stops", args.speed)
             end = time.monotonic() + (args.duration or math.inf)
