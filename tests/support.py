@@ -3,10 +3,8 @@
 from datetime import UTC, datetime, timedelta
 
 from mergepoint import Airport, Entry, load_airport
-from mergepoint.core.performance.air import STILL
 from mergepoint.core.planning.formulate import formulate
-from mergepoint.core.planning.request import Expected, request_for
-from mergepoint.core.trajectory.flight import flight_of
+from mergepoint.core.planning.request import expected_of, request_for
 from mergepoint.ingest.synthetic import synthetic_entries
 
 MODELS = ("ps", "pms", "pms-sr")
@@ -54,12 +52,8 @@ def with_free_runways(airport):
     return Airport.model_validate(document)
 
 
-TWO_RUNWAYS = with_free_runways(LFPG)
-STAGGERED = with_separation(TWO_RUNWAYS, staggers=[{"runways": ["09R", "08R"], "gap_s": 35}])
-
-
 def problem_for(airport, model, entries, committed=()):
     now = at(-3600)
     requests = [request_for(airport, model, e, now) for e in entries]
-    around = [Expected(a, flight_of(airport, a, STILL)) for a in committed]
-    return formulate(airport, requests, around, now)[0]
+    around = [expected_of(airport, a) for a in committed]
+    return formulate(airport, requests, around, now).problem

@@ -31,6 +31,7 @@ from tests.bus.support import (
     entry_json,
     outputs_of,
 )
+from tests.plain import TWO_RUNWAYS
 from tests.processes import (
     consume,
     consume_records,
@@ -42,7 +43,7 @@ from tests.processes import (
     scrape,
     sequencer,
 )
-from tests.support import LFPG, LTFJ, NOON, TWO_RUNWAYS, at, traffic
+from tests.support import LFPG, LTFJ, NOON, at, traffic
 
 
 def test_entries_sent_by_a_plain_producer_come_back_as_advisories_and_metrics(bus):

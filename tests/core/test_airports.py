@@ -1,14 +1,15 @@
 import math
-from importlib.resources import files
 
 import pytest
 
-from mergepoint import MergepointError, load_airport, plan
+from mergepoint import Airport, MergepointError, load_airport, plan
 from mergepoint.core import geo
-from mergepoint.core.airport.route import route_for, streams
-from tests.support import LFPG, LTFJ, TWO_RUNWAYS, entry, seconds_between, with_separation
+from mergepoint.core.airport.streams import streams
+from tests.networks import network
+from tests.plain import FOLDER, LFPG, LTFJ, TWO_RUNWAYS
+from tests.support import entry, seconds_between, with_separation
 
-TEXT = (files("mergepoint.core") / "data/airports/LTFJ.toml").read_text(encoding="utf-8")
+TEXT = (FOLDER / "LTFJ.toml").read_text(encoding="utf-8")
 
 
 def edited(tmp_path, old, new):
@@ -34,29 +35,25 @@ def test_route_lengths_come_from_the_geometry():
     # IZMAL to MPWEST on a flat earth.
     east = (28.6422 - 27.5119) * 60 * math.cos(math.radians(40.435))
     north = (40.6715 - 40.1992) * 60
-    assert route_for(LTFJ, "ps", "IZMAL").length_nm == pytest.approx(
+    assert geo.distance_nm(*LTFJ.routes["ps", "IZMAL", "06"].points[:2]) == pytest.approx(
         math.hypot(east, north), rel=4e-3
     )
 
 
 def test_turn_points_lie_a_mile_apart_on_the_arc():
-    points = route_for(LTFJ, "pms", "IZMAL").turn_points
+    points = [turn.point for turn in LTFJ.routes["pms", "IZMAL", "06"].leg]
     assert len(points) == 1 + int(18 * math.radians(85))
     assert geo.distance_nm(points[4], points[5]) == pytest.approx(1, abs=1e-3)
     assert {round(geo.distance_nm(LTFJ.point_merges[0], point), 3) for point in points} == {18}
 
 
 def test_segregated_runways_are_separate_streams_unless_staggered():
-    assert {*streams(LFPG, frozenset(["ps"]))} == {
-        frozenset({"NE40", "NW40"}),
-        frozenset({"SE40", "SW40"}),
-    }
+    def groups(airport):
+        return {*streams(airport.separation, frozenset(airport.routes.values()))}
+
+    assert groups(LFPG) == {frozenset({"NE40", "NW40"}), frozenset({"SE40", "SW40"})}
     staggered = with_separation(LFPG, staggers=[{"runways": ["09R", "08R"], "gap_s": 30}])
-    assert (
-        len(streams(staggered, frozenset(["pms"])))
-        == len(streams(TWO_RUNWAYS, frozenset(["ps"])))
-        == 1
-    )
+    assert len(groups(staggered)) == len(groups(TWO_RUNWAYS)) == 1
 
 
 @pytest.mark.parametrize(
@@ -71,7 +68,7 @@ def test_segregated_runways_are_separate_streams_unless_staggered():
         ("altitude_ft = 3000", "altitude_ft = 6000", "climbs from OBIXI to ASDEV"),
         ("latitude = 41.8711", "latitude = -41.8711", "entry fix GINLI is 49"),
         ('wake = "icao"', 'wake = "faa"', "neither a file nor one of icao, recat-eu"),
-        ("format_version = 1", "format_version = 2", "format_version"),
+        ("format_version = 1", "format_version = 3", "format_version"),
         ("[separation]", "[separation", "line 14"),
     ],
 )
@@ -91,7 +88,7 @@ def test_a_users_table_of_seconds_sets_the_landing_gap(tmp_path):
     table = 'categories = "icao"\nunit = "s"\n[minima]\nM = { M = 100 }\n'
     (tmp_path / "seconds.toml").write_text(table)
     airport = load_airport(edited(tmp_path, 'wake = "icao"', 'wake = "seconds.toml"'))
-    first, second = plan([entry("A"), entry("B")], airport, "ps").advisories
+    first, second = plan([entry("A"), entry("B", "DRAMO", -300)], airport, "ps").advisories
     assert seconds_between(first.landing_time, second.landing_time) == pytest.approx(100, abs=0.2)
 
 
@@ -99,3 +96,36 @@ def test_an_airport_file_saved_on_windows_reads_the_same(tmp_path):
     path = tmp_path / "windows.toml"
     path.write_bytes(TEXT.replace("\n", "\r\n").encode("utf-16"))
     assert load_airport(path) == LTFJ
+
+
+def test_format_1_loads_as_one_flow_and_is_stored_as_format_2():
+    assert (LTFJ.format_version, [flow.runways for flow in LTFJ.flows]) == (2, [("06",)])
+    assert Airport.model_validate_json(LTFJ.model_dump_json()) == LTFJ
+
+
+def test_a_route_has_a_leg_from_wherever_it_joins_it():
+    document = network(0).model_dump()
+    document["flows"][0]["routes"][3]["waypoints"] = ["DW2", "BASE"]
+    routes = Airport.model_validate(document).routes
+    assert [round(turn.leg_nm) for turn in routes["pms", "A", "09"].leg] == [*range(0, 13, 2)]
+    assert (len(routes["pms", "D", "09"].leg), routes["ps", "A", "09"].merge.name) == (1, "DW1")
+
+
+@pytest.mark.parametrize(
+    ("waypoints", "message"),
+    [
+        (["NOWHERE"], "flow east, route A1: no waypoint is named NOWHERE"),
+        (
+            [{"name": "AB", "max_ft": 9000}, {"name": "ABC", "min_ft": 10_000}],
+            "climbs from AB to ABC",
+        ),
+        ([{"name": "BASE", "min_ft": 9000}], "from BASE to FF09 is too steep"),
+        ([{"name": "AB", "min_ft": 9000, "max_ft": 8000}], "min_ft is above max_ft"),
+        (["AB", "AB"], "AB and AB are 0.0 NM apart"),
+    ],
+)
+def test_a_route_that_cannot_be_flown_is_refused_by_name(waypoints, message):
+    document = network(0).model_dump()
+    document["flows"][0]["routes"][0]["waypoints"] = waypoints
+    with pytest.raises(ValueError, match=message):
+        Airport.model_validate(document)

@@ -5,22 +5,23 @@ import numpy as np
 import pytest
 
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
-from mergepoint.core.performance.descent import Descent, level_flight, speed_range_kt
-from mergepoint.core.performance.fleet import load_aircraft
-from mergepoint.core.performance.planes import surfaces
+from mergepoint.core.performance.envelope import level_flight, speed_range_kt
+from mergepoint.core.performance.fleet import identify, load_jet
+from mergepoint.study.paper.descent import Descent
+from mergepoint.study.paper.planes import surfaces
 from tests.conftest import NO_BADA
 
 bada3 = pytest.importorskip("pyBADA.bada3", reason=NO_BADA)
 configuration = pytest.importorskip("pyBADA.configuration", reason=NO_BADA)
 
 BADA_FOLDER = Path(configuration.getBadaVersionPath(badaFamily="BADA3", badaVersion="DUMMY"))
-J2M = load_aircraft("bada", "J2M")
+J2M = load_jet("bada", "J2M")
 
 
-def ptf_rows(section):
-    """The numbers in one section of J2M's own performance table, by flight level."""
+def ptf_rows(section, aircraft="J2M___"):
+    """The numbers in one section of an aircraft's own performance table, by flight level."""
     rows = {}
-    for line in (BADA_FOLDER / "J2M___.PTF").read_text().splitlines():
+    for line in (BADA_FOLDER / f"{aircraft}.PTF").read_text().splitlines():
         cells = line.split("|")
         if cells[0].strip().isdigit() and cells[section].split():
             rows[int(cells[0])] = [float(number) for number in cells[section].split()]
@@ -70,13 +71,13 @@ def test_the_papers_descent_agrees_with_a_hand_integration_of_the_ptf_table():
     tas = np.interp(levels, list(rows), [row[0] for row in rows.values()])
     fuel = np.interp(levels, list(rows), [row[2] for row in rows.values()])
     minutes = 100 / (tas * 101.269 * math.sin(math.radians(3)))
-    flown = Descent(J2M, 26_000, 10_000, 0, 3).fly(290, 3)
+    flown = Descent(J2M, 26_000, 10_000, 3).fly(290, 3)
     assert flown.time_s.sum() == pytest.approx(60 * minutes.sum(), rel=2e-3)
     assert flown.fuel_kg.sum() == pytest.approx(fuel @ minutes, rel=5e-3)
 
 
 def test_both_planes_fit_the_papers_descent():
-    grid = surfaces(Descent(J2M, 26_000, 10_000, 0, 3), 267, 290, 2.9)
+    grid = surfaces(Descent(J2M, 26_000, 10_000, 3), 267, 290, 2.9)
     for plane, values in ((grid.time, grid.time_s), (grid.fuel, grid.fuel_kg)):
         fitted = plane(grid.fpa_deg, grid.mean_tas_kt)
         assert plane.r_squared >= 0.99
@@ -91,3 +92,19 @@ def test_speeds_keep_to_the_mach_limit_and_to_250_kt_or_more_above_10000_ft():
     assert true_airspeed_kt(speed_range_kt(J2M, 35_000, 0.92)[1], 35_000) == pytest.approx(
         427, abs=2
     )
+
+
+@pytest.mark.parametrize(
+    ("theirs", "ours", "levels"),
+    [
+        ("TP2M__", "AT76", (60, 120, 200)),
+        ("GA____", "P28A", (60, 100)),
+        ("BZJT__", "C550", (60, 100)),
+    ],
+)
+def test_the_classes_burn_within_a_fifth_of_badas_aircraft_in_level_flight(theirs, ours, levels):
+    aircraft, rows = identify("openap", ours).aircraft, ptf_rows(1, theirs)
+    for level in levels:
+        tas_kt, _, kg_per_minute, _ = rows[level]
+        state = np.array([[tas_kt], [100 * level], [0], [0]])
+        assert 60 * aircraft.fuel_flow_kg_s(*state) == pytest.approx(kg_per_minute, rel=0.2)

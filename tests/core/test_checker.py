@@ -7,16 +7,9 @@ from hypothesis import strategies as st
 
 from mergepoint import plan
 from mergepoint.core.checker import check
-from tests.support import (
-    LFPG,
-    LTFJ,
-    MODELS,
-    STAGGERED,
-    TWO_RUNWAYS,
-    entry,
-    traffic,
-    with_separation,
-)
+from mergepoint.core.checker.stated import stated
+from tests.plain import LFPG, LTFJ, STAGGERED, TWO_RUNWAYS
+from tests.support import MODELS, entry, traffic, with_separation
 
 
 @cache
@@ -39,13 +32,13 @@ BREAKS = {
     "cas_kt": lambda a: a.cas_kt - 1,
     "fpa_deg": lambda a: a.fpa_deg + 0.01,
     "vector_s": lambda a: a.vector_s + 1,
-    "vector_nm": lambda a: a.vector_nm + 0.2,
     "hold_s": lambda a: a.hold_s + 1,
-    "fuel_kg": lambda a: a.fuel_kg - 1,
+    "fuel_kg": lambda a: a.fuel_kg * 0.95,
     "entry_time": lambda a: a.entry_time + timedelta(seconds=1),
     "merge_time": lambda a: a.merge_time + timedelta(seconds=0.1),
     "landing_time": lambda a: a.landing_time - timedelta(seconds=0.1),
     "issued_at": lambda a: a.applies_from,
+    "track": lambda a: tuple(p._replace(cas_kt=p.cas_kt - 2) for p in a.track),
     "runway": lambda a: "24",
     "entry_fix": lambda a: "NOWHERE",
 }
@@ -100,7 +93,7 @@ def test_passing_on_a_shared_route_is_found():
 
 def test_committed_flights_are_separated_from_too():
     first, second = alone(entry("A"), entry("B", after_s=70))
-    assert len(check(LTFJ, [second], committed=[first])) == 1
+    assert len(check(LTFJ, [second], committed=[stated(LTFJ.chart, first)])) == 1
 
 
 def test_a_stagger_is_tested_across_runways():

@@ -10,17 +10,8 @@ from mergepoint.core.checker import check
 from mergepoint.core.planning import planner
 from mergepoint.core.solver import solve
 from tests.conftest import HAS_BADA
-from tests.support import (
-    LFPG,
-    LTFJ,
-    MODELS,
-    STAGGERED,
-    TWO_RUNWAYS,
-    entry,
-    seconds_between,
-    traffic,
-    with_separation,
-)
+from tests.plain import LFPG, LTFJ, STAGGERED, TWO_RUNWAYS
+from tests.support import MODELS, entry, seconds_between, traffic, with_separation
 
 each_model = pytest.mark.parametrize("model", MODELS)
 

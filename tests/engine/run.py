@@ -3,7 +3,8 @@
 from mergepoint.core import geo
 from mergepoint.core.engine.step import step
 from mergepoint.core.messages.events import EVENTS
-from tests.support import LTFJ, NOON, at, entry, seconds_between
+from tests.plain import LTFJ
+from tests.support import NOON, at, entry, seconds_between
 
 
 class Run:

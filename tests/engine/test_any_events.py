@@ -10,7 +10,8 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from mergepoint.core import geo
 from mergepoint.core.engine.state import RunState
 from tests.engine.run import Run, place_at
-from tests.support import LTFJ, MODELS, STAGGERED, at, seconds_between
+from tests.plain import LTFJ, STAGGERED
+from tests.support import MODELS, at, seconds_between
 
 AIRPORTS = [LTFJ, STAGGERED.with_planning(buffer_s=5)]
 TYPES = ["A320", "B77W", "C550"]

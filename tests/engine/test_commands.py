@@ -6,7 +6,8 @@ import pytest
 
 from mergepoint import Airport
 from tests.engine.run import Run, queue
-from tests.support import LFPG, MODELS, TWO_RUNWAYS, at
+from tests.plain import LFPG, TWO_RUNWAYS
+from tests.support import MODELS, at
 
 
 def gaps(run):

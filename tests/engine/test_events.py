@@ -5,7 +5,8 @@ import pytest
 from mergepoint.core import geo
 from mergepoint.core.engine.clock import idle_tick
 from tests.engine.run import Run, place_at, queue, undelayed_s
-from tests.support import LTFJ, MODELS, at
+from tests.plain import LTFJ
+from tests.support import MODELS, at
 
 
 def report(run, callsign, late_s=0, aside_nm=0, **fields):

@@ -11,7 +11,8 @@ from mergepoint.core.engine.timeline import timeline
 from mergepoint.core.messages.events import End, Start
 from mergepoint.study.replay.run import replay_offline
 from tests.engine.run import Run
-from tests.support import LTFJ, MODELS, STAGGERED, at, entry, traffic
+from tests.plain import LTFJ, STAGGERED
+from tests.support import MODELS, at, entry, traffic
 
 
 def test_entries_wait_for_their_window_to_close_and_are_planned_together():

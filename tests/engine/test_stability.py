@@ -4,7 +4,8 @@ import pytest
 
 from mergepoint.core import geo
 from tests.engine.run import Run, queue, undelayed_s
-from tests.support import LTFJ, MODELS, at
+from tests.plain import LTFJ
+from tests.support import MODELS, at
 
 
 def test_a_flight_goes_from_free_to_landed_at_the_airports_horizons():

@@ -1,4 +1,4 @@
-"""Brute force: every order and runway assignment, each timed by SciPy from its own equations."""
+"""Brute force: every order and choice of ways, each timed by SciPy from its own equations."""
 
 import math
 from itertools import combinations, permutations, product
@@ -10,38 +10,45 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 def brute_force_kg(problem, may_use=lambda order: True):
     arrivals = problem.arrivals
     return min(
-        best_timing_kg(problem, order, runways)
+        best_timing_kg(problem, order, ways)
         for order in permutations(range(len(arrivals)))
         if may_use(order)
-        for runways in product(*(arrival.landings for arrival in arrivals))
+        for ways in product(*(range(len(arrival.ways)) for arrival in arrivals))
     )
 
 
-def best_timing_kg(problem, order, runways):
-    """Four variables per arrival: seconds by vector, speed and angle, and steps on the leg."""
-    arrivals = problem.arrivals
-    rows, least = [], []
-    for i, j in combinations(order, 2):
-        a, b, r, q = arrivals[i], arrivals[j], runways[i], runways[j]
-        for gap_s, nominal_s, levers in (
-            (problem.fix_gap_s[i, j], b.entry_s - a.entry_s, 1),
-            (problem.merge_gap_s[i, j], b.merge_s - a.merge_s, 3),
-            (problem.landing_gap_s[i, r, j, q], b.landings[q].time_s - a.landings[r].time_s, 4),
-        ):
-            row = np.zeros((len(arrivals), 4))
-            row[j, :levers] = (1, 1, 1, b.leg.step_s)[:levers]
-            row[i, :levers] = (-1, -1, -1, -a.leg.step_s)[:levers]
-            rows.append(row.ravel())
-            least.append(gap_s - nominal_s)
+def best_timing_kg(problem, order, chosen):
+    """A variable for each lever that slides, and a binary for each step of the others."""
+    ways = [arrival.ways[n] for arrival, n in zip(problem.arrivals, chosen, strict=True)]
+    columns, limits = [], []  # Flight, first time that it delays, seconds, kg, most, is binary.
+    for i, way in enumerate(ways):
+        for first, lever in ((0, way.vector), (1, way.speed), (1, way.fpa), (2, way.leg)):
+            start = len(columns)
+            if lever.steps_s:
+                for step_s in lever.steps_s:
+                    columns.append(
+                        (i, first, step_s, step_s * lever.kg_s + lever.clearance_kg, 1, 1)
+                    )
+                limits.append((dict.fromkeys(range(start, len(columns)), 1), 0, 1))
+                continue
+            columns.append((i, first, 1, lever.kg_s, lever.most_s, 0))
+            if lever.least_s or lever.clearance_kg:
+                columns.append((i, first, 0, lever.clearance_kg, 1, 1))
+                limits.append(({start: 1, start + 1: -lever.least_s}, 0, math.inf))
+                limits.append(({start: 1, start + 1: -3000}, -math.inf, 0))
+    flight, first, seconds, kg, most, binary = np.array(columns).T
+    rows = [[weights.get(c, 0) for c in range(len(columns))] for weights, *_ in limits]
+    low, high = [limit[1] for limit in limits], [limit[2] for limit in limits]
+    for (i, j), point in product(combinations(order, 2), range(3)):
+        gap_s = problem.gaps_s[point, problem.rows[i][chosen[i]], problem.rows[j][chosen[j]]]
+        rows.append(seconds * (first <= point) * (1 * (flight == j) - 1 * (flight == i)))
+        low.append(gap_s - ways[j].undelayed[point] + ways[i].undelayed[point])
+        high.append(math.inf)
     result = milp(
-        np.ravel(
-            [(a.vector_kg_s, a.speed.kg_s, a.fpa.kg_s, a.leg.kg_s * a.leg.step_s) for a in arrivals]
-        ),
-        constraints=LinearConstraint(rows, least) if rows else None,
-        integrality=np.ravel([(0, 0, 0, a.leg.steps > 0) for a in arrivals]),
-        bounds=Bounds(
-            0, np.ravel([(math.inf, a.speed.most_s, a.fpa.most_s, a.leg.steps) for a in arrivals])
-        ),
+        kg,
+        constraints=LinearConstraint(rows, low, high) if rows else None,
+        integrality=binary,
+        bounds=Bounds(0, most),
         options={"mip_rel_gap": 0},
     )
-    return result.fun + sum(a.landings[r].kg for a, r in zip(arrivals, runways, strict=True))
+    return result.fun + sum(way.kg for way in ways)

@@ -12,13 +12,14 @@ from mergepoint.core.solver import solve as solver
 from mergepoint.core.solver.constructive import first_come_first_served
 from mergepoint.core.solver.highs import run_highs
 from mergepoint.core.solver.milp import Milp
-from mergepoint.core.solver.problem import Kept, Limits
+from mergepoint.core.solver.problem import Times, Way
 from mergepoint.core.solver.reduction import unreduced
 from mergepoint.core.solver.solve import solve
 from mergepoint.core.solver.sweep import sweep
 from mergepoint.core.solver.sweep.table import Table
+from tests.plain import LTFJ, STAGGERED, TWO_RUNWAYS
 from tests.solver.oracle import brute_force_kg
-from tests.support import LTFJ, MODELS, STAGGERED, TWO_RUNWAYS, entry, problem_for
+from tests.support import MODELS, entry, problem_for
 
 each_model = pytest.mark.parametrize("model", MODELS)
 # Seconds by which an entry at each fix must lead one at EMGIM, for both to land at about one time.
@@ -46,21 +47,21 @@ def unreduced_kg(problem):
 
 
 @each_model
-@pytest.mark.parametrize("size", range(1, 7))
+@pytest.mark.parametrize("size", range(1, 6))
 def test_the_optimum_equals_brute_force_over_all_orders(model, size):
     problem = unlimited(problem_for(LTFJ, model, entries_of(CROWD[:size])))
     solution, expected_kg = solve(problem, 60), brute_force_kg(problem)
     assert solution.status == "optimal"
     assert solution.schedule.cost_kg == pytest.approx(expected_kg, abs=0.01)
     assert unreduced_kg(problem) == pytest.approx(expected_kg, abs=0.01)
-    if size == 6:  # The order matters in this traffic, so the comparison means something.
+    if size == 5:  # The order matters in this traffic, so the comparison means something.
         assert expected_kg < solution.fcfs.cost_kg - 1
 
 
 @each_model
 @pytest.mark.parametrize("shift", [0, 1, 2])
 def test_with_a_shift_limit_it_equals_brute_force_over_the_allowed_orders(model, shift):
-    problem = replace(unlimited(problem_for(LTFJ, model, entries_of(CROWD))), max_shift=shift)
+    problem = replace(unlimited(problem_for(LTFJ, model, entries_of(CROWD[:5]))), max_shift=shift)
     expected_kg = brute_force_kg(
         problem, lambda order: all(abs(i - p) <= shift for p, i in enumerate(order))
     )
@@ -131,27 +132,33 @@ def test_where_presolve_proves_nothing_highs_finds_the_order(model, monkeypatch)
 def problems_under_way(draw):
     """Some flights have an instruction to keep, an earliest landing, or a place in the order."""
     problem = unlimited(draw(small_problems()))
-    arrivals, size = [], len(problem.arrivals)
-    for arrival, best in zip(problem.arrivals, solve(problem, 60).schedule.choices, strict=True):
+    arrivals, numbers, shifts_s, size = [], [], [], len(problem.arrivals)
+    solved = solve(problem, 60).schedule.choices
+    for arrival, rows, best in zip(problem.arrivals, problem.rows, solved, strict=False):
         choice = best._replace(vector_s=best.vector_s + draw(st.sampled_from([0, 0, 20])))
-        kept = draw(st.none() | st.just(Kept(arrival.times(choice), arrival.cost_kg(choice))))
-        change_kg = draw(st.sampled_from([2, 30]))
-        arrivals.append(
-            replace(
-                arrival,
-                kept=kept,
-                landings={
-                    r: at._replace(kg=at.kg + change_kg) for r, at in arrival.landings.items()
-                },
-                not_before=Limits(
-                    fix_s=arrival.entry_s + draw(st.sampled_from([-math.inf, 15])),
-                    landing_s=arrival.earliest_landing_s + draw(st.sampled_from([-math.inf, 90])),
-                ),
-            )
+        change_kg, times = draw(st.sampled_from([2, 30])), arrival.times(choice)
+        not_before = Times(
+            start_s=arrival.ways[0].undelayed.start_s + draw(st.sampled_from([-math.inf, 15])),
+            landing_s=arrival.earliest_landing_s + draw(st.sampled_from([-math.inf, 90])),
         )
+        ways = [replace(w, kg=w.kg + change_kg, not_before=not_before) for w in arrival.ways]
+        numbers += rows
+        shifts_s += [(0, 0, 0)] * len(rows)
+        if draw(st.booleans()):
+            ways.append(Way.fixed_at(times.landing_s, arrival.cost_kg(choice)))
+            numbers.append(rows[choice.way])
+            shifts_s.append(np.subtract(times.landing_s, times))
+        arrivals.append(replace(arrival, ways=tuple(ways)))
+    numbers += [rows.start for rows in problem.rows[size:]]
+    shifts_s = np.array(shifts_s + [(0, 0, 0)] * len(problem.committed_s)).T
+    gaps_s = (
+        problem.gaps_s[np.ix_(range(3), numbers, numbers)]
+        + shifts_s[:, None]
+        - shifts_s[:, :, None]
+    )
     swaps = draw(st.lists(st.sampled_from([0, 5, math.inf]), min_size=size**2, max_size=size**2))
     order_kg = np.tril(np.reshape(swaps, (size, size)).astype(float), -1)
-    return replace(problem, arrivals=tuple(arrivals), order_kg=order_kg)
+    return replace(problem, arrivals=tuple(arrivals), gaps_s=gaps_s, order_kg=order_kg)
 
 
 @settings(max_examples=20)

@@ -9,7 +9,8 @@ from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
 from mergepoint.study.flyout.drivers import fly_offline
 from mergepoint.study.flyout.score import score
 from mergepoint.study.flyout.simulation import Simulation
-from tests.support import LTFJ, MODELS, STAGGERED, entry, traffic
+from tests.plain import LTFJ, STAGGERED
+from tests.support import MODELS, entry, traffic
 
 
 def fly(entries, airport, model, noise=None, wind_kt=0, report_s=math.inf):

@@ -5,7 +5,8 @@ from playwright.sync_api import expect
 from mergepoint.core.fields import parse_time
 from tests.display.browser.driving import confirm, drag, expect_order, label
 from tests.display.support import TOKEN, display
-from tests.support import LTFJ, TWO_RUNWAYS, entry
+from tests.plain import TWO_RUNWAYS
+from tests.support import LTFJ, entry
 
 
 def landings(api, run):

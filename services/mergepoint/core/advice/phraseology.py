@@ -52,7 +52,8 @@ def _descent(a: Advisory, flight: Flight) -> list[str]:
     if a.origin is None or a.origin.stage == "inbound":
         speed = f"from {a.entry_fix} {speed}"
     if a.cas_kt > SPEED_LIMIT_KT and bottom_ft < SPEED_LIMIT_BELOW_FT:
-        speed += f" ({SPEED_LIMIT_KT:g} kt below {level_of(SPEED_LIMIT_BELOW_FT, flight.airport.transition_altitude_ft)})"
+        limit = level_of(SPEED_LIMIT_BELOW_FT, flight.airport.transition_altitude_ft)
+        speed += f" ({SPEED_LIMIT_KT:g} kt below {limit})"
     clauses = [speed]
     if a.stretch_dogleg:
         clauses.append(_turns(a.stretch_dogleg))

@@ -51,8 +51,9 @@ class Airport(Position):
     flows: tuple[Flow, ...] = ()
     merge_points: tuple[format1.MergePoint, ...] = ()
     point_merges: tuple[format1.PointMerge, ...] = ()
-    """Format 1's two tables give the routes of an airport without `flows`. Of one with `flows`
-    they only describe those that are in use at the start."""
+    """These two are format 1's tables. Beside `flows`, they only describe the routes in use."""
+    migrated: bool = False
+    """True if format 1's tables gave the waypoints, legs and flows. They go on doing so."""
 
     def __hash__(self) -> int:
         # It keys many caches, and hashing every waypoint would cost more than they save.
@@ -154,15 +155,14 @@ class Airport(Position):
         # The model is frozen, so what is worked out here is written past its guard.
         self._require_unique_names()
         self._require_runways()
-        if not self.flows:
-            layout = format1.Layout(self.entry_fixes, self.merge_points, self.point_merges)
-            self.__dict__.update(format1.migrate(layout, self.usable_runways)._asdict())
+        if self.migrated or not self.flows:
+            self.__dict__.update(_migrated(self)._asdict(), migrated=True)
         self.__dict__["format_version"] = 2
         self._require_flows()
         self._require_places()
         routes = _resolved(self).routes
         self._require_a_way_in(routes)
-        if not (self.merge_points or self.point_merges):
+        if not self.migrated:
             self.__dict__.update(self._in_format_1(routes)._asdict())
         return self
 
@@ -225,7 +225,14 @@ class Airport(Position):
         return format1.describe((f, first("ps", f), first("pms", f)) for f in self.entry_fixes)
 
 
+def _migrated(a: Airport) -> format1.Procedures:
+    layout = format1.Layout(a.entry_fixes, a.merge_points, a.point_merges)
+    return format1.migrate(layout, a.usable_runways)
+
+
 def _resolved(a: Airport) -> Network:
+    # A copy with changed tables has not been validated, and so not migrated again.
+    a = a.model_copy(update=_migrated(a)._asdict()) if a.migrated else a
     return Network(a.places, a.entry_fixes, a.runways, a.legs, a.flows, a.elevation_ft)
 
 

@@ -23,7 +23,8 @@ def load_airport(code_or_path: str | Path) -> Airport:
     """The bundled airport of that ICAO code, or the airport in that TOML file."""
     path = _locate("airports", str(code_or_path), Path(), "airport")
     document = _read_toml(path)
-    if "flows" in document and (old := {"merge_points", "point_merges"} & document.keys()):
+    old = {"merge_points", "point_merges"} & document.keys()
+    if old and "flows" in document and not document.get("migrated"):
         raise MergepointError(f"{path}: {min(old)} is format 1's, and has no effect beside flows")
     separation = document.get("separation")
     if isinstance(separation, dict) and isinstance(separation.get("wake"), str):

@@ -41,6 +41,12 @@ def limit_faults(airport: Airport, aircraft: Aircraft, a: Advisory) -> Iterator[
         yield f"a vector of {a.vector_s} s or a hold of {a.hold_s} s is out of range"
     if a.applies_from < a.issued_at + timedelta(seconds=rules.notice_s - _ROUNDING_S):
         yield "it applies to a part of the flight that is flown before it can be followed"
+    slowing_s = 2 * max(0.0, a.path[0].cas_kt - a.cas_kt) / SPEED_CHANGE_KT_S
+    slowed = max(a.fix_time, a.hold_until or a.applies_from, a.applies_from) + timedelta(
+        seconds=slowing_s
+    )
+    if any(point.cas_kt > a.cas_kt for point in a.path if slowed < point.time <= a.merge_time):
+        yield f"its path is faster than its {a.cas_kt} kt"
     yield from _turn_point_faults(route, a)
     yield from _route_faults(route, aircraft, a)
 

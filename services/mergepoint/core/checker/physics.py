@@ -92,7 +92,7 @@ class Reflown:
             yield "it changes speed faster than it can"
 
     def _corner_faults(self) -> Iterator[str]:
-        """The track must pass each point of the path when that says, and as near as its turn can."""
+        """The track must pass each point of the path on time, and as near as its turn can."""
         a = self._advisory
         latitude, longitude = np.array([(point.latitude, point.longitude) for point in a.path]).T
         after_s = [(point.time - a.applies_from).total_seconds() for point in a.path]
@@ -103,9 +103,13 @@ class Reflown:
         for point, nm in zip(a.path, off_nm.tolist(), strict=True):
             if nm > (0.1 if point.fly_over else widest_nm):
                 yield f"its track misses {point.name or 'a point of its path'} by {nm:.2f} NM"
-        for dogleg in filter(None, (a.dogleg, a.stretch_dogleg)):
-            if min(geo.distance_nm(dogleg.turn_back, point) for point in a.path) > 0.01:
-                yield "its path does not follow its dog-leg"
+        corners = [point for point in a.path[1:] if point.corner and not point.name]
+        doglegs = [dogleg.turn_back for dogleg in (a.dogleg, a.stretch_dogleg) if dogleg]
+        if (
+            len(corners) != len(doglegs)
+            or max(map(geo.distance_nm, corners, doglegs), default=0) > 0.01
+        ):
+            yield "its path is not that of its dog-legs"
 
     def _fuel_faults(self) -> Iterator[str]:
         a, seconds, tas_kt = (

@@ -38,7 +38,7 @@ def still_due(state: RunState, alert: Alert) -> bool:
 
 
 def alert_lost_pins(before: RunState, after: RunState, unless: str | None = None) -> None:
-    """Whatever took a pin away, the controller is told. `unless` names a flight that was unpinned."""
+    """Whatever took a pin away, the controller is told. `unless` was unpinned on purpose."""
     for key, flight in before.flights.items():
         now = after.flights.get(key)
         if "pinned" in flight.flags and now and "pinned" not in now.flags and key != unless:

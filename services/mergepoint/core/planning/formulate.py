@@ -56,7 +56,7 @@ def formulate(
     conditions: Conditions = UNDISTURBED,
     order_kg: Floats | None = None,
 ) -> Posed:
-    """With `order_kg` the requests stay in the order given. Without, they go by earliest landing."""
+    """With `order_kg` the requests stay in their order. Without, they go by earliest landing."""
     now_s, requests = now.timestamp(), list(requests)
     if order_kg is None:
         requests.sort(key=lambda request: (request.earliest_landing, request.entry.key))

@@ -1,4 +1,4 @@
-"""Lays a flight's delay out on its route, as a stretch, a vector or a hold, and flies the result."""
+"""Lays a flight's delay out on its route, as a stretch, a vector or a hold, and flies it."""
 
 import math
 from typing import NamedTuple

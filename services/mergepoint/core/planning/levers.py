@@ -136,7 +136,7 @@ levers_of = lru_cache(maxsize=1024)(Levers)
 
 
 def ways_of(request: Request, now_s: float) -> list[Way]:
-    """One for each of its options, in seconds from `now_s`; then its instruction, if it may stay."""
+    """One for each option, in seconds from `now_s`; then its instruction, if that may stay."""
     terms, current = request.terms, request.current
     time_kg_s = request.options[0].flight.airport.planning.time_cost_kg_s + terms.time_kg_s
     present = current.advisory.runway if current else None

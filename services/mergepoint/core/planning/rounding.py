@@ -26,7 +26,7 @@ class _Options(NamedTuple):
 
 
 def nearest(levers: Levers, way: Way, solved: Choice, limit: Times, latest: Times) -> Setting:
-    """The setting that meets `limit` at the least cost, and if it can, is no later than `latest`."""
+    """The setting that meets `limit` at the least cost, and if it can is not after `latest`."""
     cas_kt, speed_s = levers.speeds
     stretches = solved.fpa_s >= _NO_REAL_NEED_S or (solved.fpa_s > 0 and not solved.vector_s)
     o = _options(way, speed_s, np.array(levers.turn_delays_s), limit, stretches=stretches)

@@ -130,7 +130,7 @@ class Milp:
         return _Absorbed(seconds, lever.kg_s * seconds + lever.clearance_kg * in_use, (), in_use)
 
     def _times(self, point: int) -> Crossing:
-        """Each flight's time at its start or its merge fix. The paper does not separate the first."""
+        """Each flight's time at its start, which the paper does not separate, or its merge fix."""
         times, earliest_s, latest_s = [], [], []
         for uses, last_s in zip(self._uses, self._reduction.latest_landing_s.tolist(), strict=True):
             ways = {row: self._ways[row] for row in uses}

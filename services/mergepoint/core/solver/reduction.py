@@ -1,5 +1,6 @@
 """Time windows and pair orders that cost no optimum. docs/solver.md has the arguments."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -112,8 +113,7 @@ def _interchangeable(problem: Problem) -> list[list[int]]:
         if (in_one_queue | ~counts).all():
             start_s = arrival.ways[0].undelayed.start_s
             ways = tuple(
-                (way.kg, way.vector, way.speed, way.fpa, way.leg)
-                + tuple(round(time_s - start_s, 6) for time_s in way.undelayed)
+                replace(way, undelayed=Times(*(round(s - start_s, 6) for s in way.undelayed)))
                 for way in arrival.ways
             )
             groups.setdefault((ways, as_leader_s.tobytes(), as_follower_s.tobytes()), []).append(i)

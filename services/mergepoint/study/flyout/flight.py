@@ -59,7 +59,7 @@ class SimulatedFlight:
         self.logbook = Logbook(self.plan.airframe.aircraft, air, state, now_s)
 
     def hear(self, advisory: Advisory) -> None:
-        """One that ignores its advice takes only its route from it, and only before it has begun."""
+        """One that ignores its advice takes only its route from it, before it has begun."""
         if self.complies or not self.pilot.begun:
             self.plan = flight_of(self._airport, advisory, STILL)
             if self.complies:

@@ -9,6 +9,7 @@ from statistics import fmean
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.advisory import Advisory
+from mergepoint.core.messages.control import Alert
 from mergepoint.core.messages.results import DeadLetter
 from mergepoint.study.replay.comparison import CO2_PER_FUEL, Comparison
 from mergepoint.study.replay.report.page import render_report
@@ -39,6 +40,7 @@ def summary(comparison: Comparison, model: ModelName) -> dict[str, str]:
             "Stand-in types": str(sum(flight.stand_in for flight in flights)),
             "Plans": _counts(outcome.status for outcome in replay.outcomes),
         }
+    figures["Alerts"] = _counts(alert.code for alert in replay.alerts) or "none"
     return figures | {"Refused events": str(len(replay.dead_letters))}
 
 
@@ -49,13 +51,14 @@ def write_results(comparison: Comparison, notes: Sequence[str], folder: Path) ->
         folder.mkdir(parents=True, exist_ok=True)
         _write_lines((a for run in runs for a in run.advisories), folder / "advisories.jsonl")
         _write_lines((d for run in runs for d in run.dead_letters), folder / "dead-letters.jsonl")
+        _write_lines((a for run in runs for a in run.alerts), folder / "alerts.jsonl")
         _write_flights(comparison, folder / "flights.csv")
         (folder / "report.html").write_text(render_report(comparison, notes), encoding="utf-8")
     except OSError as error:
         raise MergepointError(f"cannot write to {folder}: {error.strerror}") from None
 
 
-def _write_lines(messages: Iterable[Advisory | DeadLetter], path: Path) -> None:
+def _write_lines(messages: Iterable[Advisory | Alert | DeadLetter], path: Path) -> None:
     with path.open("w", encoding="utf-8") as file:
         # Without the run's id, two replays can be compared byte for byte.
         file.writelines(m.model_dump_json(exclude={"run_id"}) + "\n" for m in messages)

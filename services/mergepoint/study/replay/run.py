@@ -12,6 +12,7 @@ from mergepoint.core.airport.airport import Airport
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.advisory import Advisory, landing_order
+from mergepoint.core.messages.control import Alert
 from mergepoint.core.messages.events import Event
 from mergepoint.core.messages.plan import Outcome
 from mergepoint.core.messages.results import DeadLetter, Output
@@ -34,6 +35,7 @@ class Replay:
     dead_letters: tuple[DeadLetter, ...]
     slots: dict[str, Slot]
     """The last of each flight that has landed or is still to land."""
+    alerts: tuple[Alert, ...] = ()
 
     @cached_property
     def flights(self) -> list[Advisory]:
@@ -51,14 +53,14 @@ class _Gathered:
     """A run's outputs so far. Of its many sequences, only what a replay needs is kept."""
 
     # Keyed, since the bus delivers at least once.
-    messages: dict[Advisory | DeadLetter, None] = field(default_factory=dict)
+    messages: dict[Advisory | Alert | DeadLetter, None] = field(default_factory=dict)
     outcomes: dict[tuple[datetime, Outcome], None] = field(default_factory=dict)
     landed: dict[str, Slot] = field(default_factory=dict)
     last: Sequence | None = None
 
     def add(self, outputs: Iterable[Output]) -> None:
         for output in outputs:
-            if isinstance(output, Advisory | DeadLetter):
+            if isinstance(output, Advisory | Alert | DeadLetter):
                 self.messages[output] = None
             elif isinstance(output, Sequence):
                 self.last = output
@@ -77,6 +79,7 @@ class _Gathered:
             outcomes=tuple(outcome for _, outcome in self.outcomes),
             dead_letters=tuple(m for m in self.messages if isinstance(m, DeadLetter)),
             slots=self.landed | waiting,
+            alerts=tuple(m for m in self.messages if isinstance(m, Alert)),
         )
 
 

@@ -24,7 +24,7 @@ RETIME_AFTER = timedelta(seconds=60)
 
 
 def has_priority(flight: Tracked) -> bool:
-    """An emergency or a flight cleared direct must not be delayed, and one off its plan cannot be."""
+    """An emergency or a direct flight must not be delayed, and one off its plan cannot be."""
     return "emergency" in flight.flags or "off_plan" in flight.flags or flight.cleared_direct
 
 

@@ -128,7 +128,7 @@ def _deviate(
 def _explained_by_wind(
     state: RunState, report: Progress, path: Trajectory, nm: float, *, learn: bool
 ) -> bool:
-    """False if no wind explains the ground speed, so that the flight is not at its advised speed."""
+    """False if no wind explains the ground speed: the flight is not at its advised speed."""
     before_kt, after_kt = (path.at(path.cas_kt, nm + d) for d in (-_STEADY_NM, _STEADY_NM))
     steady = not path.turn_at(nm, _STEADY_NM) and abs(before_kt - after_kt) < _STEADY_KT
     if report.groundspeed_kt is None or not steady:
