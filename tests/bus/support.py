@@ -14,6 +14,7 @@ from mergepoint.core.engine.timeline import timeline
 from mergepoint.core.messages.events import time_of
 from mergepoint.ingest.synthetic import synthetic_entries
 from tests.conftest import ROOT
+from tests.processes import consume
 from tests.support import LTFJ, NOON, at
 
 TICK = {"type": "tick", "airport": "LTFJ", "observed_at": at(10).isoformat()}
@@ -43,6 +44,20 @@ def logged_events(bus):
         while subscriber.behind:
             events += [message for message, _ in subscriber.stamped()]
     return events
+
+
+def callsigns(messages):
+    return [message.callsign for message in messages if message.type == "entry"]
+
+
+def in_last_sequence(bus, count, airport="LTFJ"):
+    """The callsigns in the airport's sequence, once that has `count` flights."""
+
+    def slots(sequences):
+        ours = [sequence["slots"] for sequence in sequences if sequence["airport"] == airport]
+        return {slot["callsign"] for slot in ours[-1]} if ours else set()
+
+    return slots(consume(bus, bus.sequences, lambda sequences: len(slots(sequences)) >= count))
 
 
 @contextmanager

@@ -34,6 +34,19 @@ def test_services_that_start_together_create_the_topics_once(admin, unused_bus):
     assert setting(admin, bus.advisories, "retention.ms") == "604800000"
 
 
+def test_new_topics_are_within_confluent_clouds_limits(admin, bus):
+    for topic in (bus.events, *bus.outputs, bus.state):
+        assert int(setting(admin, topic, "max.message.bytes")) <= 8_388_608
+    assert int(setting(admin, bus.state, "segment.bytes")) >= 52_428_800
+
+
+def test_the_state_topic_of_the_first_release_is_taken_as_it_is(admin, unused_bus):
+    sizes = dict.fromkeys(["max.message.bytes", "segment.bytes"], "16777216")
+    create(admin, unused_bus.state, 6, {"cleanup.policy": "compact", **sizes})
+    assert ensure_topics(unused_bus) == 6
+    assert {name: setting(admin, unused_bus.state, name) for name in sizes} == sizes
+
+
 def test_an_events_topic_of_the_operators_sets_the_partitions_and_is_left_as_it_is(
     admin, unused_bus
 ):

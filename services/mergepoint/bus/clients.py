@@ -3,16 +3,19 @@
 import logging
 import math
 import time
-from collections import deque
-from collections.abc import Mapping, Sequence
+from collections import defaultdict, deque
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple, Self
 
 from kafka import KafkaConsumer, KafkaProducer, TopicPartition
 from kafka.errors import KafkaError
 from pydantic import Field, TypeAdapter, ValidationError
 
+from mergepoint.bus.batches import Batch, UnreadableBatchError
+from mergepoint.bus.envelopes import enveloped, report_damaged_log
 from mergepoint.bus.settings import BusSettings
 from mergepoint.bus.topics import ensure_topics
+from mergepoint.bus.transactions import Transactions
 from mergepoint.core.errors import MergepointError, describe
 from mergepoint.core.messages.events import Event
 from mergepoint.core.messages.results import Output
@@ -120,7 +123,8 @@ class Stamped(NamedTuple):
 class Subscriber:
     """Reads without a consumer group, from where the topics stood when it was made.
 
-    `backlog` gives, by topic, how many records before each partition's end to begin.
+    `backlog` gives, by topic, how many records before each partition's end to begin. What a
+    transaction wrote comes once it is committed. An unreadable batch is logged, and skipped.
     """
 
     def __init__(
@@ -140,7 +144,9 @@ class Subscriber:
                 auto_offset_reset="earliest",
                 allow_auto_create_topics=False,
                 fetch_max_wait_ms=FETCH_WAIT_MS,
+                check_crcs=False,  # They would be those of the envelopes.
             )
+            _envelop_fetches(self._consumer)
             self._partitions = [
                 TopicPartition(topic, partition)
                 for topic in topics
@@ -151,9 +157,13 @@ class Subscriber:
         except KafkaError as error:
             raise self._gone(error) from None
         self._first_ends = self._ends()
+        self._starts: dict[TopicPartition, int] = {}
+        self._transactions: defaultdict[TopicPartition, Transactions[Stamped]]
+        self._transactions = defaultdict(Transactions)
         for partition, end in self._first_ends.items():
             back = end if from_start else (backlog or {}).get(partition.topic, 0)
-            self._consumer.seek(partition, max(starts[partition], end - back))
+            self._starts[partition] = max(starts[partition], end - back)
+            self._consumer.seek(partition, self._starts[partition])
 
     def __enter__(self) -> Self:
         return self
@@ -164,19 +174,15 @@ class Subscriber:
     def stamped(self, timeout_s: float = 0.2) -> list[Stamped]:
         """In an outage it returns nothing, and carries on afterwards. `check` tells of one."""
         try:
-            batches = self._consumer.poll(timeout_ms=int(1000 * timeout_s))
+            fetched = self._consumer.poll(timeout_ms=int(1000 * timeout_s))
         except KafkaError as error:
             raise self._gone(error) from None
-        messages = []
-        for record in (record for batch in batches.values() for record in batch):
-            try:
-                message = _MESSAGES.validate_json(record.value or b"")
-                messages.append(Stamped(message, record.timestamp / 1000))
-            except ValidationError as error:
-                if record.topic != self._bus.events:  # A bad event gets its dead letter.
-                    place = f"{record.topic}[{record.partition}] at {record.offset}"
-                    log.warning("cannot read %s: %s", place, describe(error))
-        return messages
+        return [
+            stamped
+            for partition, envelopes in fetched.items()
+            for envelope in envelopes
+            for stamped in self._read(partition, envelope.value)
+        ]
 
     def poll(self, timeout_s: float = 0.2) -> list[Output]:
         return [m for m, _ in self.stamped(timeout_s) if isinstance(m, Output)]
@@ -199,6 +205,33 @@ class Subscriber:
         if any(end < self._first_ends[partition] for partition, end in self._ends().items()):
             raise MergepointError(f"the broker at {self._bus.broker} has lost its messages")
 
+    def _read(self, partition: TopicPartition, data: bytes) -> Iterator[Stamped]:
+        batch = Batch(partition.topic, partition.partition, data)
+        transactions = self._transactions[partition]
+        # Reading can begin inside a batch. One that ends earlier is from a broker that was reset.
+        if (start := self._starts.pop(partition, 0)) > batch.last_offset:
+            start = 0
+        records, committed = [], False
+        try:
+            if batch.is_marker:
+                committed = batch.commits()
+            else:
+                records = [record for record in batch.records() if record.offset >= start]
+        except UnreadableBatchError as error:
+            log.warning("%s", error)
+        if batch.is_marker:
+            yield from transactions.end(batch, committed=committed)
+        for record in records:
+            try:
+                message = _MESSAGES.validate_json(record.value or b"")
+            except ValidationError as error:
+                if batch.topic != self._bus.events:  # A bad event gets its dead letter.
+                    place = f"{batch.topic}[{batch.partition}] at {record.offset}"
+                    log.warning("cannot read %s: %s", place, describe(error))
+            else:
+                stamped = Stamped(message, record.timestamp_s)
+                yield from transactions.admit(batch, record.offset, message.airport, stamped)
+
     def _before(self, ends: Mapping[TopicPartition, int]) -> bool:
         return any(self._consumer.position(partition) < end for partition, end in ends.items())
 
@@ -210,3 +243,16 @@ class Subscriber:
 
     def _gone(self, error: Exception) -> MergepointError:
         return MergepointError(f"cannot read from the broker at {self._bus.broker}: {error}")
+
+
+def _envelop_fetches(consumer: KafkaConsumer) -> None:
+    """Makes each record that the consumer returns an envelope, with a whole batch in it."""
+    parse = consumer._fetcher._parse_fetched_data
+
+    def envelop_and_parse(fetch: Any) -> Any:
+        (topic, partition), answer = fetch.topic_partition, fetch.partition_data
+        report_damaged_log(topic, partition, fetch.fetched_offset, answer.error_code)
+        answer.records = enveloped(topic, partition, bytes(answer.records or b""))
+        return parse(fetch)
+
+    consumer._fetcher._parse_fetched_data = envelop_and_parse

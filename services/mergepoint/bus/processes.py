@@ -5,6 +5,7 @@ import signal
 import socket
 import subprocess
 import sys
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import IO
@@ -13,10 +14,20 @@ from mergepoint.core.errors import MergepointError
 
 LOOPBACK = "127.0.0.1"
 _PR_SET_PDEATHSIG = 1
+_handed_out: deque[int] = deque(maxlen=20)
+"""The last ports given. Their servers may not listen yet, so the system could offer them again."""
 
 
 def free_port(port: int = 0) -> int:
     """`port` if it is free on loopback, or any free port for 0."""
+    found = _probe(port)
+    while not port and found in _handed_out:
+        found = _probe(0)
+    _handed_out.append(found)
+    return found
+
+
+def _probe(port: int) -> int:
     with socket.socket() as probe:
         probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
         try:

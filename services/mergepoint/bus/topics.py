@@ -13,7 +13,10 @@ from mergepoint.bus.settings import BusSettings
 from mergepoint.core.errors import MergepointError
 
 PARTITIONS = 6
-MOST_RECORD_BYTES = 16 * 2**20
+MOST_RECORD_BYTES = 8 * 2**20
+"""After compression. It is the most that Confluent Cloud's smaller clusters allow."""
+_STATE_SEGMENT_BYTES = 50 * 2**20
+"""The least that Confluent Cloud allows."""
 _LEAST_RECORD_BYTES = 10**6
 _HOUR_MS = 3_600_000
 
@@ -55,18 +58,18 @@ def ensure_topics(bus: BusSettings) -> int:
 
 
 def _wanted(bus: BusSettings) -> dict[str, dict[str, str]]:
-    common = {"max.message.bytes": str(MOST_RECORD_BYTES), "message.timestamp.type": "CreateTime"}
+    common = {
+        "max.message.bytes": str(MOST_RECORD_BYTES),
+        "message.timestamp.type": "CreateTime",
+        "segment.ms": str(6 * _HOUR_MS),
+    }
     days = dict.fromkeys([bus.events, *bus.outputs], 7) | {bus.sequences: 1, bus.dead_letters: 30}
     kept = {
-        topic: {
-            "cleanup.policy": "delete",
-            "retention.ms": str(count * 24 * _HOUR_MS),
-            "segment.ms": str(6 * _HOUR_MS),
-        }
+        topic: {"cleanup.policy": "delete", "retention.ms": str(count * 24 * _HOUR_MS)}
         for topic, count in days.items()
     }
     # A takeover reads all of this topic, and Kafka compacts only the segments that it has closed.
-    kept[bus.state] = {"cleanup.policy": "compact", "segment.bytes": str(MOST_RECORD_BYTES)}
+    kept[bus.state] = {"cleanup.policy": "compact", "segment.bytes": str(_STATE_SEGMENT_BYTES)}
     return {topic: common | configs for topic, configs in kept.items()}
 
 

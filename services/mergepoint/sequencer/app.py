@@ -16,7 +16,7 @@ from faust.tables.recovery import RebalanceAgain, Recovery
 
 from mergepoint.bus.security import Security
 from mergepoint.bus.settings import BusSettings
-from mergepoint.bus.topics import MOST_RECORD_BYTES, ensure_topics
+from mergepoint.bus.topics import ensure_topics
 from mergepoint.core.errors import MergepointError
 from mergepoint.sequencer.share import SESSION_TIMEOUT_S, Share
 from mergepoint.sequencer.solvers import Setup, Solvers
@@ -27,6 +27,8 @@ log = logging.getLogger(__name__)
 
 _STOP_TIMEOUT_S = 3
 _EXIT_TIMEOUT_S = 6
+_MOST_UNCOMPRESSED_BYTES = 16 * 2**20
+"""Of one record. A topic's own limit applies after gzip, which more than halves JSON."""
 
 
 class SequencerApp(faust.App):
@@ -103,11 +105,12 @@ def new_app(bus: BusSettings, partitions: int, scratch: str) -> SequencerApp:
         broker_heartbeat_interval=1,
         broker_rebalance_timeout=10,
         broker_request_timeout=20,
+        broker_check_crcs=False,  # Each batch is checked as it is repacked or opened.
         stream_recovery_delay=0,
         # Records that wait their turn are simply read again, so a stop need not wait for them.
         stream_wait_empty=False,
         producer_compression_type="gzip",
-        producer_max_request_size=MOST_RECORD_BYTES,
+        producer_max_request_size=_MOST_UNCOMPRESSED_BYTES,
         # Short, so that an old write is not still being tried once another sequencer has begun.
         producer_request_timeout=5,
     )
@@ -145,7 +148,7 @@ def _wire(app: Any, bus: BusSettings, partitions: int, solvers: Solvers) -> None
     async def sequence(stream: Any) -> None:
         async for event in stream.events():
             try:
-                app.share.take(event.message)
+                await app.share.take(event.message)
             except Exception as error:  # Faust would restart the agent, and skip the event.
                 app.share.failure = error
                 await asyncio.Future()
@@ -166,11 +169,11 @@ async def _run_until_signalled(app: SequencerApp) -> None:
     waiting = asyncio.create_task(signalled.wait())
     while not (signalled.is_set() or running.done() or app.crashed or app.share.failure):
         await asyncio.wait([running, waiting], timeout=0.5, return_when=asyncio.FIRST_COMPLETED)
-    failure = running.exception() if running.done() else app.share.failure or app.crash_reason
+    cause = "a stop" if signalled.is_set() else _cause_of_end(app, running)
 
     def exit_at_once() -> None:
         """Without a broker, Faust can hang even when cancelled. All that matters is on the bus."""
-        log.warning("Faust hung on %s; exiting", "a stop" if signalled.is_set() else repr(failure))
+        log.warning("Faust hung on %s; exiting", cause)
         os._exit(0 if signalled.is_set() else 2)
 
     last_resort = threading.Timer(_EXIT_TIMEOUT_S, exit_at_once)
@@ -183,4 +186,12 @@ async def _run_until_signalled(app: SequencerApp) -> None:
     except TimeoutError:
         log.warning("could not leave the group in %d s; stopping all the same", _STOP_TIMEOUT_S)
     if not signalled.is_set():
-        raise MergepointError(f"the sequencer stopped: {failure!r}")
+        raise MergepointError(f"the sequencer stopped: {cause}")
+
+
+def _cause_of_end(app: SequencerApp, running: "asyncio.Task[None]") -> str:
+    """After a crash in one of its services Faust returns normally, and only keeps the reason."""
+    raised = running.exception() if running.done() and not running.cancelled() else None
+    if failure := app.share.failure or app.crash_reason or raised:
+        return repr(failure)
+    return "Faust ended without giving a reason; --verbose shows what led up to that"

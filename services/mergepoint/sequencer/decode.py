@@ -4,9 +4,10 @@ from datetime import UTC, datetime
 
 from pydantic import ValidationError
 
+from mergepoint.bus.batches import Batch
 from mergepoint.core.errors import describe
 from mergepoint.core.messages.events import EVENTS, Entry, Event
-from mergepoint.core.messages.results import DeadLetter, RejectionCode
+from mergepoint.core.messages.results import DeadLetter, Origin, RejectionCode
 
 MOST_EVENT_BYTES = 128 * 1024
 
@@ -37,3 +38,14 @@ def decode(key: bytes | None, value: bytes | None, timestamp_s: float) -> Event 
     except (ValueError, OverflowError, OSError, TypeError) as error:
         return refuse("invalid", f"the record cannot be read: {error}")
     return event
+
+
+def refuse_batch(batch: Batch, code: RejectionCode, reason: str) -> DeadLetter:
+    """One dead letter stands for all of an unreadable batch, whose airports nobody can tell."""
+    return DeadLetter(
+        code=code,
+        reason=reason,
+        origin=Origin(topic=batch.topic, partition=batch.partition, offset=batch.first_offset),
+        payload=batch.data[:MOST_EVENT_BYTES].decode(errors="backslashreplace"),
+        truncated=len(batch.data) > MOST_EVENT_BYTES,
+    )

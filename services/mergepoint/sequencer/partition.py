@@ -1,15 +1,17 @@
 """One partition of the events topic: each record goes to its run's lane."""
 
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Iterable, Iterator
 from dataclasses import dataclass, field
 from time import time
-from typing import Any
+from typing import Any, NamedTuple
 
+from mergepoint.bus.batches import Batch, UnreadableBatchError
 from mergepoint.bus.topics import partition_of
+from mergepoint.bus.transactions import Transactions
 from mergepoint.core.messages.events import Event
-from mergepoint.core.messages.results import DeadLetter, Output
+from mergepoint.core.messages.results import DeadLetter, Origin
 from mergepoint.sequencer import metrics
-from mergepoint.sequencer.decode import decode
+from mergepoint.sequencer.decode import decode, refuse_batch
 from mergepoint.sequencer.jobs import Record
 from mergepoint.sequencer.lane import Lane
 from mergepoint.sequencer.solvers import Solvers
@@ -17,6 +19,12 @@ from mergepoint.sequencer.store import run_key
 from mergepoint.sequencer.writer import Writer
 
 _MOST_WAITING = 5000
+
+
+class _Read(NamedTuple):
+    offset: int
+    timestamp_s: float
+    message: Event | DeadLetter
 
 
 @dataclass
@@ -30,15 +38,22 @@ class Partition:
     spawn: Callable[[Coroutine[Any, Any, None]], None]
     unread: int | None = None
     """How many records the broker has that were not fetched yet. Null if it has not said."""
+    transactions: Transactions[_Read] = field(default_factory=Transactions)
     _lanes: dict[bytes, Lane] = field(default_factory=dict)
-    _strays: list[tuple[int, float, Event | Output]] = field(default_factory=list)
-    """What belongs to no lane here, by offset and timestamp, until it has been sent on."""
+    _strays: list[_Read] = field(default_factory=list)
+    """What belongs to no lane here, until it has been sent on."""
 
     @property
     def settled(self) -> int:
         """The offset to commit: all before it is stored and published."""
+        held = self.transactions.first_held_offset
+        return self._done if held is None else min(held, self._done)
+
+    @property
+    def _done(self) -> int:
+        """All before it is stored and published, or else waits for a transaction to end."""
         firsts = [lane.unsettled[0].offset for lane in self._lanes.values() if lane.unsettled]
-        return min([self.next_offset, *firsts, *(offset for offset, _, _ in self._strays[:1])])
+        return min([self.next_offset, *firsts, *(stray.offset for stray in self._strays)])
 
     @property
     def waiting(self) -> int:
@@ -46,44 +61,77 @@ class Partition:
 
     @property
     def full(self) -> bool:
+        """What transactions hold does not count, since only reading on can release it."""
         return self.waiting >= _MOST_WAITING
 
     def open_lane(self, key: bytes, stored: bytes | None) -> Lane:
         lane = self._lanes[key] = Lane(key, self.number, stored, self.solvers, self.writer)
 
+        def read_past(offset: int) -> bool:
+            return self.unread == 0 and self._done > offset and not self.transactions.holds(key)
+
         async def run() -> None:
-            await lane.run(lambda offset: self.unread == 0 and self.settled > offset)
+            await lane.run(read_past)
             del self._lanes[key]
 
         self.spawn(run())
         return lane
 
-    def take(self, offset: int, timestamp_s: float, key: bytes | None, value: bytes | None) -> None:
-        if offset < self.next_offset:
+    def take(self, batch: Batch) -> Iterator[None]:
+        """Yields after each record, so that a big batch need not keep other work waiting."""
+        if batch.last_offset < self.next_offset:
             return
-        self.next_offset = offset + 1
-        if not 0 < timestamp_s < time() + 3600:  # Kafka would refuse an output that bore it.
-            timestamp_s = time()
-        event = decode(key, value, timestamp_s)
-        if isinstance(event, DeadLetter):
-            self._send_on(offset, timestamp_s, self.writer.traced(event, self.number, offset))
-        elif partition_of(str(event.airport), self.count) != self.number:
-            # Not every client hashes keys as Kafka's own does, and an airport has one order.
-            self._send_on(offset, timestamp_s, event)
-        else:
-            run = run_key(str(event.airport), event.run_id)
-            lane = self._lanes.get(run) or self.open_lane(run, None)
-            lane.add(Record(offset, timestamp_s, event.type, event.model_dump_json().encode()))
+        records, committed = [], False
+        try:
+            if batch.is_marker:
+                committed = batch.commits()
+            else:
+                records = [r for r in batch.records() if r.offset >= self.next_offset]
+        except UnreadableBatchError as error:
+            self.report(refuse_batch(batch, "invalid", str(error)), batch.first_offset)
+        if batch.is_marker:
+            self._route(self.transactions.end(batch, committed=committed))
+        for offset, timestamp_s, key, value in records:
+            if not 0 < timestamp_s < time() + 3600:  # Kafka would refuse an output that bore it.
+                timestamp_s = time()
+            message = decode(key, value, timestamp_s)
+            run = None if isinstance(message, DeadLetter) else _run_of(message)
+            read = _Read(offset, timestamp_s, message)
+            self._route(self.transactions.admit(batch, offset, run, read))
+            self.next_offset = offset + 1
+            yield
+        self.next_offset = batch.last_offset + 1
 
-    def _send_on(self, offset: int, timestamp_s: float, message: Event | Output) -> None:
+    def report(self, letter: DeadLetter, offset: int) -> None:
+        """Publishes the letter before `offset` is committed."""
+        self._send_on(_Read(offset, time(), letter))
+
+    def _route(self, reads: Iterable[_Read]) -> None:
+        for read in reads:
+            offset, timestamp_s, event = read
+            if isinstance(event, DeadLetter):
+                origin = Origin(topic=self.writer.bus.events, partition=self.number, offset=offset)
+                self._send_on(read._replace(message=event.model_copy(update={"origin": origin})))
+            elif partition_of(str(event.airport), self.count) != self.number:
+                # Not every client hashes keys as Kafka's own does, and an airport has one order.
+                self._send_on(read)
+            else:
+                lane = self._lanes.get(run := _run_of(event)) or self.open_lane(run, None)
+                lane.add(Record(offset, timestamp_s, event.type, event.model_dump_json().encode()))
+
+    def _send_on(self, stray: _Read) -> None:
         if not self._strays:
             self.spawn(self._send_strays())
-        self._strays.append((offset, timestamp_s, message))
+        self._strays.append(stray)
 
     async def _send_strays(self) -> None:
-        while batch := self._strays[:100]:
-            await self.writer.send([self.writer.outgoing(m, at_s) for _, at_s, m in batch])
-            del self._strays[: len(batch)]
-            for _, _, message in batch:
-                if isinstance(message, DeadLetter):
-                    metrics.observe_dead_letter(message)
+        while strays := self._strays[:100]:
+            await self.writer.send([self.writer.outgoing(s.message, s.timestamp_s) for s in strays])
+            del self._strays[: len(strays)]
+            for stray in strays:
+                if isinstance(stray.message, DeadLetter):
+                    metrics.observe_dead_letter(stray.message)
+
+
+def _run_of(event: Event) -> bytes:
+    return run_key(str(event.airport), event.run_id)

@@ -11,8 +11,10 @@ from aiokafka import TopicPartition
 from aiokafka.errors import KafkaError
 
 from mergepoint.bus import health
+from mergepoint.bus.batches import Batch
 from mergepoint.bus.topics import partition_of
 from mergepoint.sequencer import metrics
+from mergepoint.sequencer.decode import refuse_batch
 from mergepoint.sequencer.partition import Partition
 from mergepoint.sequencer.solvers import Solvers
 from mergepoint.sequencer.store import airport_of
@@ -24,6 +26,7 @@ SESSION_TIMEOUT_S = 6
 """A killed sequencer's airports wait this long for another. Kafka allows no less by default."""
 _LEASE_S = SESSION_TIMEOUT_S - 2
 _BEAT_S = 1
+_LONG_TRANSACTION_S = 5
 
 
 class Share:
@@ -47,6 +50,7 @@ class Share:
                 self._partitions[tp].open_lane(key, stored)
             else:
                 del self._table.data[key]
+        self._report_unreadable_state()
         self._spawn(self._keep_committing())
         self._spawn(self._keep_measuring())
         numbers = sorted(tp.partition for tp in committed)
@@ -65,12 +69,24 @@ class Share:
         with suppress(TimeoutError, KafkaError):
             await asyncio.wait_for(self._app.consumer.commit_offsets(offsets), _BEAT_S)
 
-    def take(self, message: Any) -> None:
-        if partition := self._partitions.get(message.tp):
-            partition.take(message.offset, message.timestamp or 0, message.key, message.value)
+    async def take(self, envelope: Any) -> None:
+        if partition := self._partitions.get(envelope.tp):
+            for _ in partition.take(Batch(envelope.topic, envelope.partition, envelope.value)):
+                await asyncio.sleep(0)
+                if self._partitions.get(envelope.tp) is not partition:
+                    return  # It was released meanwhile, and will be read again from its commit.
 
     def full(self) -> set[TopicPartition]:
         return {tp for tp, partition in self._partitions.items() if partition.full}
+
+    def _report_unreadable_state(self) -> None:
+        unreadable = self._app.consumer.unreadable_state
+        while unreadable:
+            batch, error = unreadable.popitem()[1]
+            tp = TopicPartition(self._writer.bus.events, batch.partition)
+            if partition := self._partitions.get(tp):
+                reason = f"{error}. If it held a run's latest state, that run has lost events"
+                partition.report(refuse_batch(batch, "run_state", reason), partition.next_offset)
 
     def _settled(self) -> dict[TopicPartition, int]:
         return {tp: partition.settled for tp, partition in self._partitions.items()}
@@ -98,7 +114,10 @@ class Share:
                 log.warning("the broker does not answer; waiting" if away else "the broker is back")
             for tp, partition in self._partitions.items():
                 partition.unread = unread.get(tp)
-                metrics.LAG.labels(tp.partition).set(unread.get(tp, 0) + partition.waiting)
+                waiting = partition.waiting + partition.transactions.held
+                metrics.LAG.labels(tp.partition).set(unread.get(tp, 0) + waiting)
+                if partition.unread == 0:
+                    _report_long_transactions(tp, partition)
             metrics.drop_old_gauges()
             await asyncio.sleep(_BEAT_S)
 
@@ -117,3 +136,18 @@ class Share:
         if not task.cancelled() and (error := task.exception()):
             log.error("a task failed", exc_info=error)
             self.failure = error
+
+
+def _report_long_transactions(tp: TopicPartition, partition: Partition) -> None:
+    for transaction in partition.transactions.open.values():
+        open_s = time.monotonic() - transaction.seen_at
+        if open_s > _LONG_TRANSACTION_S and not transaction.reported:
+            transaction.reported = True
+            log.warning(
+                "producer %d has left a transaction open at offset %d of %s[%d]; "
+                "the runs that it wrote to wait until it ends",
+                transaction.producer_id,
+                transaction.first_offset,
+                tp.topic,
+                tp.partition,
+            )

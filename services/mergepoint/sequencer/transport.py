@@ -10,7 +10,9 @@ from aiokafka.errors import KafkaError
 from faust.transport.drivers import aiokafka as driver
 from faust.types import TP
 
+from mergepoint.bus.batches import Batch, UnreadableBatchError
 from mergepoint.bus.clients import FETCH_WAIT_MS
+from mergepoint.sequencer.fetches import repack_fetches
 
 T = TypeVar("T")
 
@@ -27,8 +29,14 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
     def _create_worker_consumer(self, transport: driver.Transport) -> Any:
         consumer = super()._create_worker_consumer(transport)
         consumer._fetch_max_wait_ms = FETCH_WAIT_MS  # In place of Faust's fixed 1.5 s.
+        changelogs = self.app.tables.changelog_topics
+        repack_fetches(consumer._client, changelogs, self._note_unreadable_state)
         self.thread_loop.set_exception_handler(_unless_a_kafka_error)
         return consumer
+
+    def _note_unreadable_state(self, batch: Batch, error: UnreadableBatchError) -> None:
+        consumer: Any = self.consumer
+        consumer.unreadable_state[batch.partition, batch.first_offset] = batch, error
 
     async def seek_to_committed(self) -> Mapping[TP, int]:
         """Also rewinds a partition that has no commit yet, which Faust leaves where it is."""
@@ -55,6 +63,8 @@ class _Consumer(driver.Consumer):
         super().__init__(*args, **kwargs)
         self.full: Callable[[], set[TP]] = set
         """Gives the partitions that are not to be fetched for now."""
+        self.unreadable_state: dict[tuple[int, int], tuple[Batch, UnreadableBatchError]] = {}
+        """The changelog's bad batches, by partition and offset, until they have been reported."""
         self._held: set[TP] = set()
         self._moving = asyncio.Lock()
 

@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> None:
         raise MergepointError(
             f"the embedded broker listens on {LOOPBACK} only, not at {bus.broker}"
         )
-    with embedded_broker(int(port) if args.port is None else args.port) as broker:
+    with embedded_broker(int(port) if args.port is None else args.port, relayed=True) as broker:
         ensure_topics(BusSettings(broker.address, bus.prefix))
         print(broker.address, flush=True)
         log.info("ready; Ctrl-C stops")
