@@ -33,8 +33,8 @@ def garbled(batch):
 
 
 def send_batch(bus, topic, partition, batch):
-    """By a Produce request of version 3. The embedded broker stores it unread."""
-    request = struct.pack(">hhih", 0, 3, 1, 0) + struct.pack(">hhii", -1, 1, 5000, 1)
+    """By a Produce request of version 7. The embedded broker stores it unread."""
+    request = struct.pack(">hhih", 0, 7, 1, 0) + struct.pack(">hhii", -1, 1, 5000, 1)
     request += struct.pack(">h", len(topic)) + topic.encode()
     request += struct.pack(">iii", 1, partition, len(batch)) + batch
     host, port = bus.broker.split(":")

@@ -100,6 +100,7 @@ def test_a_transaction_counts_only_once_committed_and_holds_up_no_other_airport(
 
 
 def test_a_subscriber_can_begin_inside_a_compressed_batch(bus):
+    produce(bus, [TICK])  # This waits until the partition has a leader, as `send_batch` does not.
     send_batch(bus, bus.events, PARTITION, built([entry_json(f"A{n}") for n in range(3)], "zstd"))
     produce(bus, [entry_json("B")])
     with Subscriber(bus, [bus.events], backlog={bus.events: 2}) as subscriber:

@@ -19,6 +19,7 @@ from mergepoint.sequencer.store import run_key
 from mergepoint.sequencer.writer import Writer
 
 _MOST_WAITING = 5000
+_RECORDS_PER_TURN = 50
 
 
 class _Read(NamedTuple):
@@ -78,7 +79,7 @@ class Partition:
         return lane
 
     def take(self, batch: Batch) -> Iterator[None]:
-        """Yields after each record, so that a big batch need not keep other work waiting."""
+        """Yields now and then, so that a big batch need not keep other work waiting."""
         if batch.last_offset < self.next_offset:
             return
         records, committed = [], False
@@ -99,7 +100,8 @@ class Partition:
             read = _Read(offset, timestamp_s, message)
             self._route(self.transactions.admit(batch, offset, run, read))
             self.next_offset = offset + 1
-            yield
+            if self.next_offset % _RECORDS_PER_TURN == 0:
+                yield
         self.next_offset = batch.last_offset + 1
 
     def report(self, letter: DeadLetter, offset: int) -> None:
