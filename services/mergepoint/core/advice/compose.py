@@ -4,9 +4,17 @@ from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from mergepoint.core import geo
+from mergepoint.core.advice.clearances import clearances
 from mergepoint.core.advice.paths import path_points, track_points
-from mergepoint.core.advice.phraseology import phrase
-from mergepoint.core.messages.advisory import Advisory, AdvisoryKind, Coordinates, Dogleg, TurnPoint
+from mergepoint.core.advice.phraseology import summary
+from mergepoint.core.messages.advisory import (
+    Advisory,
+    AdvisoryKind,
+    ApproachSpeed,
+    Coordinates,
+    Dogleg,
+    TurnPoint,
+)
 from mergepoint.core.messages.events import Entry
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.trajectory.doglegs import undelayed
@@ -28,13 +36,18 @@ class Planned(NamedTuple):
     absorbed_s: float
 
 
-def compose(
-    entry: Entry, planned: Planned, now: datetime, fix_time: datetime, merge_time: datetime
-) -> Advisory:
-    """A first revision, first in sequence: the caller knows better, and renumbers it.
+class Past(NamedTuple):
+    """What a flight has behind it. The times count only if it is past that point."""
 
-    `fix_time` and `merge_time` are used for a flight that is past that point.
-    """
+    fix_time: datetime
+    merge_time: datetime
+    advisory: Advisory | None = None
+    """What it has been told."""
+
+
+def compose(entry: Entry, planned: Planned, now: datetime, past: Past) -> Advisory:
+    """A first revision, first in sequence: the caller knows better, and renumbers it."""
+    fix_time, merge_time = past[:2]
     remaining, given, path = planned[:3]
     flight, route, origin = remaining.flight, remaining.flight.route, remaining.origin
     if path.fix_nm is not None:
@@ -81,7 +94,9 @@ def compose(
         vector_nm=round(planned.vector_nm, 3),
         dogleg=_dogleg(flight, path, given.vector),
         hold_s=round(planned.hold_s, 2),
-        hold_until=None if given.hold_until_s is None else _time(given.hold_until_s),
+        hold_until=_time(path.time_at(path.hold.end_nm)) if path.hold else None,
+        hold=given.hold,
+        hold_altitude_ft=given.hold.altitude_ft if given.hold else None,
         cas_kt=given.cas_kt,
         nominal_cas_kt=remaining.nominal_cas_kt,
         fpa_deg=given.fpa_deg,
@@ -89,6 +104,8 @@ def compose(
         stretch_nm=round(max(0.0, planned.stretch_nm), 2),
         stretch_dogleg=_dogleg(flight, path, given.stretch),
         turn_point=_turn_point(remaining, given, path),
+        approach_speeds=_approach_speeds(path),
+        speed_error_kt=flight.air.speed_error_kt,
         path=points,
         track=track_points(path),
         fuel_kg=round(path.fuel_kg.item(-1), 1),
@@ -96,7 +113,8 @@ def compose(
         kind=_kind(remaining, given),
         text="",
     )
-    return advisory.model_copy(update={"text": phrase(advisory, flight)})
+    said = clearances(advisory, flight, path, past.advisory)
+    return advisory.model_copy(update={"clearances": said, "text": summary(advisory, said)})
 
 
 def _time(posix_s: float) -> datetime:
@@ -109,7 +127,7 @@ def _coordinates(point: geo.Located) -> Coordinates:
 
 def _kind(remaining: Remainder, given: Instruction) -> AdvisoryKind:
     means: tuple[tuple[AdvisoryKind, bool], ...] = (
-        ("hold", given.hold_until_s is not None),
+        ("hold", given.hold is not None),
         ("vector", given.vector is not None),
         ("leg", given.turn_index > 0),
         ("fpa", given.fpa_deg < remaining.direct.fpa_deg),
@@ -124,6 +142,19 @@ def _descent_nm(path: Trajectory) -> float:
     return 0.0 if path.merge_nm is None else max(0.0, path.merge_nm - float(level_nm))
 
 
+def _approach_speeds(path: Trajectory) -> tuple[ApproachSpeed, ...]:
+    """Where each slowing from the merge fix on has ended."""
+    from_nm = max(path.route_nm, path.merge_nm or 0.0)
+    marks_nm = [from_nm, *(nm for nm in path.changes_nm if nm > from_nm), path.length_nm]
+    speeds_kt = [round(path.at(path.cas_kt, nm)) for nm in marks_nm]
+    return tuple(
+        ApproachSpeed(cas_kt=speeds_kt[k], distance_nm=round(path.length_nm - marks_nm[k], 1))
+        for k in range(1, len(marks_nm) - 1)
+        if speeds_kt[k - 1] > speeds_kt[k] == speeds_kt[k + 1]
+        and marks_nm[k + 1] > marks_nm[k] + 0.05
+    )
+
+
 def _turn_point(remaining: Remainder, given: Instruction, path: Trajectory) -> TurnPoint | None:
     if not remaining.has_leg:
         return None
@@ -133,7 +164,7 @@ def _turn_point(remaining: Remainder, given: Instruction, path: Trajectory) -> T
         name=route.turn_point_name(given.turn_index),
         index=given.turn_index,
         leg_nm=round(turn.leg_nm, 2),
-        time=_time(path.time_at(max(path.turn_nm, path.hold.nm if path.hold else 0.0))),
+        time=_time(path.time_at(path.turn_nm)),
         direct_to=route.approach[0].name,
         **_coordinates(turn.point).model_dump(),
     )
@@ -144,21 +175,22 @@ def _dogleg(flight: Flight, path: Trajectory, detour: Detour | None) -> Dogleg |
         return None
     at = next(k for k, c in enumerate(path.corners) if k and c[1:3] == detour.turn_back)
     start, (out, back) = path.corners[at - 1], path.turns[at - 1 : at + 1]
-    start_nm = max(out.start_nm, path.hold.nm if path.hold else 0.0)
+    start_nm = out.start_nm
 
     def course(nm: float) -> tuple[float, int]:
         """The true track and the magnetic heading on the straight that begins there."""
         track_deg, feet = path.track_deg_at(nm + 0.02), path.at(path.altitude_ft, nm)
-        tas_kt = true_airspeed_kt(path.at(path.cas_kt, nm), feet).item()
-        true_deg = flight.air.heading_deg(tas_kt, feet, track_deg)
-        return round(track_deg, 1), round(
-            true_deg - flight.airport.magnetic_variation_deg
-        ) % 360 or 360
+        tas_kt = flight.air.true_kt(true_airspeed_kt(path.at(path.cas_kt, nm), feet), feet).item()
+        magnetic_deg = (
+            flight.air.heading_deg(tas_kt, feet, track_deg) - flight.airport.magnetic_variation_deg
+        )
+        step_deg = 5 if flight.airport.planning.by_voice else 1
+        return round(track_deg, 1), step_deg * round(magnetic_deg / step_deg) % 360 or 360
 
     (track_out, heading_out), (track_back, heading_back) = course(out.end_nm), course(back.end_nm)
-    first, second = path.xy_at(out.start_nm), path.xy_at((out.start_nm + out.end_nm) / 2)
-    turned = ((path.xy_at(back.start_nm) - second) * (second - first).conjugate()).imag
-    if abs(turned) < 1e-9:
+    leaving = path.xy_at(out.start_nm + 0.02) - path.xy_at(out.start_nm)
+    turned = (leaving / path.direction_into(out.start_nm)).imag
+    if out.end_nm - out.start_nm < 0.02:
         turned = -geo.turn_deg(track_out, track_back)
     return Dogleg(
         start=_coordinates(start),

@@ -24,8 +24,6 @@ def path_points(path: Trajectory) -> tuple[PathPoint, ...]:
         _Mark(turn.abeam_nm, path.chart.xy(corner), corner.name or None, turn.fly_over, True)
         for corner, turn in path.steered
     ]
-    if path.hold:
-        marks.append(_Mark(path.hold.nm, path.xy_at(path.hold.nm), fly_over=True))
     for nm in path.changes_nm:
         if all(abs(nm - mark.nm) > _SAME_POINT_NM for mark in marks):
             marks.append(_change(path, nm))
@@ -64,8 +62,8 @@ def _change(path: Trajectory, nm: float) -> _Mark:
 
 
 def track_points(path: Trajectory) -> tuple[TrackPoint, ...]:
-    # A node just before another adds nothing, unless it is where a hold begins.
-    kept = np.append((np.diff(path.nm) > _SAME_POINT_NM) | (np.diff(path.time_s) > 5), True)
+    # A node just before another adds nothing.
+    kept = np.append(np.diff(path.nm) > _SAME_POINT_NM, True)
     kept[0] = True
     latitudes, longitudes = path.chart.coordinates(path.xy[kept])
     columns = (

@@ -1,6 +1,6 @@
 """The rules in an airport file: separation minima, and how the planner behaves."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -8,7 +8,7 @@ from mergepoint.core.airport.section import Section
 from mergepoint.core.airport.wake import WakeTable
 from mergepoint.core.fields import Name, PerformanceSource
 
-VERTICAL_FT = 1000.0
+SHORTEST_SPOKEN_VECTOR_S = 20.0
 IN_TRAIL_NM = 1.5
 """Two flights toward one waypoint are in trail where their tracks are nearer than this."""
 MAY_PASS_BELOW = 0.85
@@ -27,7 +27,9 @@ class Separation(Section):
     radar_s: Annotated[float, Field(ge=10, le=600)] = 60
     """Between two aircraft at one entry fix, merge point or leg entry."""
     radar_nm: Annotated[float, Field(ge=1, le=20)] = 3
-    """Between two aircraft on one approach path, where the wake table asks for no more."""
+    """Between any two aircraft, where the wake table asks for no more."""
+    vertical_ft: Annotated[float, Field(ge=300, le=4000)] = 1000
+    """This much height between two aircraft does in place of `radar_nm`."""
     staggers: tuple[Stagger, ...] = ()
 
     def stagger_s(self, runway: str, other: str) -> float:
@@ -43,12 +45,18 @@ class WindLimits(Section):
 
 class Planning(Section):
     performance: PerformanceSource = "openap"
+    advice: Literal["voice", "datalink"] = "datalink"
+    """`voice` keeps to steps that can be said: tens of knots, fives and tenths of degrees."""
+    clearance_kg: Annotated[float, Field(ge=0, le=10_000)] = 5
+    """Under `voice`, the price of each clearance that a delay adds."""
+    response_s: Annotated[float, Field(ge=0, le=60)] = 7
+    """How long before its action a clearance is to be said."""
     min_speed_ratio: Annotated[float, Field(ge=0.8, le=1)] = 0.92
     """The slowest advised CAS, as a share of nominal."""
     nominal_fpa_deg: Annotated[float, Field(ge=2, le=4, multiple_of=0.01)] = 3.0
     min_fpa_deg: Annotated[float, Field(ge=2, le=4, multiple_of=0.01)] = 2.9
     min_vector_s: Annotated[float, Field(ge=0, le=60)] = 0
-    """A shorter vector is rounded away or up, unless that would cost a flight its slot."""
+    """No shorter vector is given. Under `voice` it is at least 20."""
     max_vector_s: Annotated[float, Field(ge=120, le=1800)] = 300
     """A longer delay before the entry fix is advised as a hold."""
     time_cost_kg_s: Annotated[float, Field(ge=0.001, le=10)] = 0.01
@@ -86,10 +94,20 @@ class Planning(Section):
     learn_wind: bool = True
     """Whether reported ground speeds correct the wind forecast."""
 
+    @property
+    def by_voice(self) -> bool:
+        return self.advice == "voice"
+
+    @property
+    def shortest_vector_s(self) -> float:
+        return max(self.min_vector_s, SHORTEST_SPOKEN_VECTOR_S * self.by_voice)
+
     @model_validator(mode="after")
     def _ranges_are_not_empty(self) -> Self:
         if self.min_fpa_deg > self.nominal_fpa_deg:
             raise ValueError("min_fpa_deg must not exceed nominal_fpa_deg")
+        if self.by_voice and abs(self.nominal_fpa_deg - round(self.nominal_fpa_deg, 1)) > 1e-9:
+            raise ValueError("under voice advice, nominal_fpa_deg must be in tenths")
         if self.horizon_s < self.cycle_s + self.notice_s:
             raise ValueError("horizon_s must be at least cycle_s + notice_s")
         if self.frozen_s > self.stable_s:

@@ -4,14 +4,16 @@ It shares the airport, the air and each type's figures with the planner, and not
 trajectory, no gap table, no solver code. Import-linter holds that.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import combinations, product
 
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.checker.limits import limit_faults
 from mergepoint.core.checker.physics import Reflown, stated_time_faults
+from mergepoint.core.checker.proximity import proximity_faults
 from mergepoint.core.checker.separation import closure_faults, separation_faults
 from mergepoint.core.checker.stated import Stated, stated
+from mergepoint.core.checker.wording import clearance_faults
 from mergepoint.core.conditions import UNDISTURBED, Conditions
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.performance.fleet import identify
@@ -22,18 +24,31 @@ def check(
     advisories: Sequence[Advisory],
     committed: Sequence[Stated] = (),
     conditions: Conditions = UNDISTURBED,
+    alerted: Collection[frozenset[str]] = (),
 ) -> list[str]:
-    """Every fault in `advisories`, and between them and `committed`. Empty if there is none."""
+    """Every fault in `advisories`, and between them and `committed`. Empty if there is none.
+
+    `alerted` has the ids of the pairs that are known to come too close, and go out with an alert.
+    """
     faults, sound, source = [], [], airport.planning.performance
     for a in advisories:
         aircraft = identify(source, a.typecode, a.stated_wake, a.emitter_category).aircraft
-        problems = [*limit_faults(airport, aircraft, a), *stated_time_faults(a)]
+        problems = [
+            *limit_faults(airport, aircraft, a),
+            *stated_time_faults(a),
+            *clearance_faults(airport, a),
+        ]
         if not problems:
             sound.append(stated(airport.chart, a))
-            reflown = Reflown(airport.chart, aircraft, conditions.air, a)
+            reflown = Reflown(
+                airport.chart, aircraft, conditions.air._replace(speed_error_kt=a.speed_error_kt), a
+            )
             problems = [*reflown.faults(), *closure_faults(conditions, a)]
         faults += [f"{a.callsign}: {problem}" for problem in problems]
     now_s = max((a.issued_at.timestamp() for a in advisories), default=0.0)
     for pair in (*combinations(sound, 2), *product(sound, committed)):
-        faults += separation_faults(airport, *pair, now_s)
+        if frozenset(each.advisory.flight_id for each in pair) not in alerted:
+            faults += separation_faults(airport, *pair, now_s) or proximity_faults(
+                airport, *pair, now_s
+            )
     return faults

@@ -11,12 +11,17 @@ from mergepoint.core.airport.places import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
 from mergepoint.core.airport.route import Route
 from mergepoint.core.messages.advisory import Advisory, PathPoint
 from mergepoint.core.performance.aircraft import Aircraft
-from mergepoint.core.performance.envelope import SPEED_CHANGE_KT_S, slowest_kt, speed_range_kt
+from mergepoint.core.performance.envelope import (
+    SPEED_CHANGE_KT_S,
+    slowest_kt,
+    slowest_on_approach_kt,
+    speed_range_kt,
+)
 from mergepoint.core.units import FT_PER_NM
 
 _OFF_POINT_NM, _OFF_LEVEL_FT, _OFF_SPEED_KT = 0.6, 30.0, 1.5
 _ROUNDING_S = 0.002
-_LONGER_VECTOR = 1.5
+_LONGER_VECTOR = 2.0
 """Where the turns do not allow the vector that is wanted, the next longer one is given."""
 
 
@@ -25,27 +30,40 @@ def limit_faults(airport: Airport, aircraft: Aircraft, a: Advisory) -> Iterator[
     if route is None or a.merge_fix != route.merge.name:
         yield f"no route leads from {a.entry_fix} by {a.merge_fix} to runway {a.runway}"
         return
-    fastest_kt = speed_range_kt(aircraft, a.path[0].altitude_ft, 1.0)[1]
-    fastest_kt = min(a.nominal_cas_kt, max(fastest_kt, round(a.path[0].cas_kt)))
+    fastest_kt = min(a.nominal_cas_kt, max(aircraft.descent_cas_kt + 1, a.path[0].cas_kt + 10))
     least_kt = (
         a.nominal_cas_kt
         if a.model == "pms"
         else slowest_kt(a.nominal_cas_kt, rules.min_speed_ratio)
     )
-    if not least_kt <= a.cas_kt <= fastest_kt + 1:
-        yield f"{a.cas_kt} kt is outside {least_kt} to {fastest_kt} kt"
+    if a.origin and a.origin.stage == "approach":
+        least_kt = min(a.nominal_cas_kt, slowest_on_approach_kt(aircraft, 0))
+    if not least_kt <= a.cas_kt <= fastest_kt:
+        yield f"{a.cas_kt} kt is outside {least_kt} to {fastest_kt:.0f} kt"
+    if (
+        a.cas_kt
+        > speed_range_kt(aircraft, a.altitude_ft if a.origin is None else 10_000, 1.0)[1] + 9
+    ):
+        yield f"{a.cas_kt} kt is too fast for a {a.performance_type}"
     least_deg = rules.min_fpa_deg if a.model == "ps" else rules.nominal_fpa_deg
     if not least_deg <= a.fpa_deg <= rules.nominal_fpa_deg:
         yield f"{a.fpa_deg}° is outside {least_deg}° to {rules.nominal_fpa_deg}°"
     if not 0 <= a.vector_s <= _LONGER_VECTOR * rules.max_vector_s or a.hold_s < 0:
         yield f"a vector of {a.vector_s} s or a hold of {a.hold_s} s is out of range"
-    if a.applies_from < a.issued_at + timedelta(seconds=rules.notice_s - _ROUNDING_S):
+    going_around = a.origin and a.origin.missed_approach and a.origin.missed_approach.begins
+    if not going_around and a.applies_from < a.issued_at + timedelta(
+        seconds=rules.notice_s - _ROUNDING_S
+    ):
         yield "it applies to a part of the flight that is flown before it can be followed"
     slowing_s = 2 * max(0.0, a.path[0].cas_kt - a.cas_kt) / SPEED_CHANGE_KT_S
     slowed = max(a.fix_time, a.hold_until or a.applies_from, a.applies_from) + timedelta(
         seconds=slowing_s
     )
-    if any(point.cas_kt > a.cas_kt for point in a.path if slowed < point.time <= a.merge_time):
+    if any(
+        point.cas_kt > a.cas_kt
+        for point in a.path
+        if slowed < point.time <= (a.merge_time if a.descent_nm else a.applies_from)
+    ):
         yield f"its path is faster than its {a.cas_kt} kt"
     yield from _turn_point_faults(route, a)
     yield from _route_faults(route, aircraft, a)
@@ -81,8 +99,20 @@ def _route_faults(route: Route, aircraft: Aircraft, a: Advisory) -> Iterator[str
         if point.name and (limit is None or geo.distance_nm(point, limit) > _OFF_POINT_NM):
             yield f"{point.name} is not on its route, or not in that order"
             return
+        if point.time <= (a.hold_until or a.applies_from):
+            # On its way to a hold, and in it, a flight has the hold's level in place of any window.
+            begins = start = point
         lowest_ft = start.altitude_ft - steepest * (begins.distance_nm - point.distance_nm)
-        if limit and point.altitude_ft > max(limit.max_ft, lowest_ft) + _OFF_LEVEL_FT:
+        climbed = (
+            a.origin
+            and a.origin.missed_approach
+            and point.altitude_ft <= a.origin.missed_approach.altitude_ft
+        )
+        if (
+            limit
+            and not climbed
+            and point.altitude_ft > max(limit.max_ft, lowest_ft) + _OFF_LEVEL_FT
+        ):
             yield f"it is above the window at {point.name}"
         if limit and point.altitude_ft < min(limit.min_ft, start.altitude_ft) - _OFF_LEVEL_FT:
             yield f"it is below the window at {point.name}"
@@ -96,5 +126,5 @@ def _route_faults(route: Route, aircraft: Aircraft, a: Advisory) -> Iterator[str
 
 
 def _slowed_kt(a: Advisory, point: PathPoint) -> float:
-    seconds = (point.time - a.applies_from).total_seconds() - a.hold_s
+    seconds = (point.time - a.applies_from).total_seconds()
     return a.path[0].cas_kt - SPEED_CHANGE_KT_S / 2 * max(0.0, seconds)

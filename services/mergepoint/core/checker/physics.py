@@ -30,10 +30,9 @@ _STANDING_NM, _SHORT_STEP_S = 1e-3, 1.0
 
 def stated_time_faults(a: Advisory) -> Iterator[str]:
     passed = {point.name: point.time for point in a.path if point.name}
-    at_fix = a.hold_until if a.entry_fix in passed else None
     for name, time, on_path in (
         ("applies_from", a.applies_from, a.path[0].time),
-        ("fix_time", a.fix_time, at_fix or passed.get(a.entry_fix)),
+        ("fix_time", a.fix_time, passed.get(a.entry_fix)),
         ("merge_time", a.merge_time, passed.get(a.merge_fix) if a.descent_nm else None),
         ("landing_time", a.landing_time, a.path[-1].time),
     ):
@@ -42,8 +41,10 @@ def stated_time_faults(a: Advisory) -> Iterator[str]:
     if abs(a.track[-1].after_s - (a.landing_time - a.applies_from).total_seconds()) > _STATED_S:
         yield "its track does not end at its landing_time"
     lost_s = (a.fix_time - a.entry_time).total_seconds()
-    if a.origin is None and abs(lost_s - a.vector_s - a.hold_s) > _STATED_S:
-        yield f"flown as advised, it does not lose {a.vector_s + a.hold_s:g} s before its fix"
+    if a.origin is None and not a.hold and abs(lost_s - a.vector_s) > _STATED_S:
+        yield f"flown as advised, it does not lose {a.vector_s:g} s before its fix"
+    if bool(a.hold) != (a.hold_s > 0):
+        yield f"it loses {a.hold_s:g} s in a hold, and has {'one' if a.hold else 'none'}"
 
 
 class Reflown:
@@ -64,9 +65,9 @@ class Reflown:
         yield from self._fuel_faults()
 
     def _motion_faults(self) -> Iterator[str]:
-        a, moving, air = self._advisory, self._moving, self._air
-        if (standing_s := self._seconds[~moving].sum()) > a.hold_s + _DRIFT_S:
-            yield f"it stands still for {standing_s:.0f} s, but holds for {a.hold_s:g} s"
+        moving, air = self._moving, self._air
+        if self._seconds[~moving].sum() > _DRIFT_S:
+            yield "it stands still"
         feet, nm, seconds = _middles(self._feet)[moving], self._nm[moving], self._seconds[moving]
         tas_kt = air.true_kt(_middles(self._standard_kt)[moving], feet)
         level_kt = tas_kt * np.cos(np.arctan2(np.diff(self._feet)[moving], nm * FT_PER_NM))
@@ -105,6 +106,8 @@ class Reflown:
                 yield f"its track misses {point.name or 'a point of its path'} by {nm:.2f} NM"
         corners = [point for point in a.path[1:] if point.corner and not point.name]
         doglegs = [dogleg.turn_back for dogleg in (a.dogleg, a.stretch_dogleg) if dogleg]
+        if a.hold_until or (a.origin and a.origin.missed_approach):
+            corners = corners[len(corners) - len(doglegs) :]
         if (
             len(corners) != len(doglegs)
             or max(map(geo.distance_nm, corners, doglegs), default=0) > 0.01
@@ -134,9 +137,16 @@ class Reflown:
                     speed, feet, fpa_deg, acceleration, configuration
                 )
         early_s = (a.entry_time - a.applies_from).total_seconds()
-        burnt_kg = flow @ seconds + (a.origin.fuel_kg if a.origin else -early_s * flow[0])
+        burnt_kg = flow @ seconds + (
+            a.origin.fuel_kg if a.origin else -early_s * self._level_kg_s()
+        )
         if abs(burnt_kg - a.fuel_kg) > _FUEL_KG + _FUEL_SHARE * (flow @ seconds):
             yield f"flown as advised, it burns {burnt_kg:.1f} kg, not {a.fuel_kg} kg"
+
+    def _level_kg_s(self) -> float:
+        return self._aircraft.fuel_flow_kg_s(
+            self._standard_kt[:1], self._feet[:1], *np.zeros((2, 1))
+        ).item()
 
 
 def _arcs_nm(steps: Vectors, moving: Flags) -> Floats:

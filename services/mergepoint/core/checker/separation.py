@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.rules import MAY_PASS_BELOW, VERTICAL_FT
+from mergepoint.core.airport.rules import MAY_PASS_BELOW
 from mergepoint.core.checker.stated import Stated
 from mergepoint.core.conditions import Conditions
 from mergepoint.core.messages.advisory import Advisory
@@ -61,7 +61,7 @@ def _faults(airport: Airport, leader: Stated, follower: Stated, now_s: float) ->
     if _may_pass(airport, a, b):
         our_ft = np.interp(our_s, leader.time_s, leader.altitude_ft)
         their_ft = np.interp(their_s, follower.time_s, follower.altitude_ft)
-        counts &= abs(our_ft - their_ft) < VERTICAL_FT - _TOLERANCE_FT
+        counts &= abs(our_ft - their_ft) < rules.vertical_ft - _TOLERANCE_FT
 
     for (name, time_s, then_s), counted in zip(shared, counts, strict=False):
         controlled = name in (a.entry_fix, a.merge_fix, b.entry_fix, b.merge_fix)

@@ -10,26 +10,26 @@ from mergepoint.core.units import Floats, Vectors
 
 
 class Stated(NamedTuple):
-    """From where it is separated: the entry fix, its origin, or the end of its hold."""
-
     advisory: Advisory
     time_s: Floats
     """POSIX."""
     xy: Vectors
     altitude_ft: Floats
     corners: list[tuple[str, float]]
-    """Each one's name, which a dog-leg's lacks, and when it is passed."""
+    """From where it takes its place on its route: after the entry fix, a hold or a missed
+    approach. Each has its name, which a dog-leg's lacks, and when it is passed."""
 
 
 def stated(chart: geo.Chart, a: Advisory) -> Stated:
     after_s, latitude, longitude, feet, _ = np.array(a.track).T
-    time_s = a.applies_from.timestamp() + after_s
-    inbound = a.origin is None or a.origin.stage == "inbound"
-    start = a.fix_time if inbound else a.hold_until or a.applies_from
-    first = int(np.searchsorted(time_s, start.timestamp() - 0.5))
     points = [point for point in a.path if point.corner]
-    if inbound:
-        points = points[[point.name for point in points].index(a.entry_fix) :]
-    corners = [(point.name or "", max(point.time, start).timestamp()) for point in points]
-    xy = chart.positions(latitude[first:], longitude[first:])
-    return Stated(a, time_s[first:], xy, feet[first:], corners)
+    missed = a.origin.missed_approach if a.origin else None
+    start = max(points[len(missed.corners) if missed else 0].time, a.hold_until or a.applies_from)
+    if a.origin is None or a.origin.stage == "inbound":
+        start = max(start, a.fix_time)
+    corners = [
+        (point.name or "", point.time.timestamp()) for point in points if point.time >= start
+    ]
+    return Stated(
+        a, a.applies_from.timestamp() + after_s, chart.positions(latitude, longitude), feet, corners
+    )

@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from mergepoint.core.engine.state import RunState
-from mergepoint.core.messages.control import Alert, AlertCode
+from mergepoint.core.messages.control import Alert, AlertCode, Conflict
 from mergepoint.core.messages.sequence import Flag
 
 _WHILE_FLAGGED: dict[AlertCode, Flag] = {
@@ -16,14 +16,26 @@ STANDING: tuple[AlertCode, ...] = ("separation", "runway_blocked")
 _OTHERS_LAST = timedelta(minutes=2)
 
 
-def raise_alert(state: RunState, code: AlertCode, flight_ids: tuple[str, ...], text: str) -> None:
+def raise_alert(
+    state: RunState,
+    code: AlertCode,
+    flight_ids: tuple[str, ...],
+    text: str,
+    conflict: Conflict | None = None,
+) -> None:
     """One that lasts is not raised again. One that reports a happening replaces the last."""
     others = tuple(a for a in state.alerts if (a.code, a.flight_ids) != (code, flight_ids))
     if len(others) < len(state.alerts) and (code in STANDING or code in _WHILE_FLAGGED):
         return
     run = {"airport": state.airport.icao, "run_id": state.run_id, "issued_at": state.now}
-    alert = Alert.model_validate(run | {"code": code, "flight_ids": flight_ids, "text": text})
+    alert = Alert.model_validate(
+        run | {"code": code, "flight_ids": flight_ids, "text": text, "conflict": conflict}
+    )
     state.alerts = (*others, alert)
+
+
+def is_alerted(state: RunState, code: AlertCode, flight_ids: tuple[str, ...]) -> bool:
+    return any((alert.code, alert.flight_ids) == (code, flight_ids) for alert in state.alerts)
 
 
 def still_due(state: RunState, alert: Alert) -> bool:

@@ -71,6 +71,7 @@ def _slot(state: RunState, number: int, flight: Tracked, a: Advisory, estimate: 
         wake=a.wake,
         stability=flight.stability,
         flags=flight.flags,
+        fix_time=estimate.fix_time,
         landing_time=estimate.landing_time,
         frozen_time=flight.frozen_time,
         delay_s=delay_s(estimate),

@@ -27,8 +27,7 @@ class Estimate(Part):
     """What is now expected of a flight, if it goes on with its advisory."""
 
     late_s: float = 0
-    late_at_nm: float = 0
-    """How far behind its advisory's trajectory it was when last known, and where along that."""
+    """How far behind its advisory's trajectory it was when last known."""
     start_time: Time
     fix_time: Time
     merge_time: Time
@@ -46,6 +45,13 @@ class Baseline(Part):
     runway: str
     landing_time: Time
     fuel_kg: float
+
+
+class SpeedError(Part):
+    """How much faster than it is told a flight flies, from the ground speeds that it reports."""
+
+    mean_kt: float = 0
+    reports: int = 0
 
 
 class Tracked(Part):
@@ -78,6 +84,7 @@ class Tracked(Part):
     """By type of event, so that one which is no newer changes nothing."""
     located: bool = False
     """True once a report has shown where on its way it is."""
+    speed_error: SpeedError = SpeedError()
     off_plan_at: Time | None = None
     """When it was last seen not to follow its advice."""
 

@@ -15,6 +15,7 @@ from mergepoint.core.fields import (
     Time,
 )
 from mergepoint.core.messages.base import LIVE_RUN, Message, Part
+from mergepoint.core.messages.clearance import Clearance
 
 AdvisoryKind = Literal["nominal", "speed", "fpa", "leg", "vector", "hold"]
 Stage = Literal["inbound", "descent", "leg", "approach"]
@@ -23,6 +24,42 @@ Stage = Literal["inbound", "descent", "leg", "approach"]
 class Coordinates(Part):
     latitude: Latitude
     longitude: Longitude
+
+
+class StepDown(Part):
+    after_nm: float
+    """Where it begins, along the path from its start."""
+    altitude_ft: float
+
+
+class Holding(Coordinates):
+    """A racetrack at a fix. Each lap goes from the fix to `turn_back` and back, over both."""
+
+    fix: str
+    inbound_course_deg: float
+    """True."""
+    turn: Literal["left", "right"]
+    cas_kt: float
+    bottom_ft: float
+    top_ft: float
+    """These two are the lowest and the highest level of its stack."""
+    altitude_ft: float
+    """The flight's first level in it."""
+    steps: tuple[StepDown, ...] = ()
+    laps: int = 0
+    turn_back: Coordinates | None = None
+    start: Coordinates | None = None
+    """Where a flight that has no origin begins to make for its level."""
+
+
+class MissedApproachAhead(Part):
+    """What is left of a missed approach."""
+
+    corners: tuple[Coordinates, ...]
+    altitude_ft: float
+    cas_kt: float
+    begins: bool = False
+    """True if the flight has still to be told to go around."""
 
 
 class Whereabouts(Coordinates):
@@ -39,7 +76,14 @@ class Whereabouts(Coordinates):
     """The point that it then makes for. On a leg, the turn point that it is at."""
     turn_index: int = 0
     """On a leg, the index of that turn point."""
+    on_route: bool = False
+    """True if it goes on to `next_fix` without being told."""
     holding: bool = False
+    hold: Holding | None = None
+    """The racetrack that it is in."""
+    outbound: bool = False
+    """True on that racetrack's outbound leg."""
+    missed_approach: MissedApproachAhead | None = None
     fuel_kg: float
     """So far, counted as in an advisory: negative before the entry fix."""
 
@@ -97,6 +141,12 @@ class TurnPoint(Coordinates):
     leg_nm: float
     time: Time
     direct_to: str
+
+
+class ApproachSpeed(Part):
+    cas_kt: int
+    distance_nm: float
+    """It is at that speed by this far from the threshold."""
 
 
 class Advisory(Message):
@@ -161,8 +211,12 @@ class Advisory(Message):
     dogleg: Dogleg | None
     """The vector's path. One that rejoins beyond the entry fix takes in `stretch_nm` too."""
     hold_s: float
-    """In place of a vector that would be too long: at the entry fix, or else at `origin`."""
+    """The time lost in a hold, in place of a vector that would be too long."""
     hold_until: Time | None = None
+    """When it leaves the holding fix: its expected approach time."""
+    hold: Holding | None = None
+    hold_altitude_ft: float | None = None
+    """Its first level in the hold."""
     cas_kt: int
     """From the entry fix, or `origin` past it, to the merge fix, within the route's limits."""
     nominal_cas_kt: int
@@ -175,6 +229,12 @@ class Advisory(Message):
     stretch_dogleg: Dogleg | None
     turn_point: TurnPoint | None
     """Null under `ps`, and once the flight has left its leg."""
+    approach_speeds: tuple[ApproachSpeed, ...] = ()
+    """The schedule that the times rest on, from the merge fix on."""
+    speed_error_kt: float = 0
+    """How much faster than it is told the flight has been seen to fly. The times allow for it."""
+    clearances: tuple[Clearance, ...] = ()
+    """In the order given. The route's own turns, levels and speeds need none."""
     path: tuple[PathPoint, ...] = ()
     """From `applies_from` to the threshold: each corner, and each change of speed or level."""
     track: tuple[TrackPoint, ...] = ()

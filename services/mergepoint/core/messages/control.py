@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from mergepoint.core.fields import AirportCode, RunId, Time
+from mergepoint.core.fields import AirportCode, Latitude, Longitude, RunId, Time
 from mergepoint.core.messages.base import LIVE_RUN, Message, Part
 
 AlertCode = Literal[
@@ -55,6 +55,17 @@ class Answer(Message):
     """The texts of the alerts that it raises."""
 
 
+class Conflict(Part):
+    """Where and when two flights are expected to come nearest."""
+
+    time: Time
+    latitude: Latitude
+    longitude: Longitude
+    altitude_ft: float
+    horizontal_nm: float
+    vertical_ft: float
+
+
 class Alert(Message):
     """Something that a controller must know. It is sent once, and listed in sequences while due."""
 
@@ -65,3 +76,5 @@ class Alert(Message):
     code: AlertCode
     flight_ids: tuple[str, ...]
     text: str
+    conflict: Conflict | None = None
+    """For `separation`."""

@@ -5,6 +5,7 @@ from typing import Literal
 from mergepoint.core.fields import AirportCode, ModelName
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.base import Message, Part
+from mergepoint.core.messages.control import Alert
 
 PlanStatus = Literal["optimal", "feasible", "fallback"]
 
@@ -31,3 +32,5 @@ class Plan(Outcome, Message):
     model: ModelName
     advisories: tuple[Advisory, ...]
     """In landing order."""
+    alerts: tuple[Alert, ...] = ()
+    """The pairs that could not be separated."""

@@ -27,6 +27,8 @@ class Slot(Part):
     stability: Stability
     """`stable` keeps its order, and `frozen` its time."""
     flags: tuple[Flag, ...] = ()
+    fix_time: Time | None = None
+    """When it leaves its entry fix."""
     landing_time: Time
     frozen_time: Time | None = None
     """The landing time that a frozen flight is held to."""

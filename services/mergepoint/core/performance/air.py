@@ -8,7 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mergepoint.core.messages.events import Wind
-from mergepoint.core.performance.atmosphere import LAPSE_K_PER_FT, SEA_LEVEL_K, TROPOPAUSE_FT
+from mergepoint.core.performance.atmosphere import (
+    LAPSE_K_PER_FT,
+    SEA_LEVEL_K,
+    TAS_GAIN_PER_FT,
+    TROPOPAUSE_FT,
+)
 from mergepoint.core.units import Floats
 
 # No wind that a message may state can stop an aircraft, or make a time infinite.
@@ -22,6 +27,8 @@ class Air(NamedTuple):
     east_kt: tuple[float, ...] = ()
     north_kt: tuple[float, ...] = ()
     temperature_deviation_k: float = 0.0
+    speed_error_kt: float = 0.0
+    """How much CAS one flight has beyond what it is told."""
 
     @property
     def is_calm(self) -> bool:
@@ -36,6 +43,9 @@ class Air(NamedTuple):
 
     def true_kt(self, standard_tas_kt: Floats, altitude_ft: ArrayLike) -> Floats:
         """At one CAS and pressure altitude the Mach number is fixed, so TAS goes with sqrt(T)."""
+        if self.speed_error_kt:
+            gain = 1 + TAS_GAIN_PER_FT * np.asarray(altitude_ft, dtype=np.float64)
+            standard_tas_kt = standard_tas_kt + self.speed_error_kt * gain
         if not self.temperature_deviation_k:
             return standard_tas_kt
         standard_k: Floats = SEA_LEVEL_K - LAPSE_K_PER_FT * np.minimum(altitude_ft, TROPOPAUSE_FT)

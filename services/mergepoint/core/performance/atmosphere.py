@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 from mergepoint.core.units import Floats
 
 SEA_LEVEL_K, LAPSE_K_PER_FT, TROPOPAUSE_FT = 288.15, 0.0019812, 36_089.2
+TAS_GAIN_PER_FT = 1.6e-5
+"""About how much the true airspeed exceeds the CAS, as a share, for each foot of altitude."""
 _SOUND_KT, _DENSITY_KG_M3 = 661.4786, 1.225
 _PRESSURE_EXPONENT, _STRATOSPHERE_SCALE_FT = 5.25588, 20_805.8
 

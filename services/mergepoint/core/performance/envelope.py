@@ -18,7 +18,10 @@ RATE_ONE_DEG_S = 3.0
 SPEED_CHANGE_KT_S = 1.0
 STABILISED_NM = 4.0
 """From here to the threshold it flies its own approach speed, in landing configuration."""
+CLIMB_FT_PER_NM = 400.0
 _FASTEST_CAS_KT = 300
+_SLOWEST_ON_APPROACH_KT, _SLOWEST_NEAR_FINAL_KT, _NEAR_FINAL_NM = 180, 160, 16.0
+_ABOVE_LANDING_KT, _SLOWEST_SHARE = 10, 0.75
 
 
 class Level(NamedTuple):
@@ -58,3 +61,10 @@ def speed_range_kt(aircraft: Aircraft, altitude_ft: float, min_ratio: float) -> 
 def slowest_kt(nominal_kt: int, min_ratio: float) -> int:
     slowest = math.ceil(min_ratio * nominal_kt - 1e-9)
     return max(slowest, int(SPEED_LIMIT_KT)) if nominal_kt > SPEED_LIMIT_KT else slowest
+
+
+def slowest_on_approach_kt(aircraft: Aircraft, to_go_nm: float) -> int:
+    """In tens. These are the speeds that approach controllers give, with some flaps out."""
+    usual_kt = _SLOWEST_NEAR_FINAL_KT if to_go_nm < _NEAR_FINAL_NM else _SLOWEST_ON_APPROACH_KT
+    own_kt = min(usual_kt, _SLOWEST_SHARE * aircraft.descent_cas_kt)
+    return 10 * math.ceil(max(own_kt, aircraft.approach_cas_kt + _ABOVE_LANDING_KT - 1) / 10)

@@ -7,10 +7,12 @@ from mergepoint.core.airport.airport import Airport
 from mergepoint.core.errors import MergepointError, excerpt
 from mergepoint.core.fields import ModelName
 from mergepoint.core.identity import updated_by
+from mergepoint.core.messages.control import Alert
 from mergepoint.core.messages.events import Entry
 from mergepoint.core.messages.plan import Plan
+from mergepoint.core.planning.conflicts import in_conflict, separation_alert
 from mergepoint.core.planning.planner import plan_flights
-from mergepoint.core.planning.request import request_for
+from mergepoint.core.planning.request import expected_of, request_for
 
 # The tables of gaps grow with the square of this.
 MOST_FLIGHTS = 1000
@@ -41,6 +43,16 @@ def plan_all(entries: Iterable[Entry], airport: Airport, model: ModelName) -> Pl
     requests = [request_for(airport, model, entry, now) for entry in newest.values()]
     advisories, outcome = plan_flights(airport, requests, (), now)
     numbered = (a.model_copy(update={"sequence_number": n}) for n, a in enumerate(advisories, 1))
+    flights = [expected_of(airport, advisory) for advisory in advisories]
+    run = {"airport": airport.icao, "issued_at": now, "code": "separation"}
+    alerts = (
+        Alert.model_validate(run | separation_alert(flights[i], flights[j], now)._asdict())
+        for i, j in in_conflict(flights, now.timestamp())
+    )
     return Plan(
-        airport=airport.icao, model=model, advisories=tuple(numbered), **outcome.model_dump()
+        airport=airport.icao,
+        model=model,
+        advisories=tuple(numbered),
+        alerts=tuple(alerts),
+        **outcome.model_dump(),
     )

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mergepoint.core.airport.rules import IN_TRAIL_NM, MAY_PASS_BELOW, VERTICAL_FT
+from mergepoint.core.airport.rules import IN_TRAIL_NM, MAY_PASS_BELOW
 from mergepoint.core.trajectory.flight import Flight
 from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.units import Flags, Floats, Ints, Vectors
@@ -24,11 +24,11 @@ _HEADWIND_MARGIN = 2.0
 
 
 class Sampled:
-    """A trajectory from where it is separated: its entry fix, its origin, or the end of a hold."""
+    """A trajectory from where it takes its place on its route."""
 
     def __init__(self, flight: Flight, path: Trajectory) -> None:
         self.flight, self.path = flight, path
-        self.start_nm = max(path.fix_nm or 0.0, path.hold.nm if path.hold else 0.0)
+        self.start_nm = path.route_nm
         steered = [(c, turn.abeam_nm) for c, turn in path.steered]
         self.named = {
             corner.name: (max(nm, self.start_nm), corner.latitude, corner.longitude)
@@ -47,7 +47,7 @@ class Sampled:
             for (_, before_nm), (corner, _), (_, after_nm) in zip(
                 steered, steered[1:], steered[2:], strict=False
             )
-            if not corner.name
+            if not corner.name and after_nm > self.start_nm + _ON_POINT_NM
         ]
 
     @cached_property
@@ -149,8 +149,8 @@ class Encounter:
             above_ft = [
                 feet - np.interp(same_nm - x, their_nm, their_ft) for x in (0, self._least_nm)
             ]
-            in_trail &= (np.minimum(*above_ft) < VERTICAL_FT) & (
-                np.maximum(*above_ft) > -VERTICAL_FT
+            in_trail &= (np.minimum(*above_ft) < self._rules.vertical_ft) & (
+                np.maximum(*above_ft) > -self._rules.vertical_ft
             )
         back_nm = np.where(in_trail, self._least_nm, -np.inf)
         if self._least_nm:
@@ -221,7 +221,8 @@ class Encounter:
         at_nm = same_nm[:, None] - back_nm
         clear = np.maximum(
             abs(np.interp(at_nm, their_nm, their_xy) - xy[:, None]) / radar_nm,
-            abs(np.interp(at_nm, their_nm, their_ft) - feet[:, None]) / (VERTICAL_FT - 1),
+            abs(np.interp(at_nm, their_nm, their_ft) - feet[:, None])
+            / (self._rules.vertical_ft - 1),
         )
         clear[:, -1] = np.maximum(clear[:, -1], 1)
         rows, first = np.arange(len(xy)), (clear >= 1).argmax(axis=1)

@@ -28,6 +28,7 @@ class Envelope:
         self.paths, self.times = paths, times
         self.slower_s, self._share = 0.0, (np.zeros(1), np.ones(1))
         self.is_fixed = levers is None
+        self.slows_on_approach = bool(levers and levers.slows_on_approach)
         if levers and (slower_s := levers.speed.most_s + levers.fpa.most_s):
             path, slowest = levers.undelayed.path, levers.slowest
             lag_s = np.interp(path.nm, slowest.nm, slowest.time_s) - path.time_s
@@ -69,6 +70,7 @@ def gaps_s(leader: Envelope, follower: Envelope, from_s: float = -np.inf) -> Tim
         ahead = need.until_s >= min(from_s, ours.path.landing_s - 1e-3)
         on_approach = need.leader_nm >= leader.approach_from_nm(ours)
         on_approach &= need.follower_nm >= follower.approach_from_nm(theirs)
+        on_approach &= not follower.slows_on_approach
         own_clocks_s = theirs.path.landing_s - ours.path.landing_s
         landing_s = max(
             landing_s, need.behind_s[ahead & on_approach].max(initial=-np.inf) + own_clocks_s

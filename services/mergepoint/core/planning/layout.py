@@ -1,31 +1,45 @@
 """Lays a flight's delay out on its route, as a stretch, a vector or a hold, and flies it."""
 
 import math
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice
 from typing import NamedTuple
 
 from mergepoint.core import geo
 from mergepoint.core.advice.compose import Planned
+from mergepoint.core.messages.advisory import Coordinates, Holding
+from mergepoint.core.planning import stacks
 from mergepoint.core.planning.levers import Levers
 from mergepoint.core.planning.request import Request
+from mergepoint.core.planning.spacing import Timed
 from mergepoint.core.solver.problem import Times
 from mergepoint.core.trajectory.doglegs import (
     USUAL_TURN_DEG,
     WIDEST_TURN_DEG,
-    Excess,
-    Flown,
     base_nm,
+    doglegs,
     least_base_nm,
-    with_dogleg,
 )
 from mergepoint.core.trajectory.joining import direct_to
+from mergepoint.core.trajectory.levels import LEVEL_BEFORE_HOLD_NM
 from mergepoint.core.trajectory.origins import inbound_at
 from mergepoint.core.trajectory.profiles import ft_per_nm
+from mergepoint.core.trajectory.racetracks import in_racetrack
 from mergepoint.core.trajectory.remainder import Remainder, remainder, trace
+from mergepoint.core.trajectory.search import Excess, Flown
 from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.units import FT_PER_NM
 
 NEGLIGIBLE_S = 0.02
+LONGER_VECTOR = 1.5
+"""Where no hold fits, a vector may be this much longer than the longest that is wanted."""
 _USUAL_BASE_NM = 10.0
+_OTHER_BASES = (1.0, 1.5, 0.7)
+_LEVELS_TRIED = 4
+_NEAR_ENOUGH_S = 3.0
+_STEEPER_AFTER_HOLD = 0.5
+
+_Option = tuple[Remainder, Flown]
 
 
 class Setting(NamedTuple):
@@ -44,112 +58,178 @@ class Layout:
         self._request, self._levers, self._setting = request, levers, setting
         self._remaining = remaining = levers.remaining
         self._rules = remaining.flight.airport.planning
-        steps = {"cas_kt": setting.cas_kt, "turn_index": setting.turn_index}
-        given = levers.undelayed.instruction._replace(entry_s=request.clock_s(remaining), **steps)
+        given = levers.undelayed.instruction._replace(
+            entry_s=request.clock_s(remaining), cas_kt=setting.cas_kt, turn_index=setting.turn_index
+        )
         self._plain = Flown(given, trace(remaining, given))
-        path = self._plain.path
-        self._start_s = path.time_at(path.fix_nm or 0.0)
-        self._merge_s = self._start_s if path.merge_nm is None else path.time_at(path.merge_nm)
+        self._times = levers.times_on(self._plain.path)
 
     def lacking_s(self, limit: Times) -> float:
         """What the speed and the turn point alone leave of the delay that `limit` asks for."""
-        at_start_s, at_merge_s = limit.start_s - self._start_s, limit.merge_s - self._merge_s
-        return max(0.0, at_start_s, at_merge_s, limit.landing_s - self._plain.path.landing_s)
+        return max(
+            0.0, *(least_s - time_s for least_s, time_s in zip(limit, self._times, strict=True))
+        )
 
-    def meeting(self, limit: Times) -> tuple[Planned, Times]:
-        """The flight with the least delay that meets `limit`, and its three times."""
+    def meeting(self, limit: Times, others: Sequence[Timed]) -> Iterator[tuple[Planned, Times]]:
+        """Ways to meet `limit` with the least delay, the best first, and the three times of each.
+
+        `others` are the flights whose levels in a hold are taken.
+        """
         levers, plain, lacking_s = self._levers, self._plain, self.lacking_s(limit)
-        wait_s = max(0.0, limit.start_s - self._start_s)
-        if lacking_s - levers.fpa.most_s * self._setting.stretches > wait_s + NEGLIGIBLE_S:
-            wait_s = lacking_s - levers.fpa.most_s * self._setting.stretches
+        most_stretch_s = levers.fpa.most_s * self._setting.stretches
+        wait_s = max(0.0, limit.start_s - self._times.start_s, lacking_s - most_stretch_s)
         wait_s = max(wait_s, levers.vector.least_s) if wait_s > NEGLIGIBLE_S else 0.0
-        stretched = self._stretched(lacking_s - wait_s) or plain
-        stretch_s = stretched.path.landing_s - plain.path.landing_s
-        if lacking_s - stretch_s > wait_s + NEGLIGIBLE_S:
-            wait_s = max(lacking_s - stretch_s, levers.vector.least_s)
+        stretches = self._stretches(
+            lacking_s - wait_s if wait_s <= self._rules.max_vector_s else 0.0
+        )
+        for stretched in chain(islice(stretches, 2), [plain]):
+            stretch_s = stretched.path.landing_s - plain.path.landing_s
+            if lacking_s - stretch_s > wait_s + NEGLIGIBLE_S:
+                wait_s = max(lacking_s - stretch_s, levers.vector.least_s)
+            options = (
+                self._waiting(stretched, wait_s, limit, others)
+                if wait_s
+                else [(self._remaining, stretched)]
+            )
+            for remaining, flown in options:
+                yield self._planned(remaining, flown, stretched.path)
 
-        remaining, flown, holds = self._remaining, stretched, False
-        in_hold = bool(remaining.origin and remaining.origin.holding)
-        if wait_s or in_hold:
-            vectored = None
-            if wait_s <= self._rules.max_vector_s and not in_hold:
-                vectored = self._vectored(stretched, wait_s, limit.start_s)
-            if holds := vectored is None:
-                wait_s = wait_s if in_hold else max(wait_s, levers.orbit_s)
-                given = stretched.instruction._replace(
-                    hold_until_s=round(self._start_s + wait_s + 5e-4, 3)
-                )
-                vectored = remaining, Flown(given, stretched.path)
-            assert vectored is not None
-            remaining, flown = vectored
-        path = trace(remaining, flown.instruction)
-        lost_s = path.landing_s - plain.path.landing_s
-        wait_s = lost_s - stretch_s if wait_s else 0.0
-        if path.fix_nm is not None:
-            wait_s = path.time_at(path.fix_nm) - self._start_s
-        direct_nm = trace(self._remaining, self._remaining.direct).length_nm
+    def _planned(
+        self, remaining: Remainder, flown: Flown, stretched: Trajectory
+    ) -> tuple[Planned, Times]:
+        given, levers, plain = flown.instruction, self._levers, self._plain.path
+        path = trace(remaining, given)
+        wait_s = path.landing_s - stretched.landing_s
+        if given.vector and remaining.vectors_before_fix:
+            wait_s = path.time_at(path.route_nm) - self._times.start_s
+        # The two may begin at different places on the way to the entry fix.
+        early_nm = geo.distance_nm(path.corners[0], stretched.corners[0])
+        needed_nm = (
+            levers.undelayed.path.length_nm
+            - trace(self._remaining, self._remaining.direct).length_nm
+        )
         planned = Planned(
             remaining,
-            flown.instruction,
+            given,
             path,
-            vector_s=0.0 if holds else wait_s,
-            vector_nm=self._vector_nm(stretched.path, path) if flown.instruction.vector else 0.0,
-            hold_s=wait_s if holds else 0.0,
-            stretch_nm=stretched.path.length_nm
-            - plain.path.length_nm
-            + levers.undelayed.path.length_nm
-            - direct_nm,
+            vector_s=wait_s if given.vector else 0.0,
+            vector_nm=max(0.0, path.length_nm - stretched.length_nm - early_nm)
+            if given.vector
+            else 0.0,
+            hold_s=wait_s if given.hold else 0.0,
+            stretch_nm=0.0 if given.hold else stretched.length_nm - plain.length_nm + needed_nm,
             absorbed_s=path.landing_s
             - levers.times.landing_s
             - self._request.clock_s(self._remaining),
         )
-        return planned, Times(self._start_s + wait_s, self._merge_s + lost_s, path.landing_s)
-
-    def _vector_nm(self, without: Trajectory, path: Trajectory) -> float:
-        """The two may begin at different places on the way to the entry fix."""
-        early_s = without.time_s.item(0) - path.time_s.item(0)
-        early_nm = 0.0
-        if early_s > 0.01:
-            early_nm = geo.distance_nm(path.corners[0], without.corners[0])
-        return max(0.0, path.length_nm - without.length_nm - early_nm)
-
-    def _stretched(self, stretch_s: float) -> Flown | None:
-        """With the shallower angle that needs the miles of this much time."""
-        if stretch_s <= NEGLIGIBLE_S or not self._setting.stretches:
-            return None
-        nominal, least = (
-            1 / ft_per_nm(x) for x in (self._rules.nominal_fpa_deg, self._rules.min_fpa_deg)
+        lost_s = path.landing_s - plain.landing_s
+        return planned, Times(
+            self._times.start_s + wait_s, self._times.merge_s + lost_s, path.landing_s
         )
-        nm_per_ft = nominal + (least - nominal) * min(1.0, stretch_s / self._levers.fpa.most_s)
-        fpa_deg = round(math.degrees(math.atan(1 / nm_per_ft / FT_PER_NM)), 2)
-        fpa_deg = min(fpa_deg, round(self._rules.nominal_fpa_deg - 0.01, 2))
+
+    def _stretches(self, stretch_s: float) -> Iterator[Flown]:
+        """With the shallower angle that needs the miles of this much time."""
+        lever, rules = self._levers.fpa, self._rules
+        if stretch_s <= NEGLIGIBLE_S or not self._setting.stretches:
+            return iter(())
+        stretch_s = next((step_s for step_s in lever.steps_s if step_s >= stretch_s - 1), stretch_s)
+        nominal, least = (
+            1 / ft_per_nm(x) for x in (rules.nominal_fpa_deg, self._levers.least_fpa_deg)
+        )
+        nm_per_ft = nominal + (least - nominal) * min(1.0, stretch_s / lever.most_s)
+        fpa_deg = round(
+            math.degrees(math.atan(1 / nm_per_ft / FT_PER_NM)), 1 if rules.by_voice else 2
+        )
+        fpa_deg = min(fpa_deg, round(rules.nominal_fpa_deg - 0.01, 2))
         shallow = self._plain._replace(
             instruction=self._plain.instruction._replace(fpa_deg=fpa_deg)
         )
-        return with_dogleg(self._remaining, shallow, "stretch", _later(self._plain, stretch_s))
+        return doglegs(self._remaining, shallow, "stretch", _later(self._plain, stretch_s))
 
-    def _vectored(
-        self, without: Flown, wait_s: float, at_fix_s: float
-    ) -> tuple[Remainder, Flown] | None:
+    def _waiting(
+        self, without: Flown, wait_s: float, limit: Times, others: Sequence[Timed]
+    ) -> Iterator[_Option]:
+        """Those that lose just that time come first, and then those that cannot lose so little."""
+        origin, excess_s = self._remaining.origin, _later(without, wait_s)
+        holds = self._holds(without, excess_s, others)
+        vectors = self._vectors(without, wait_s, limit.start_s)
+        if wait_s > LONGER_VECTOR * self._rules.max_vector_s:
+            options = holds
+        elif wait_s > self._rules.max_vector_s or (origin and origin.hold):
+            options = chain(islice(holds, 2), vectors, holds)
+        else:
+            options = chain(vectors, islice(holds, 6))
+        too_long = []
+        for option in options:
+            if excess_s(option[1].path) <= _NEAR_ENOUGH_S or (
+                option[1].instruction.vector and option[0].vectors_before_fix
+            ):
+                yield option
+            else:
+                too_long.append(option)
+        yield from sorted(too_long, key=lambda option: excess_s(option[1].path))
+
+    def _vectors(self, without: Flown, wait_s: float, at_fix_s: float) -> Iterator[_Option]:
         """A vector is flown before the entry fix where there is room, and else at once."""
         remaining, excess_s = self._remaining, _later(without, wait_s)
-        if remaining.stage == "inbound":
-            extra_nm, room_nm = wait_s * remaining.vector.tas_kt / 3600, self._room_nm()
-            least_nm = 1.5 * least_base_nm(remaining)
-            if room_nm >= max(least_nm, base_nm(extra_nm, WIDEST_TURN_DEG)):
-                usual_nm = max(_USUAL_BASE_NM, 2 * least_nm, base_nm(extra_nm, USUAL_TURN_DEG))
-                start = None if remaining.origin else self._inbound(min(room_nm, usual_nm))
+        if remaining.vectors_before_fix:
+            at_fix_s = max(at_fix_s, self._times.start_s + self._levers.vector.least_s)
 
-                def both_s(path: Trajectory) -> float:
-                    return min(excess_s(path), path.time_at(path.fix_nm or 0.0) - at_fix_s)
+            def both_s(path: Trajectory) -> float:
+                return min(excess_s(path), path.time_at(path.route_nm) - at_fix_s)
 
-                if flown := with_dogleg(remaining, without, "vector", both_s, start):
-                    return remaining, flown
+            for start in self._vector_starts(wait_s * remaining.vector.tas_kt / 3600):
+                found = doglegs(remaining, without, "vector", both_s, start)
+                yield from (
+                    (remaining, flown) for flown in found if both_s(flown.path) <= _NEAR_ENOUGH_S
+                )
             remaining = self._cutting_past_the_fix()
             given = without.instruction._replace(stretch=None, entry_s=0.0)
             without = Flown(given, remaining.fly(given))
-        flown = with_dogleg(remaining, without, "vector", excess_s)
-        return (remaining, flown) if flown else None
+        yield from ((remaining, flown) for flown in doglegs(remaining, without, "vector", excess_s))
+
+    def _vector_starts(self, extra_nm: float) -> list[geo.Point | None]:
+        least_nm, room_nm = 1.5 * least_base_nm(self._remaining), self._room_nm()
+        shortest_nm = max(least_nm, base_nm(extra_nm, WIDEST_TURN_DEG))
+        if room_nm < shortest_nm:
+            return []
+        if self._remaining.origin:
+            return [None]
+        usual_nm = max(_USUAL_BASE_NM, 2 * least_nm, base_nm(extra_nm, USUAL_TURN_DEG))
+        bases_nm = (min(room_nm, max(shortest_nm, share * usual_nm)) for share in _OTHER_BASES)
+        return [self._inbound(nm) for nm in dict.fromkeys(bases_nm)]
+
+    def _holds(
+        self, without: Flown, excess_s: Excess, others: Sequence[Timed]
+    ) -> Iterator[_Option]:
+        for place in stacks.places(self._remaining):
+            remaining = place.remaining
+            bare = without.instruction._replace(stretch=None, fpa_deg=remaining.direct.fpa_deg)
+            if remaining is not self._remaining:
+                bare = remaining.direct
+            if (pattern := self._begun_in_time(place.pattern)) is None:
+                continue
+            if (sketch := in_racetrack(remaining, bare, pattern, excess_s)) is None:
+                continue
+            for hold in islice(stacks.levels(place, sketch.path, others), _LEVELS_TRIED):
+                hold = _from_own_start(self._begun_in_time(hold) or pattern, pattern)
+                flown = sketch if hold == pattern else in_racetrack(remaining, bare, hold, excess_s)
+                if flown and _can_leave(flown.path, without.path):
+                    yield remaining, flown
+
+    def _begun_in_time(self, hold: Holding) -> Holding | None:
+        """A flight with no origin begins so far out that it is at its level before the hold."""
+        flight, origin = self._remaining.flight, self._remaining.origin
+        short_nm = (
+            0.0 if hold.fix in flight.route.names else geo.distance_nm(hold, flight.route.fix)
+        )
+        if short_nm and self._remaining.stage == "inbound" and self._room_nm() < short_nm + 3:
+            return None
+        if origin or (hold.fix in flight.route.names and hold.fix != flight.route.fix.name):
+            return hold
+        change_nm = abs(flight.top_ft - hold.altitude_ft) / ft_per_nm(self._rules.nominal_fpa_deg)
+        start = self._inbound(min(self._room_nm(), short_nm + LEVEL_BEFORE_HOLD_NM + change_nm))
+        return hold.model_copy(update={"start": Coordinates(**start._asdict())})
 
     def _room_nm(self) -> float:
         """Before the entry fix."""
@@ -157,7 +237,7 @@ class Layout:
         if origin:
             return geo.distance_nm(origin, flight.route.fix)
         # A little is held back, since the wind meets a long line at changing angles.
-        spare_s = 0.995 * (self._start_s - self._request.not_before.timestamp()) - 0.1
+        spare_s = 0.995 * (self._times.start_s - self._request.not_before.timestamp()) - 0.1
         return max(0.0, spare_s) / flight.inbound_s(self._inbound(10.0)) * 10.0
 
     def _inbound(self, nm: float) -> geo.Point:
@@ -171,6 +251,26 @@ class Layout:
             flight, request.entry.entry_time, request.not_before
         )
         return remainder(flight, direct_to(flight.route, origin, flight.route.descent[0].name))
+
+
+def _from_own_start(hold: Holding, sketched: Holding) -> Holding:
+    """The steps were placed along a sketch, which may have begun nearer to the hold."""
+    if not (hold.start and sketched.start):
+        return hold
+    further_nm = geo.distance_nm(hold.start, hold) - geo.distance_nm(sketched.start, hold)
+    steps = (
+        step.model_copy(update={"after_nm": round(step.after_nm + further_nm, 2)})
+        for step in hold.steps
+    )
+    return hold.model_copy(update={"steps": tuple(steps)})
+
+
+def _can_leave(path: Trajectory, without: Trajectory) -> bool:
+    """True if every corner of the hold is reached, and what follows it is not too steep."""
+    missed = sum(turn.missed for turn in path.turns) > sum(turn.missed for turn in without.turns)
+    return (
+        not missed and path.descent.lacking_nm <= _STEEPER_AFTER_HOLD * path.descent.room_nm + 0.5
+    )
 
 
 def _later(than: Flown, by_s: float) -> Excess:

@@ -15,10 +15,10 @@ from mergepoint.core.solver.problem import Choice, Lever, Times, Way
 from mergepoint.core.trajectory.doglegs import (
     USUAL_TURN_DEG,
     base_nm,
+    doglegs,
     has_room,
     least_base_nm,
     undelayed,
-    with_dogleg,
 )
 from mergepoint.core.trajectory.legs import leg_fuel_kg_s, turn_options
 from mergepoint.core.trajectory.profiles import ft_per_nm
@@ -26,7 +26,8 @@ from mergepoint.core.trajectory.remainder import Remainder
 from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.units import Floats
 
-_LEAST_LEVER_S = 0.2
+_LEAST_LEVER_S, _LEAST_SPOKEN_S = 0.2, 0.5
+_CLEARANCES_PER_DOGLEG = 2
 _LATE_VECTOR_KG_S = 0.05
 """Past the merge fix a vector burns what the leg does. This makes the leg come first."""
 
@@ -37,31 +38,67 @@ class Levers:
     def __init__(self, remaining: Remainder) -> None:
         self.remaining, self.undelayed = remaining, undelayed(remaining)
         path = self.undelayed.path
-        self.start_nm = path.fix_nm or 0.0
-        self.merge_nm = self.start_nm if path.merge_nm is None else path.merge_nm
-        self.times = Times(path.time_at(self.start_nm), path.time_at(self.merge_nm), path.landing_s)
+        self.slows_on_approach = (
+            not remaining.descent and remaining.slowest_cas_kt < remaining.nominal_cas_kt
+        )
+        self.start_nm, self.merge_nm = path.route_nm, self._merge_nm(path)
+        self.times = self.times_on(path)
         self.fuel_kg = path.fuel_kg.item(-1)
         self.turn_indices, self.turn_delays_s = self._turn_points()
 
+    def times_on(self, path: Trajectory) -> Times:
+        return Times(
+            path.time_at(path.route_nm), path.time_at(self._merge_nm(path)), path.landing_s
+        )
+
+    def _merge_nm(self, path: Trajectory) -> float:
+        """Where the speed has had all its effect."""
+        return (
+            path.length_nm if self.slows_on_approach else max(path.route_nm, path.merge_nm or 0.0)
+        )
+
     @cached_property
     def slowest(self) -> Trajectory:
-        slowest_kt = self.remaining.slowest_cas_kt
-        if slowest_kt == self.remaining.nominal_cas_kt:
-            return self.undelayed.path
-        return self.remaining.fly(self.undelayed.instruction._replace(cas_kt=slowest_kt))
+        return self._at(self.remaining.slowest_cas_kt)
 
     @cached_property
     def speed(self) -> Lever:
-        return self._lever(self.slowest)
+        lever, rules = self._lever(self.slowest), self.remaining.flight.airport.planning
+        if not (rules.by_voice and lever.most_s):
+            return lever
+        # The speed from the entry fix is said in any case.
+        price_kg = rules.clearance_kg * (self.remaining.stage != "inbound")
+        return Lever.in_steps(tuple(self.speeds[1][1:].tolist()), lever.kg_s, price_kg)
 
     @cached_property
     def speeds(self) -> tuple[Floats, Floats]:
-        """Each whole knot from the nominal down, and about what it absorbs."""
+        """Each speed that may be given, from the nominal down, and about what it absorbs."""
         nominal_kt, slowest_kt = self.remaining.nominal_cas_kt, self.remaining.slowest_cas_kt
-        if not self.speed.most_s:
+        most_s = self.slowest.landing_s - self.times.landing_s
+        if most_s < _LEAST_LEVER_S:
             return np.array([float(nominal_kt)]), np.zeros(1)
-        cas_kt = np.arange(nominal_kt, slowest_kt - 1, -1, dtype=np.float64)
-        return cas_kt, self.speed.most_s * (nominal_kt / cas_kt - 1) / (nominal_kt / slowest_kt - 1)
+        by_voice = self.remaining.flight.airport.planning.by_voice
+        cas_kt = np.arange(nominal_kt, slowest_kt - 1, -10 if by_voice else -1, dtype=np.float64)
+        if not (by_voice or self.slows_on_approach):
+            return cas_kt, most_s * (nominal_kt / cas_kt - 1) / (nominal_kt / slowest_kt - 1)
+        tens_kt = range(slowest_kt, nominal_kt, 10)
+        lost_s = [self._at(kt).landing_s - self.times.landing_s for kt in tens_kt[1:]]
+        absorbed_s = np.interp(cas_kt, [*tens_kt, nominal_kt], [most_s, *lost_s, 0.0])
+        worth_saying = np.diff(absorbed_s, prepend=-1) > (_LEAST_SPOKEN_S if by_voice else 1e-3)
+        worth_saying[0] = True
+        return cas_kt[worth_saying], absorbed_s[worth_saying]
+
+    def _at(self, cas_kt: int) -> Trajectory:
+        if cas_kt == self.remaining.nominal_cas_kt:
+            return self.undelayed.path
+        return self.remaining.fly(self.undelayed.instruction._replace(cas_kt=cas_kt))
+
+    @property
+    def least_fpa_deg(self) -> float:
+        rules = self.remaining.flight.airport.planning
+        return (
+            math.ceil(10 * rules.min_fpa_deg - 1e-6) / 10 if rules.by_voice else rules.min_fpa_deg
+        )
 
     @cached_property
     def fpa(self) -> Lever:
@@ -70,7 +107,7 @@ class Levers:
         rules = remaining.flight.airport.planning
         drop_ft = remaining.altitude_ft - path.at(path.altitude_ft, self.merge_nm)
         extra_nm = drop_ft * (
-            1 / ft_per_nm(rules.min_fpa_deg) - 1 / ft_per_nm(rules.nominal_fpa_deg)
+            1 / ft_per_nm(self.least_fpa_deg) - 1 / ft_per_nm(rules.nominal_fpa_deg)
         )
         if remaining.flight.model != "ps" or not remaining.descent or extra_nm < 0.02:
             return Lever()
@@ -78,17 +115,25 @@ class Levers:
         if room_nm < max(2 * least_base_nm(remaining), base_nm(extra_nm, USUAL_TURN_DEG)):
             return Lever()
         seconds_per_nm = 3600 / remaining.vector.tas_kt
+        if rules.by_voice and 1.3 * extra_nm * seconds_per_nm < rules.shortest_vector_s:
+            return Lever()
 
         def excess_s(longer: Trajectory) -> float:
             return (longer.length_nm - path.length_nm - extra_nm) * seconds_per_nm
 
-        shallow = self.undelayed.instruction._replace(fpa_deg=rules.min_fpa_deg)
+        shallow = self.undelayed.instruction._replace(fpa_deg=self.least_fpa_deg)
         start = self.undelayed._replace(instruction=shallow)
-        longer = with_dogleg(remaining, start, "stretch", excess_s, roughly=True)
+        longer = next(doglegs(remaining, start, "stretch", excess_s, roughly=True), None)
         if longer is None or (added_nm := longer.path.length_nm - path.length_nm) < extra_nm / 2:
             return Lever()
         lever = self._lever(longer.path)
-        return lever._replace(most_s=lever.most_s * extra_nm / added_nm)
+        most_s = lever.most_s * extra_nm / added_nm
+        if not rules.by_voice:
+            return lever._replace(most_s=most_s)
+        tenths = round(10 * (rules.nominal_fpa_deg - self.least_fpa_deg))
+        steps_s = (most_s * n / tenths for n in range(1, tenths + 1))
+        spoken_s = tuple(step_s for step_s in steps_s if step_s >= rules.shortest_vector_s)
+        return Lever.in_steps(spoken_s, lever.kg_s, _CLEARANCES_PER_DOGLEG * rules.clearance_kg)
 
     @cached_property
     def leg(self) -> Lever:
@@ -99,16 +144,16 @@ class Levers:
     def vector(self) -> Lever:
         """Where there is no room for a dog-leg, the least that it can lose is a full circle."""
         remaining = self.remaining
-        least_s = remaining.flight.airport.planning.min_vector_s
-        if remaining.origin and remaining.origin.holding:
-            least_s = 0.0
+        rules, origin = remaining.flight.airport.planning, remaining.origin
+        least_s, price_kg = (
+            rules.shortest_vector_s,
+            rules.by_voice * _CLEARANCES_PER_DOGLEG * rules.clearance_kg,
+        )
+        if origin and origin.outbound:  # Its outbound leg can be made a little longer.
+            least_s = price_kg = 0.0
         elif not has_room(remaining):
-            least_s = self.orbit_s
-        return Lever(math.inf, remaining.vector.fuel_kg_s, least_s=least_s)
-
-    @property
-    def orbit_s(self) -> float:
-        return math.tau / turn_rate_rad_s(self.remaining.vector.tas_kt)
+            least_s = math.tau / turn_rate_rad_s(remaining.vector.tas_kt)
+        return Lever(math.inf, remaining.vector.fuel_kg_s, (), price_kg, least_s)
 
     def fuel_with_kg(self, choice: Choice) -> float:
         levers = (self.vector, self.speed, self.fpa, self.leg)
@@ -179,7 +224,13 @@ def _kept(way: Way, levers: Levers, request: Request, current: Expected, now_s: 
     leg_s = float(np.interp(turn, levers.turn_indices, levers.turn_delays_s))
     left_s = landing_s - way.undelayed.landing_s - speed_s - leg_s
     fpa_s = min(max(left_s, 0.0), way.fpa.most_s) if advisory.stretch_nm else 0.0
-    kg = way.cost_kg(Choice(0, left_s - fpa_s, speed_s, fpa_s, leg_s)) - request.terms.change_kg
+    # Its clearances have no price, so that no instruction is changed just to spare one.
+    levers_kg_s = (way.vector.kg_s, way.speed.kg_s, way.fpa.kg_s, way.leg.kg_s)
+    kg = (
+        way.kg
+        - request.terms.change_kg
+        + float(np.dot(levers_kg_s, (left_s - fpa_s, speed_s, fpa_s, leg_s)))
+    )
     if request.terms.on_time:
         # No new instruction may earn anything by making up the drift, which is within tolerance.
         drift_s = landing_s - max(way.not_before.landing_s, way.undelayed.landing_s)

@@ -1,172 +1,211 @@
 """Turns a schedule into trajectories that can be given, and that are separated as flown.
 
-The schedule's times are those of a linear model, and one knot is about three seconds. So the
-flights are placed again in the solved order, each behind the exact trajectories of those ahead.
+The schedule's times are those of a linear model, which knows nothing of where a dog-leg or a hold
+lies. So the flights are placed again in the solved order, each clear of the exact trajectories of
+those ahead: by another side or level where that will do, and else by more delay.
 """
 
 import math
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
-import numpy as np
-
 from mergepoint.core.advice.compose import Planned
-from mergepoint.core.planning.encounters import encounter, sampled
+from mergepoint.core.planning.airspace import Airspace, Clash
+from mergepoint.core.planning.encounters import sampled
 from mergepoint.core.planning.formulate import Posed
 from mergepoint.core.planning.layout import NEGLIGIBLE_S, Layout
 from mergepoint.core.planning.levers import Levers, levers_of
 from mergepoint.core.planning.rounding import nearest
-from mergepoint.core.planning.spacing import SHORT_BY_S, Timed, asked_s, minimum_s, timed
+from mergepoint.core.planning.spacing import Timed, timed
 from mergepoint.core.solver.constructive import Queue
 from mergepoint.core.solver.problem import Choice, Schedule, Times, Way
 
 _SAID_S = 1.0
 """A new instruction differs from the old by at least this, or it would read the same."""
-_TRIALS, _RECALIBRATIONS = 12, 2
-_MARGIN_S = 0.02
+_TRIALS, _TRIALS_FOR_CONFLICTS, _RECALIBRATIONS, _LAYOUTS_TRIED = 12, 4, 2, 24
+_MOST_GRACE_S = 2.0
+"""This much of the buffer may be given up, to spare a flight a further step or a vector."""
 
 
 class Placed(NamedTuple):
     flights: list[Planned | None]
     """By arrival index. None for a flight that keeps the instruction it has."""
     as_solved: bool
-    """False if some flight no longer fits ahead of a committed one, or as it is instructed."""
+    """False if some flight had to leave its place in the schedule, or its instruction."""
     later_kg: float
     """What it costs that flights land later than in the schedule."""
+    rows: list[tuple[int, int, Times]]
+    """Gaps that the model lacked, for a leader's and a follower's way."""
 
 
-def place(posed: Posed, schedule: Schedule) -> Placed:
-    return _Placer(posed, schedule).placed()
+class _Tried(NamedTuple):
+    planned: Planned
+    times: Times
+    clashes: list[Clash]
+
+    @property
+    def badness(self) -> float:
+        return sum(clash.severity for clash in self.clashes)
+
+
+def place(posed: Posed, schedule: Schedule, elsewhere: Sequence[Timed]) -> Placed:
+    """`elsewhere` are the flights of other streams."""
+    return _Placer(posed, schedule, elsewhere).placed()
 
 
 class _Placer:
-    def __init__(self, posed: Posed, schedule: Schedule) -> None:
+    def __init__(self, posed: Posed, schedule: Schedule, elsewhere: Sequence[Timed]) -> None:
         self._posed, self._schedule, self._queue = posed, schedule, Queue(posed.problem)
-        self._fixed = {
-            i: timed(each) for i, each in enumerate(posed.committed, len(posed.requests))
-        }
-        self._new: dict[int, Timed] = {}
-        self._kept = [
-            (rows[choice.way], arrival.ways[choice.way].undelayed.landing_s)
-            for arrival, rows, choice in zip(
-                posed.problem.arrivals, posed.problem.rows, schedule.choices, strict=False
-            )
-            if arrival.ways[choice.way].is_fixed
-        ]
+        self._airspace = Airspace(posed, elsewhere)
+        self._kept: list[tuple[int, float]] = []
+        self._placed: dict[int, tuple[int, Times]] = {}
+        self._rows: list[tuple[int, int, Times]] = []
+        for i, (arrival, choice) in enumerate(
+            zip(posed.problem.arrivals, schedule.choices, strict=True)
+        ):
+            if (current := posed.requests[i].current) and arrival.ways[choice.way].is_fixed:
+                self._kept.append(
+                    (posed.problem.rows[i][choice.way], arrival.times(choice).landing_s)
+                )
+                self._airspace.hopes_to_keep(i, timed(current))
+        self._as_solved = True
 
     def placed(self) -> Placed:
-        problem, queue = self._posed.problem, self._queue
+        problem, later_kg = self._posed.problem, 0.0
         flights: list[Planned | None] = [None] * len(problem.arrivals)
-        as_solved, later_kg = True, 0.0
         for i in self._schedule.order:
-            arrival, rows, choice = problem.arrivals[i], problem.rows[i], self._schedule.choices[i]
-            solved, current = arrival.times(choice), self._posed.requests[i].current
-            if current and arrival.ways[choice.way].is_fixed:
-                if self._still_fits(i, timed(current)):
-                    self._fixed[i] = timed(current)
-                    queue.append(rows[choice.way], solved)
-                    continue
-                runways = [option.flight.route.runway for option in self._posed.requests[i].options]
-                choice, as_solved = Choice(runways.index(current.advisory.runway)), False
-            row, way = rows[choice.way], arrival.ways[choice.way]
-            latest = queue.latest(row, solved, self._kept)
-            planned, times = queue.fit(row, way, partial(self._separated, i, choice, latest))
-            as_solved &= queue.committed_behind(row, times) == queue.committed_behind(row, solved)
-            later_kg += way.vector.kg_s * max(0.0, times.landing_s - solved.landing_s)
-            flights[i], self._new[i] = planned, _timed(planned)
-            queue.append(row, times)
-        return Placed(flights, as_solved, later_kg)
+            arrival, choice = problem.arrivals[i], self._schedule.choices[i]
+            flights[i], way, times = self._place(i, choice)
+            later_s = times.landing_s - arrival.times(choice).landing_s
+            later_kg += arrival.ways[way].vector.kg_s * max(0.0, later_s)
+            self._placed[i] = problem.rows[i][way], times
+            self._queue.append(*self._placed[i])
+        return Placed(flights, self._as_solved, later_kg, self._rows)
 
-    def _still_fits(self, i: int, kept: Timed) -> bool:
-        return all(
-            self._lacking_s(*sorted(((i, kept), other), key=lambda pair: pair[1].landing_s))
-            <= SHORT_BY_S
-            for other in self._new.items()
+    def _place(self, i: int, choice: Choice) -> tuple[Planned | None, int, Times]:
+        request, arrival, queue = (
+            self._posed.requests[i],
+            self._posed.problem.arrivals[i],
+            self._queue,
         )
+        solved, keeps = arrival.times(choice), None
+        if request.current and arrival.ways[choice.way].is_fixed:
+            keeps = choice.way
+            if not (clashes := self._airspace.clashes_of_kept(i)):
+                self._airspace.settle(i, timed(request.current))
+                return None, keeps, solved
+            runways = [option.flight.route.runway for option in request.options]
+            choice, self._as_solved = Choice(runways.index(request.current.advisory.runway)), False
+        row, way = self._posed.problem.rows[i][choice.way], arrival.ways[choice.way]
+        latest = queue.latest(row, solved, self._kept) if keeps is None else Times(*[math.inf] * 3)
+        tried, times = queue.fit(row, way, partial(self._separated, i, choice, latest))
+        if (
+            request.current
+            and keeps is not None
+            and tried.badness >= sum(c.severity for c in clashes) / 2
+        ):
+            # A new instruction would not part them either.
+            self._airspace.settle(i, timed(request.current))
+            return None, keeps, solved
+        self._as_solved &= queue.committed_behind(row, times) == queue.committed_behind(row, solved)
+        self._airspace.settle(i, _timed(tried.planned), new=True)
+        return tried.planned, choice.way, times
 
     def _separated(
         self, i: int, choice: Choice, latest: Times, limit: Times
-    ) -> tuple[Planned, Times]:
-        """Meets `limit`, and is delayed further for as long as it is too close to another."""
-        request, ways = self._posed.requests[i], self._posed.problem.arrivals[i].ways
-        levers, way = levers_of(request.options[choice.way]), ways[choice.way]
+    ) -> tuple[_Tried, Times]:
+        """Meets `limit`, and is delayed further for as long as that parts it from the others."""
+        ways = self._posed.problem.arrivals[i].ways
+        levers, way = levers_of(self._posed.requests[i].options[choice.way]), ways[choice.way]
         kept_s = ways[-1].undelayed.landing_s
         if ways[-1].is_fixed and abs(way.times(choice).landing_s - kept_s) < _SAID_S:
             limit = limit._replace(landing_s=max(limit.landing_s, kept_s + _SAID_S))
+        best, for_conflicts, cause = None, 0, None
         for trial in range(_TRIALS):
-            planned, times = self._meeting(i, levers, way, choice, latest, limit)
-            more = self._more_delay(i, _timed(planned), trial)
-            if max(more) <= 0:
+            tried = self._best_layout(i, self._layouts(i, levers, way, choice, latest, limit))
+            if best is None or tried.badness < best.badness - 1:
+                best = tried
+            if not tried.clashes:
+                best = tried
                 break
+            for_conflicts += all(clash.is_conflict for clash in tried.clashes)
+            more = self._airspace.more_delay(_timed(tried.planned), tried.clashes, trial)
+            if max(more) <= 0 or for_conflicts > _TRIALS_FOR_CONFLICTS:
+                break
+            cause = next((clash for clash in tried.clashes if clash.is_conflict), cause)
             limit = Times(
-                *(max(s, t + m) if m > 0 else s for s, t, m in zip(limit, times, more, strict=True))
+                *(
+                    max(s, t + m) if m > 0 else s
+                    for s, t, m in zip(limit, tried.times, more, strict=True)
+                )
             )
-        return planned, times
+        assert best is not None
+        if cause and not best.clashes:
+            self._note_row(i, choice, cause, best.times)
+        return best, best.times
 
-    def _meeting(
+    def _note_row(self, i: int, choice: Choice, cause: Clash, times: Times) -> None:
+        """The model had no gap for this conflict. With one, another order may be cheaper."""
+        self._as_solved = False
+        if cause.other in self._placed:
+            row, theirs = self._placed[cause.other]
+            gaps_s = [ours - their_s for ours, their_s in zip(times, theirs, strict=True)]
+            gaps_s[: cause.point] = [-math.inf] * cause.point
+            self._rows.append((row, self._posed.problem.rows[i][choice.way], Times(*gaps_s)))
+
+    def _best_layout(self, i: int, layouts: Iterator[tuple[Planned, Times]]) -> _Tried:
+        """The first that is clear of all, or else the one that is nearest to that."""
+        tried, spares_kept = [], None
+        for planned, times in islice(layouts, _LAYOUTS_TRIED):
+            ours = _timed(planned)
+            tried.append(_Tried(planned, times, self._airspace.clashes(i, ours)))
+            if not tried[-1].clashes:
+                if not self._airspace.upsets_a_kept_one(i, ours):
+                    return tried[-1]
+                spares_kept = spares_kept or len(tried)
+            elif not any(clash.in_manoeuvre for clash in tried[-1].clashes):
+                break
+            if spares_kept and len(tried) > spares_kept + 1:
+                break
+        if not tried:
+            raise NoLayoutError(f"{self._posed.requests[i].entry.callsign} has no room to wait")
+        return min(tried, key=lambda each: round(each.badness))
+
+    def _layouts(
         self, i: int, levers: Levers, way: Way, choice: Choice, latest: Times, limit: Times
-    ) -> tuple[Planned, Times]:
+    ) -> Iterator[tuple[Planned, Times]]:
         """Where the model was too hopeful of a speed or a turn point, the next one is tried."""
-        now_s, aimed = self._posed.now_s, limit
-        exact = Times(*(time_s + now_s for time_s in limit))
+        request, now_s = self._posed.requests[i], self._posed.now_s
+        grace_s = min(_MOST_GRACE_S, levers.remaining.flight.airport.planning.buffer_s / 4)
+        firm = (way.not_before, self._airspace.earliest(limit))
+        aimed = eased = Times(
+            *(max(s - grace_s, *least) for s, *least in zip(limit, *firm, strict=True))
+        )
         for _ in range(1 + _RECALIBRATIONS):
             setting = nearest(levers, way, choice, aimed, latest)
-            layout = Layout(self._posed.requests[i], levers, setting)
-            if setting.stretches or setting.vectors or layout.lacking_s(exact) <= NEGLIGIBLE_S:
+            layout = Layout(request, levers, setting)
+            lacking_s = layout.lacking_s(_shifted(eased, now_s))
+            if setting.stretches or setting.vectors or lacking_s <= NEGLIGIBLE_S:
                 break
-            speed_s = levers.speeds[1].item(levers.remaining.nominal_cas_kt - setting.cas_kt)
+            cas_kt, speeds_s = levers.speeds
             leg_s = levers.turn_delays_s[levers.turn_indices.index(setting.turn_index)]
-            hoped = way.times(Choice(speed_s=speed_s, leg_s=leg_s))
-            lacking_s = layout.lacking_s(exact) + 2 * NEGLIGIBLE_S
-            aimed = aimed._replace(landing_s=hoped.landing_s + lacking_s)
-        planned, times = layout.meeting(exact)
-        return planned, Times(*(time_s - now_s for time_s in times))
-
-    def _more_delay(self, i: int, ours: Timed, trial: int) -> Times:
-        """What it lacks at each of its three times. Each trial asks for it earlier on the way."""
-        more_s, path = np.zeros(3), ours.samples.path
-        for j, other in (self._fixed | self._new).items():
-            leads = j >= len(self._posed.requests) and ours.landing_s < other.landing_s
-            leads |= ours.landing_s < other.landing_s - SHORT_BY_S
-            if leads and self._lacking_s((i, ours), (j, other)) <= SHORT_BY_S:
-                continue
-            if (lacking_s := self._lacking_s((j, other), (i, ours))) <= SHORT_BY_S / 2:
-                continue
-            need = encounter(other.samples, ours.samples).need
-            short = need.behind_s > ours.clock_s - other.clock_s - self._buffer_s(j, i)
-            short &= need.until_s >= self._posed.now_s - other.clock_s
-            at_nm = need.follower_nm[short].min(initial=math.inf)
-            merge_nm = math.inf if path.merge_nm is None else path.merge_nm
-            point = 2 if at_nm >= path.turn_nm else 1 if at_nm >= merge_nm - 1e-3 else 0
-            first = max(0, point - trial // 3)
-            more_s[first:] = np.maximum(
-                more_s[first:], lacking_s * 1.5 ** max(0, trial - 1) + _MARGIN_S
+            hoped = way.times(
+                Choice(speed_s=speeds_s[cas_kt == setting.cas_kt].item(), leg_s=leg_s)
             )
-        return Times(*more_s.tolist())
+            aimed = aimed._replace(landing_s=hoped.landing_s + lacking_s + 2 * NEGLIGIBLE_S)
+        wanted = _shifted(eased if lacking_s <= NEGLIGIBLE_S else limit, now_s)
+        for planned, times in layout.meeting(wanted, self._airspace.others(i)):
+            yield planned, _shifted(times, -now_s)
 
-    def _lacking_s(self, leader: tuple[int, Timed], follower: tuple[int, Timed]) -> float:
-        (i, first), (j, second), posed = leader, follower, self._posed
-        if not (least_s := minimum_s(first, second, posed.now_s)):
-            least_s = 0.0 if first.runway == second.runway else -math.inf
-        least_s += self._buffer_s(i, j)
-        if not self._is_frozen(j):
-            least_s = max(
-                least_s,
-                asked_s(posed.conditions.spacings, first.runway, second.samples) or -math.inf,
-            )
-        return least_s - (second.landing_s - first.landing_s)
 
-    def _is_frozen(self, i: int) -> bool:
-        requests = self._posed.requests
-        current = (
-            requests[i].current if i < len(requests) else self._posed.committed[i - len(requests)]
-        )
-        return bool(current and current.frozen)
+class NoLayoutError(RuntimeError):
+    """Neither a dog-leg nor a hold can be flown: a defect here, not a user's mistake."""
 
-    def _buffer_s(self, leader: int, follower: int) -> float:
-        """The schedule leaves the whole buffer. Rounding may use up to half of it."""
-        whole_s = self._posed.requests[0].options[0].flight.airport.planning.buffer_s
-        return min(self._posed.buffer_s.item(leader, follower), whole_s / 2)
+
+def _shifted(times: Times, by_s: float) -> Times:
+    return Times(*(time_s + by_s for time_s in times))
 
 
 def _timed(planned: Planned) -> Timed:

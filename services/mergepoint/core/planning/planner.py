@@ -1,7 +1,8 @@
 """Plans the open flights around the committed ones, and lets nothing unchecked out."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from time import perf_counter
 from typing import NamedTuple
@@ -16,16 +17,19 @@ from mergepoint.core.checker.stated import Stated
 from mergepoint.core.conditions import UNDISTURBED, Conditions
 from mergepoint.core.messages.advisory import Advisory, landing_order
 from mergepoint.core.messages.plan import Outcome, PlanStatus
+from mergepoint.core.planning.conflicts import expected_loss, motion
 from mergepoint.core.planning.formulate import Posed, formulate
 from mergepoint.core.planning.levers import levers_of
-from mergepoint.core.planning.placing import place
-from mergepoint.core.planning.request import Expected, Request
+from mergepoint.core.planning.placing import Placed, place
+from mergepoint.core.planning.request import Expected, Request, expected_of
+from mergepoint.core.planning.spacing import Timed, timed
 from mergepoint.core.solver.problem import Schedule
-from mergepoint.core.solver.solve import solve
+from mergepoint.core.solver.solve import Solution, solve
 from mergepoint.core.units import Floats
 
 log = logging.getLogger(__name__)
 
+_MOST_SOLVES = 3
 _WORST_FIRST: tuple[PlanStatus, ...] = ("fallback", "feasible", "optimal")
 # Set aside from the deadline for placing, wording and checking. Measured, with a margin.
 _FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.012, 0.000007
@@ -37,6 +41,8 @@ class UncheckedPlanError(RuntimeError):
 
 class _StreamPlan(NamedTuple):
     advisories: list[Advisory]
+    flights: list[Expected]
+    """With those that keep their instruction."""
     status: PlanStatus
     unproven_kg: float
     """The most that a better schedule could save."""
@@ -60,14 +66,17 @@ def plan_flights(
     end, waiting = started + airport.planning.deadline_s, len(requests)
     routes = [option.flight.route for request in requests for option in request.options]
     routes += [each.flight.route for each in (*committed, *(r.current for r in requests)) if each]
-    plans = []
+    plans: list[_StreamPlan] = []
     for fixes in streams(airport.separation, frozenset(routes)):
         if ours := [i for i, request in enumerate(requests) if request.entry.entry_fix in fixes]:
             share_end = perf_counter() + (end - perf_counter()) * len(ours) / waiting
             around = [each for each in committed if each.advisory.entry_fix in fixes]
             our_kg = None if order_kg is None else order_kg[np.ix_(ours, ours)]
             posed = formulate(airport, [requests[i] for i in ours], around, now, conditions, our_kg)
-            plans.append(_plan_stream(airport, posed, now, share_end))
+            # A stream that is still to be planned will keep clear of this one in its turn.
+            elsewhere = [each for each in committed if each.advisory.entry_fix not in fixes]
+            elsewhere += (each for plan in plans for each in plan.flights)
+            plans.append(_plan_stream(airport, posed, elsewhere, now, share_end))
             waiting -= len(ours)
     advisories = [advisory for plan in plans for advisory in plan.advisories]
     fuel_kg = sum(plan.fuel_kg for plan in plans)
@@ -80,35 +89,70 @@ def plan_flights(
     )
 
 
-def _plan_stream(airport: Airport, posed: Posed, now: datetime, end: float) -> _StreamPlan:
-    size = len(posed.requests) + len(posed.committed)
-    finish_s = _FINISH_S_PER_FLIGHT * len(posed.requests) + _FINISH_S_PER_PAIR * size**2
-    solution = solve(posed.problem, end - finish_s - perf_counter(), airport.planning.gap_tolerance)
-    candidates: tuple[tuple[Schedule, PlanStatus], ...] = (
-        (solution.schedule, solution.status),
-        (solution.fcfs, "fallback"),
-    )
-    for schedule, status in candidates:
-        placed = place(posed, schedule)
+def _plan_stream(
+    airport: Airport, posed: Posed, elsewhere: Sequence[Expected], now: datetime, end: float
+) -> _StreamPlan:
+    for solution, placed in _candidates(airport, posed, [*map(timed, elsewhere)], end):
         given = list(zip(posed.requests, placed.flights, strict=True))
-        advisories = [compose(r.entry, p, now, r.fix_time, r.merge_time) for r, p in given if p]
+        advisories = [compose(r.entry, p, now, r.past) for r, p in given if p]
         kept = [r.current for r, planned in given if r.current and not planned]
-        others = [_stated(each) for each in (*kept, *posed.committed)]
-        if faults := check(airport, advisories, others, posed.conditions):
-            log.error("the checker refused a plan (%s): %s", status, "; ".join(faults[:5]))
+        new = [expected_of(airport, advisory, posed.conditions.air) for advisory in advisories]
+        others = [*kept, *posed.committed, *elsewhere]
+        known = _unresolved(new, others)
+        if faults := check(airport, advisories, [*map(_stated, others)], posed.conditions, known):
+            log.error("the checker refused a plan (%s): %s", solution.status, "; ".join(faults[:5]))
             continue
         # If placing cost a flight its slot, what goes out is not the schedule that was proven.
-        cost_kg = schedule.cost_kg + (0.0 if placed.as_solved else placed.later_kg)
-        proven = status == "optimal" and placed.as_solved
-        fuel_kg = sum(a.fuel_kg for a in (*advisories, *(each.advisory for each in kept)))
+        cost_kg = solution.schedule.cost_kg + (0.0 if placed.as_solved else placed.later_kg)
+        proven = solution.status == "optimal" and placed.as_solved
+        fuel_kg = sum(each.advisory.fuel_kg for each in (*new, *kept))
         return _StreamPlan(
             advisories,
-            "feasible" if status == "optimal" and not proven else status,
+            [*new, *kept],
+            "feasible" if solution.status == "optimal" and not proven else solution.status,
             0.0 if proven else max(0.0, cost_kg - solution.bound_kg),
             fuel_kg,
-            fuel_kg + _fuel_kg(posed, solution.fcfs) - _fuel_kg(posed, schedule),
+            fuel_kg + _fuel_kg(posed, solution.fcfs) - _fuel_kg(posed, solution.schedule),
         )
     raise UncheckedPlanError(f"no plan passed the checker: {'; '.join(faults[:5])}")
+
+
+def _candidates(
+    airport: Airport, posed: Posed, elsewhere: Sequence[Timed], end: float
+) -> Iterator[tuple[Solution, Placed]]:
+    """The best schedule, and then the fallback.
+
+    A conflict that placing had to resolve by delay becomes a row, and the model is solved again.
+    """
+    size = len(posed.requests) + len(posed.committed)
+    finish_s = _FINISH_S_PER_FLIGHT * len(posed.requests) + _FINISH_S_PER_PAIR * size**2
+    for left in reversed(range(_MOST_SOLVES)):
+        solution = solve(
+            posed.problem, end - finish_s - perf_counter(), airport.planning.gap_tolerance
+        )
+        placed = place(posed, solution.schedule, elsewhere)
+        if not (placed.rows and left) or perf_counter() + 3 * finish_s > end:
+            break
+        gaps_s = posed.problem.gaps_s.copy()
+        for leader, follower, least in placed.rows:
+            gaps_s[:, leader, follower] = np.maximum(gaps_s[:, leader, follower], least)
+        posed = posed._replace(problem=replace(posed.problem, gaps_s=gaps_s))
+    yield solution, placed
+    yield (
+        solution._replace(schedule=solution.fcfs, status="fallback"),
+        place(posed, solution.fcfs, elsewhere),
+    )
+
+
+def _unresolved(new: Sequence[Expected], others: Sequence[Expected]) -> set[frozenset[str]]:
+    """The pairs that nothing would part. They go out as they are, and are alerted."""
+    motions = [(each.advisory.flight_id, motion(timed(each))) for each in (*new, *others)]
+    return {
+        frozenset((ours, theirs))
+        for n, (ours, a) in enumerate(motions[: len(new)], 1)
+        for theirs, b in motions[n:]
+        if a.first < b.end and b.first < a.end and expected_loss(a, b)
+    }
 
 
 def _fuel_kg(posed: Posed, schedule: Schedule) -> float:
@@ -123,17 +167,8 @@ def _fuel_kg(posed: Posed, schedule: Schedule) -> float:
 
 def _stated(expected: Expected) -> Stated:
     path, late_s = expected.path, expected.landing_s - expected.path.landing_s
-    start_nm = max(path.fix_nm or 0.0, path.hold.nm if path.hold else 0.0)
-    corners = [
-        (c.name, max(turn.abeam_nm, start_nm))
-        for c, turn in path.steered
-        if turn.abeam_nm > start_nm - 1e-3
+    on_route = [
+        (c.name, turn.abeam_nm) for c, turn in path.steered if turn.abeam_nm > path.route_nm - 1e-3
     ]
-    on_route = path.nm >= start_nm
-    return Stated(
-        expected.advisory,
-        path.time_s[on_route] + late_s,
-        path.xy[on_route],
-        path.altitude_ft[on_route],
-        [(name, path.time_at(nm) + late_s) for name, nm in corners],
-    )
+    corners = [(name, path.time_at(nm) + late_s) for name, nm in on_route]
+    return Stated(expected.advisory, path.time_s + late_s, path.xy, path.altitude_ft, corners)

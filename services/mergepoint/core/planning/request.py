@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
+from mergepoint.core.advice.compose import Past
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.advisory import Advisory
@@ -57,9 +58,7 @@ class Request(NamedTuple):
     """What is left of it, on its route to each runway that it may be given."""
     not_before: datetime
     """The first moment that an instruction can apply to."""
-    fix_time: datetime
-    merge_time: datetime
-    """These two count only for an option that begins beyond that point."""
+    past: Past
     terms: Terms = Terms()
     current: Expected | None = None
     """What it may go on with."""
@@ -107,8 +106,8 @@ def request_for(
     flights = [routed[runway] for runway in runways if runway in routed]
     options, merge_time = [remainder(flight, None) for flight in flights], entry.entry_time
     if entry.entry_time < not_before:
-        path = undelayed(options[0]).path.shifted(entry.entry_time.timestamp(), 0.0)
+        path = undelayed(options[0]).path.shifted(entry.entry_time.timestamp())
         origin = origin_on(flights[0], path, not_before)
         merge_time = datetime.fromtimestamp(round(path.time_at(path.merge_nm or 0), 3), UTC)
         options = [remainder(flight, onto(flight.route, origin)) for flight in flights]
-    return Request(entry, tuple(options), not_before, entry.entry_time, merge_time)
+    return Request(entry, tuple(options), not_before, Past(entry.entry_time, merge_time))

@@ -44,6 +44,8 @@ def nearest(levers: Levers, way: Way, solved: Choice, limit: Times, latest: Time
     penalty_s = later_s + _EXTRA_CLEARANCE_S * unforeseen + _LOST_SLOT_S * too_late
     cost_kg = (
         way.vector.kg_s * (o.vector_s + penalty_s)
+        + way.vector.clearance_kg * (o.vector_s > 0)
+        + way.speed.clearance_kg * (o.speed_s > 0)
         + way.speed.kg_s * o.speed_s
         + way.fpa.kg_s * o.fpa_s
         + way.leg.kg_s * o.leg_s

@@ -10,6 +10,7 @@ from mergepoint.core import geo
 from mergepoint.core.airport.route import RoutePoint
 from mergepoint.core.performance.envelope import turn_radius_nm
 from mergepoint.core.trajectory.remainder import Detour, Instruction, Remainder, trace
+from mergepoint.core.trajectory.search import Excess, Flown, least_that_suffices
 from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.trajectory.turns import wrapped
 
@@ -17,19 +18,13 @@ USUAL_TURN_DEG, WIDEST_TURN_DEG = 45.0, 60.0
 _LEAST_BASE_RADII = 2.0
 _NOTABLE_CORNER = math.radians(10)
 _CLEARLY_OFF_NM = 1.0
-_TRIALS = 14
-_EXACT_S = 0.05
+_NEAR_ENOUGH_S = 1.0
+_HEADING_STEP_DEG, _LEAST_SPOKEN_TURN_DEG = 5, 10
+_LEAST_OUTBOUND_NM = 0.5
 _STEEPER_SHARE, _STEEPER_NM = 0.1, 0.5
 """A flight that lacks no more than this of the miles for its descent descends more steeply."""
 
 Kind = Literal["vector", "stretch"]
-Excess = Callable[[Trajectory], float]
-"""How many seconds more than are wanted a trajectory takes."""
-
-
-class Flown(NamedTuple):
-    instruction: Instruction
-    path: Trajectory
 
 
 class _Base(NamedTuple):
@@ -57,24 +52,28 @@ def undelayed(remaining: Remainder) -> Flown:
     """The fastest way to land. A flight that is too high for its route adds the miles it lacks."""
     direct = Flown(remaining.direct, trace(remaining, remaining.direct))
     descent = direct.path.descent
-    if descent.lacking_nm <= _STEEPER_SHARE * descent.room_nm + _STEEPER_NM:
-        return direct
     seconds_per_nm = 3600 / remaining.vector.tas_kt
+    # Under voice the shortest dog-leg is one that is worth saying.
+    shortest_s = remaining.flight.airport.planning.shortest_vector_s
+    steeper_nm = max(_STEEPER_NM, min(shortest_s / seconds_per_nm, 0.3 * descent.room_nm))
+    if descent.lacking_nm <= _STEEPER_SHARE * descent.room_nm + steeper_nm:
+        return direct
 
     def excess_s(path: Trajectory) -> float:
-        return -path.descent.lacking_nm * seconds_per_nm
+        longer_s = path.landing_s - direct.path.landing_s - shortest_s
+        return min(-path.descent.lacking_nm * seconds_per_nm, longer_s if shortest_s else math.inf)
 
-    return with_dogleg(remaining, direct, "stretch", excess_s) or direct
+    return next(doglegs(remaining, direct, "stretch", excess_s), direct)
 
 
 def has_room(remaining: Remainder) -> bool:
     """For a dog-leg of any size."""
-    return remaining.stage == "inbound" or any(
-        _bases(remaining, remaining.direct, "vector", None, 0)
-    )
+    if remaining.vectors_before_fix:
+        return True
+    return any(_bases(remaining, remaining.direct, "vector", None, 0))
 
 
-def with_dogleg(
+def doglegs(
     remaining: Remainder,
     without: Flown,
     kind: Kind,
@@ -82,62 +81,117 @@ def with_dogleg(
     start: geo.Point | None = None,
     *,
     roughly: bool = False,
-) -> Flown | None:
-    """The least dog-leg with no negative excess, or None if there is no room for one.
+) -> Iterator[Flown]:
+    """The dog-legs that have no negative excess, the best first. None if there is no room.
 
     A vector of a flight that is inbound ends at the entry fix, and `start` is where it begins if
     the flight has no origin. Any other dog-leg ends at the first fix that leaves room for it.
     `roughly` takes the size that straight lines would need, and does not search.
     """
-    nm_per_s = remaining.vector.tas_kt / 3600
-    chart, inbound = remaining.flight.airport.chart, remaining.stage == "inbound"
+    nm_per_s, airport = remaining.vector.tas_kt / 3600, remaining.flight.airport
     # Past the entry fix there is room for one dog-leg only, which takes the other's miles in.
-    bare = without.instruction._replace(stretch=None)
-    bare = without.instruction if inbound and kind == "vector" else bare
+    bare = without.instruction
+    if not (remaining.vectors_before_fix and kind == "vector"):
+        bare = bare._replace(stretch=None)
     plain = without.path if bare == without.instruction else remaining.fly(bare)
     wanted_nm = max(0.0, -excess_s(plain) * nm_per_s)
 
-    def flown_by(base: _Base, extra_nm: float) -> Flown:
-        line = base.end - base.start
-        offset = math.sqrt(extra_nm * (2 * abs(line) + extra_nm)) / abs(line)
-        place = chart.place(base.start + line * complex(1, base.side * offset) / 2)
-        turn_back = geo.Point(round(place.latitude, 6), round(place.longitude, 6))
-        detour = Detour(turn_back, base.rejoin.name, start)
+    def by_way_of(base: _Base, turn_back: complex) -> Flown:
+        place = airport.chart.place(turn_back)
+        rounded = geo.Point(round(place.latitude, 6), round(place.longitude, 6))
+        detour = Detour(rounded, base.rejoin.name, start)
         given = bare._replace(vector=detour) if kind == "vector" else bare._replace(stretch=detour)
         return Flown(given, remaining.fly(given))
 
-    missed = sum(turn.missed for turn in plain.turns)
-    found = []
+    def even(base: _Base, extra_nm: float) -> Flown:
+        """With two legs of one length."""
+        line = base.end - base.start
+        offset = math.sqrt(extra_nm * (2 * abs(line) + extra_nm)) / abs(line)
+        return by_way_of(base, base.start + line * complex(1, base.side * offset) / 2)
+
+    missed, too_long = sum(turn.missed for turn in plain.turns), []
     for base in _bases(remaining, bare, kind, start, wanted_nm):
         guess_nm = wanted_nm + base.skipped_nm
         if roughly:
-            return flown_by(base, guess_nm)
-        flown = _search(partial(flown_by, base), excess_s, guess_nm, nm_per_s)
-        if flown and sum(turn.missed for turn in flown.path.turns) <= missed:
-            if excess_s(flown.path) <= 20 * _EXACT_S:
-                return flown
-            found.append(flown)
-    return min(found, key=lambda flown: excess_s(flown.path), default=None)
+            yield even(base, guess_nm)
+            continue
+        if airport.planning.by_voice:
+            found = _on_spoken_headings(
+                remaining, even(base, guess_nm), base, partial(by_way_of, base), excess_s
+            )
+        else:
+            found = iter([least_that_suffices(partial(even, base), excess_s, guess_nm, nm_per_s)])
+        for flown in found:
+            if flown and sum(turn.missed for turn in flown.path.turns) <= missed:
+                if excess_s(flown.path) <= _NEAR_ENOUGH_S:
+                    yield flown
+                    break
+                too_long.append(flown)
+    yield from sorted(too_long, key=lambda flown: excess_s(flown.path))[:2]
+
+
+def _on_spoken_headings(
+    remaining: Remainder,
+    sketch: Flown,
+    base: _Base,
+    by_way_of: Callable[[complex], Flown],
+    excess_s: Excess,
+) -> Iterator[Flown | None]:
+    """Out on a heading in fives near to that of `sketch`, for as far as it takes."""
+    flight, path = remaining.flight, sketch.path
+    at = min(
+        range(len(path.corners) - 1), key=lambda k: abs(path.chart.xy(path.corners[k]) - base.start)
+    )
+    at = max(k for k, corner in enumerate(path.corners) if corner[1:3] == path.corners[at][1:3])
+    turn, line = path.turns[at], base.end - base.start
+    turning = path.turning_at(flight.air, (turn.start_nm + turn.end_nm) / 2)
+    entering, here = (
+        turning.heading(cmath.phase(path.direction_into(turn.start_nm))),
+        path.xy_at(turn.start_nm),
+    )
+    magnetic = path.chart.convergence_per_nm * here.imag - math.radians(
+        flight.airport.magnetic_variation_deg
+    )
+    wanted_deg = math.degrees(
+        abs(cmath.phase((path.chart.xy(path.corners[at + 1]) - base.start) / line))
+    )
+    straight_deg = math.degrees(turning.heading(cmath.phase(line)) + magnetic)
+    for more_deg in (0, -_HEADING_STEP_DEG, _HEADING_STEP_DEG):
+        off_deg = max(wanted_deg + more_deg, _LEAST_SPOKEN_TURN_DEG)
+        steps = math.ceil(base.side * (straight_deg + base.side * off_deg) / _HEADING_STEP_DEG)
+        heading = math.radians(base.side * steps * _HEADING_STEP_DEG) - magnetic
+        rolled_out = here + turning.moved(entering, wrapped(heading - entering))
+        outbound = turning.velocity(heading) / abs(turning.velocity(heading))
+        guess_nm = max(
+            abs(path.chart.xy(path.corners[at + 1]) - rolled_out) * wanted_deg / off_deg, 1.0
+        )
+        lost_per_nm = 2.5 * (1 - math.cos(math.radians(off_deg))) * 3600 / remaining.vector.tas_kt
+        yield least_that_suffices(
+            lambda nm, a=rolled_out, b=outbound: by_way_of(a + b * (_LEAST_OUTBOUND_NM + nm)),  # type: ignore[misc]
+            excess_s,
+            guess_nm,
+            1 / lost_per_nm,
+        )
 
 
 def _bases(
     remaining: Remainder, bare: Instruction, kind: Kind, start: geo.Point | None, extra_nm: float
 ) -> Iterator[_Base]:
     """The best two lines, each first on its better side."""
-    chart, corners = remaining.flight.airport.chart, list(remaining.corners(bare))
-    names = [corner.name for corner in corners]
-    first, last = 0, len(corners) - 2
-    if remaining.stage == "inbound" and kind == "vector":
-        if start:
-            corners.insert(0, RoutePoint("", *start))
-        last = 1
+    plan = remaining.flight_plan(bare)
+    chart, corners = remaining.flight.airport.chart, list(plan.corners)
+    first, last = 0, 1
+    if remaining.vectors_before_fix and kind == "vector":
+        corners[:0] = [RoutePoint("", *start)] if start else []
     else:
-        if remaining.stage == "inbound":
-            first = names.index(remaining.flight.route.fix.name)
-        elif remaining.stage == "leg":
-            first = len(corners) - len(remaining.approach) - 1
-        if remaining.descent and (remaining.stage == "inbound" or bare.turn_index):
-            last = first + len(remaining.descent)
+        first = max(
+            plan.fix or 0,
+            plan.laps.last if plan.laps else 0,
+            plan.missed.last if plan.missed else 0,
+        )
+        first, last = plan.turn if remaining.stage == "leg" else first, len(corners) - 2
+        if plan.merge is not None and (remaining.stage == "inbound" or bare.turn_index):
+            last = plan.merge
     xy = [chart.xy(corner) for corner in corners]
     ranked, along_nm = [], 0.0
     for k in range(first + 1, last + 1):
@@ -148,7 +202,7 @@ def _bases(
         base = _Base(xy[first], corners[k], xy[k], along_nm - length_nm, side)
         fits = length_nm >= base_nm(extra_nm + base.skipped_nm, WIDEST_TURN_DEG)
         # To cut past the merge fix, or to join at the final fix, is the last resort.
-        late = k == len(corners) - 2 or 0 < len(remaining.descent) < k - first
+        late = last > 1 and (k == len(corners) - 2 or first < (plan.merge or 0) < k)
         ranked.append(((late, not fits, k if fits else -length_nm), base))
     for _, base in sorted(ranked, key=lambda each: each[0])[:2]:
         yield from (base, base._replace(side=-base.side))
@@ -165,27 +219,3 @@ def _side(remaining: Remainder, start: complex, end: complex, following: complex
             return 1 if off > 0 else -1
     airport_to_the_right_nm = (-start / (end - start)).imag * abs(end - start)
     return -1 if airport_to_the_right_nm > _CLEARLY_OFF_NM else 1
-
-
-def _search(
-    flown_with: Callable[[float], Flown], excess_s: Excess, guess_nm: float, nm_per_s: float
-) -> Flown | None:
-    """By secants, kept within a bracket. Where the excess jumps, the result is just above it."""
-    low_nm, high_nm, best = 0.0, math.inf, None
-    nm, last = max(guess_nm, 1e-3), None
-    for _ in range(_TRIALS):
-        flown = flown_with(nm)
-        error_s = excess_s(flown.path) - _EXACT_S / 2
-        if error_s >= -_EXACT_S / 2:
-            high_nm, best = nm, flown
-            if error_s <= _EXACT_S / 2 or high_nm - low_nm < 1e-5:
-                break
-        else:
-            low_nm = nm
-        slope = nm_per_s
-        if last and (error_s - last[1]) * (nm - last[0]) > 0:
-            slope = min((nm - last[0]) / (error_s - last[1]), 5 * nm_per_s)
-        last, nm = (nm, error_s), nm - slope * error_s
-        if not low_nm < nm < high_nm:
-            nm = (low_nm + high_nm) / 2 if low_nm else high_nm / 8
-    return best

@@ -15,7 +15,8 @@ from mergepoint.core.performance.air import Air
 from mergepoint.core.performance.envelope import Level, level_flight, speed_range_kt
 from mergepoint.core.performance.fleet import Airframe, identify
 from mergepoint.core.performance.wake_class import Category
-from mergepoint.core.trajectory.fly import FlightPlan, Start, fly
+from mergepoint.core.trajectory.flight_plan import FlightPlan, Start
+from mergepoint.core.trajectory.fly import fly
 
 _LOWEST_ENTRY_FT = 1000.0
 """Above the threshold. A lower entry altitude is taken to be a mistake."""
@@ -45,6 +46,7 @@ class Flight:
         """The type's own, unless a limit comes too soon after the entry fix to slow down for."""
         aircraft, rules = self.airframe.aircraft, self.airport.planning
         own_kt = speed_range_kt(aircraft, self.top_ft, rules.min_speed_ratio)[1]
+        own_kt -= own_kt % 10 * rules.by_voice
         start = Start(0.0, self.top_ft, own_kt, self.inbound_deg)
         plan = FlightPlan(self.route.points, *(own_kt, rules.nominal_fpa_deg) * 2)
         path = fly(aircraft, self.air, self.airport.chart, start, plan)
@@ -73,6 +75,7 @@ def flight_of(airport: Airport, advisory: Advisory, air: Air, runway: str = "") 
     """Rebuilt from published fields alone; or, with a `runway`, as it would be on its way there."""
     a = advisory
     airframe = identify(airport.planning.performance, a.typecode, a.stated_wake, a.emitter_category)
+    air = air._replace(speed_error_kt=a.speed_error_kt)
     return _flight(airport, a.model, air, airframe, a.entry_fix, runway or a.runway, a.altitude_ft)
 
 

@@ -11,62 +11,30 @@ import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.airport.places import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
-from mergepoint.core.airport.route import RoutePoint
 from mergepoint.core.performance.air import Air
 from mergepoint.core.performance.aircraft import Aircraft, Configuration
-from mergepoint.core.performance.atmosphere import true_airspeed_kt
+from mergepoint.core.performance.atmosphere import TAS_GAIN_PER_FT, true_airspeed_kt
 from mergepoint.core.performance.envelope import (
     SPEED_CHANGE_KT_S,
     STABILISED_NM,
-    level_flight,
     turn_radius_nm,
 )
+from mergepoint.core.trajectory.flight_plan import FlightPlan, Start
 from mergepoint.core.trajectory.lateral import Corner, GroundTrack, Turn
+from mergepoint.core.trajectory.levels import altitudes
 from mergepoint.core.trajectory.profiles import (
     Descent,
     Line,
     SpeedChange,
-    descend,
-    ft_per_nm,
     speeds_squared,
 )
-from mergepoint.core.trajectory.trajectory import HOLD_NM, Hold, Trajectory
+from mergepoint.core.trajectory.trajectory import Hold, Trajectory
 from mergepoint.core.trajectory.turns import Turning, wrapped
 from mergepoint.core.units import FT_PER_NM, MS_PER_KT, Floats
 
 _NODE_EVERY_NM = 4.0
 _NODES_PER_SPEED_CHANGE = 3
 _LEAST_STEP_NM = 1e-4
-_TAS_GAIN_PER_FT = 1.6e-5
-"""Near enough to place a change of speed. Times come from the full atmosphere."""
-
-
-class Start(NamedTuple):
-    time_s: float
-    altitude_ft: float
-    cas_kt: float
-    track_deg: float | None
-    """True. Without one it is already flying toward its first corner."""
-    fuel_kg: float = 0.0
-
-
-class FlightPlan(NamedTuple):
-    """What to fly. `fix`, `merge` and `turn` are indices of `corners`."""
-
-    corners: tuple[RoutePoint, ...]
-    """From where it starts."""
-    cas_kt: float
-    fpa_deg: float
-    """These two hold from the entry fix, or the start, to the merge fix."""
-    approach_cas_kt: float
-    approach_fpa_deg: float
-    """And these after it."""
-    fix: int | None = None
-    merge: int | None = None
-    turn: int = 0
-    hold_until_s: float | None = None
-    """It waits at the entry fix, or else at the start."""
-    lands: bool = True
 
 
 class _Profiles(NamedTuple):
@@ -119,7 +87,7 @@ class _Flyer:
         for k, (corner, nm) in enumerate(zip(self._plan.corners, at_nm, strict=True)):
             cas_kt, feet = min(cas_kt, corner.max_kt), min(feet, corner.max_ft)
             angle = abs(wrapped(arriving[min(k + 1, len(arriving) - 1)] - arriving[k]))
-            arc_nm = angle * turn_radius_nm(cas_kt * (1 + _TAS_GAIN_PER_FT * feet))
+            arc_nm = angle * turn_radius_nm(cas_kt * (1 + TAS_GAIN_PER_FT * feet))
             fly_over = corner.fly_over or k == 0
             before_nm = 0.0 if fly_over else arc_nm / 2
             turns.append(Turn(nm - before_nm, nm, nm - before_nm + arc_nm, fly_over))
@@ -145,9 +113,7 @@ class _Flyer:
 
     def _profiles(self, turns: Sequence[Turn]) -> _Profiles:
         plan, first, at_nm = self._plan, self._plan.fix or 0, [turn.abeam_nm for turn in turns]
-        advised, usual = ft_per_nm(plan.fpa_deg), ft_per_nm(plan.approach_fpa_deg)
-        slopes = [advised if k <= (plan.merge or 0) else usual for k in range(first, len(turns))]
-        descent = descend(plan.corners[first:], at_nm[first:], self._start.altitude_ft, slopes)
+        descent = altitudes(plan, at_nm, self._start.altitude_ft)
         changes = [SpeedChange(at_nm[first], plan.cas_kt)]
         if plan.merge is not None:
             changes.append(SpeedChange(turns[plan.merge].end_nm, plan.approach_cas_kt))
@@ -163,6 +129,13 @@ class _Flyer:
             for corner, turn in zip(self._plan.corners, turns, strict=True)
             if math.isfinite(corner.max_kt)
         ]
+        if laps := self._plan.laps:
+            span_nm = (max(0.0, turns[laps.first].start_nm), turns[laps.last].abeam_nm)
+            limits.append(SpeedChange(span_nm[0], max(laps.cas_kt, approach_kt), span_nm[1]))
+        if missed := self._plan.missed:
+            limits.append(
+                SpeedChange(0.0, max(missed.cas_kt, approach_kt), turns[missed.last].end_nm)
+            )
         knots = list(zip(*altitude_ft, strict=True))
         if knots[0][1] < SPEED_LIMIT_BELOW_FT:
             limits.append(SpeedChange(0.0, SPEED_LIMIT_KT))
@@ -180,7 +153,7 @@ class _Flyer:
 
     def _pace(self, at_nm: Sequence[float], altitude_ft: Line, nm: float, cas_kt: float) -> float:
         feet = altitude_ft.at(nm)
-        ground_kt = cas_kt * (1 + _TAS_GAIN_PER_FT * feet)
+        ground_kt = cas_kt * (1 + TAS_GAIN_PER_FT * feet)
         if not self._air.is_calm:
             segment = min(sum(corner_nm < nm for corner_nm in at_nm[1:]), len(self._courses) - 1)
             course_deg = math.degrees(self._courses[segment])
@@ -208,34 +181,19 @@ class _Flyer:
         gain_kt = standard_kt[1:] - standard_kt[:-1]
         steps = _Steps(seconds, middle_kt, middle_ft, drop_ft, gain_kt, length_nm - _middles(nm))
 
+        hold = plan.laps and Hold(turns[plan.laps.first].abeam_nm, turns[plan.laps.last].abeam_nm)
         fix_nm = None if plan.fix is None else turns[plan.fix].abeam_nm
-        hold, node = None, 0
-        if plan.hold_until_s is not None:
-            node = int(np.argmin(abs(nm - (fix_nm or 0.0))))
-            hold = Hold(nm.item(node) + HOLD_NM, max(0.0, plan.hold_until_s - time_s.item(node)))
-            twice = np.insert(np.arange(len(nm)), node, node)
-            nm, xy, time_s, feet, cas_kt = (
-                nm[twice],
-                xy[twice],
-                time_s[twice],
-                feet[twice],
-                cas_kt[twice],
-            )
-            nm[node + 1] = hold.nm
-            time_s[node + 1 :] += hold.length_s
-            fix_nm = None if fix_nm is None else hold.nm
+        rejoin_nm = turns[plan.missed.last].abeam_nm if plan.missed else 0.0
 
         def burn() -> Floats:
             kg = self._fuel_kg(steps, abs(self._xy[-1] - self._xy[-2]))
-            if hold:
-                level = level_flight(self._aircraft, round(cas_kt[node]), round(feet[node]))
-                kg = np.insert(kg, node, hold.length_s * level.fuel_kg_s)
             return np.cumsum(np.append(self._start.fuel_kg, kg))
 
         return Trajectory(
             self._chart,
             plan.corners,
             tuple(turns),
+            cmath.rect(1, self._courses[0] if self._track is None else self._track),
             *(nm, xy, time_s, feet, cas_kt),
             burn=cache(burn),
             changes_nm=changes,
@@ -243,6 +201,7 @@ class _Flyer:
             fastest_start_kt=profiles.fastest_start_kt,
             hold=hold,
             fix_nm=fix_nm,
+            route_nm=max(fix_nm or 0.0, hold.end_nm if hold else 0.0, rejoin_nm),
             merge_nm=None if plan.merge is None else turns[plan.merge].abeam_nm,
             turn_nm=turns[plan.turn].abeam_nm,
         )

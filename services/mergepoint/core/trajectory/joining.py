@@ -2,15 +2,14 @@
 clearance direct to a fix, or when it is seen off its path."""
 
 import math
-from datetime import datetime, timedelta
+from datetime import timedelta
 from itertools import accumulate, pairwise
 
 from mergepoint.core import geo
 from mergepoint.core.airport.route import Route, RoutePoint
-from mergepoint.core.messages.advisory import Stage, Whereabouts
+from mergepoint.core.messages.advisory import Coordinates, MissedApproachAhead, Stage, Whereabouts
 from mergepoint.core.performance.envelope import level_flight
 from mergepoint.core.trajectory.flight import Flight
-from mergepoint.core.trajectory.fly import FlightPlan, Start, fly
 from mergepoint.core.trajectory.legs import turn_options
 from mergepoint.core.trajectory.origins import LEAST_ROOM_NM, TooLateError, whereabouts
 
@@ -18,13 +17,13 @@ _EASY_CORNER_DEG, _NM_PER_SHARPER_DEG = 90.0, 0.25
 _NM_PER_DEG_TURNED = 0.03
 _OFF_ROUTE_WEIGHT = 1.3
 """A mile off the route counts for more than one on it, so that a flight joins early."""
-_FINAL_FIX_NM = 5.0
+_FINAL_FIX_NM = 20.0
 """What it costs to join at the final fix itself, where there is no room to settle."""
-_AIMED_DEG = 4.0
+_AIMED_DEG, _AIMED_NM = 1.5, 1.5
+"""A flight is making for a point if its track passes within this angle and distance of it."""
 _ON_LEG_NM, _ON_LEG_FT, _ON_FINAL_NM = 1.0, 500.0, 1.0
 # Without a published one, a missed approach is a climb straight ahead and a turn to one side.
 _UPWIND_NM, _CROSSWIND_NM, _MISSED_APPROACH_KT = 3.0, 6.0, 180.0
-_CLIMB_TO_LEVEL_FUEL = 2.0
 
 
 def direct_to(route: Route, here: Whereabouts, name: str) -> Whereabouts | None:
@@ -35,7 +34,10 @@ def direct_to(route: Route, here: Whereabouts, name: str) -> Whereabouts | None:
     )
     for stage, points in stages:
         if any(point.name == name for point in points):
-            return here.model_copy(update={"stage": stage, "next_fix": name, "turn_index": 0})
+            fields = {"stage": stage, "next_fix": name, "turn_index": 0}
+            return here.model_copy(
+                update=fields | {"on_route": here.on_route and name == here.next_fix}
+            )
     return None
 
 
@@ -47,14 +49,23 @@ def onto(route: Route, here: Whereabouts) -> Whereabouts:
         index = here.turn_index
         if index < len(route.leg) and route.turn_point_name(index) == here.next_fix:
             return here
-    joined = direct_to(route, here, here.next_fix) or direct_to(
-        route, here, _best_join(route, here)
-    )
+    joined = direct_to(route, here, here.next_fix) or direct_to(route, here, best_join(route, here))
     assert joined is not None
     return joined
 
 
-def _best_join(route: Route, here: Whereabouts) -> str:
+def best_join(route: Route, here: Whereabouts) -> str:
+    """From the end of a missed approach or from a holding fix, if it has one to fly first."""
+    if here.missed_approach:
+        *_, before, end = here, *here.missed_approach.corners
+        there = {
+            "track_deg": geo.bearing_deg(before, end),
+            "altitude_ft": here.missed_approach.altitude_ft,
+        }
+        here = here.model_copy(update=there | end.model_dump())
+    elif here.hold:
+        there = {"latitude": here.hold.latitude, "longitude": here.hold.longitude}
+        here = here.model_copy(update=there | {"track_deg": here.hold.inbound_course_deg})
     points = route.points[1:]
     lengths_nm = [geo.distance_nm(a, b) for a, b in pairwise(points)]
     to_go_nm = list(accumulate(reversed(lengths_nm)))[::-1]
@@ -70,7 +81,8 @@ def _best_join(route: Route, here: Whereabouts) -> str:
             + to_go_nm[k]
             + _NM_PER_SHARPER_DEG * max(0.0, corner_deg - _EASY_CORNER_DEG)
             + _NM_PER_DEG_TURNED * turned_deg
-            + _FINAL_FIX_NM * (k == len(points) - 2)
+            + _FINAL_FIX_NM * (k == len(points) - 2) * min(1.0, corner_deg / 30)
+            + _FINAL_FIX_NM * (direct_nm < LEAST_ROOM_NM and turned_deg > 45)
         )
 
     # A flight that is still above its merge fix, and beyond it, keeps to the procedure from there.
@@ -100,7 +112,9 @@ def _aims_at(here: Whereabouts, point: RoutePoint, within_deg: float) -> bool:
     course_deg, nm = geo.bearing_and_distance(here, point)
     if here.track_deg is None or nm < LEAST_ROOM_NM:
         return False
-    return abs(geo.turn_deg(here.track_deg, course_deg)) < within_deg
+    return abs(geo.turn_deg(here.track_deg, course_deg)) < within_deg + min(
+        5.0, math.degrees(_AIMED_NM / nm)
+    )
 
 
 def _on_leg(flight: Flight, here: Whereabouts) -> Whereabouts | None:
@@ -127,26 +141,31 @@ def _on_leg(flight: Flight, here: Whereabouts) -> Whereabouts | None:
     return there.model_copy(update=on_leg)
 
 
-def after_go_around(flight: Flight, time: datetime, fuel_kg: float) -> Whereabouts:
-    """At the end of the missed approach, on its way back to the route."""
-    airport, aircraft = flight.airport, flight.airframe.aircraft
-    runway = airport.runway(flight.route.runway)
+def going_around(flight: Flight, here: Whereabouts, *, told: bool) -> Whereabouts:
+    """From `here` on final, by the missed approach, and back to the route.
+
+    `told` is for a flight that goes around because its advisory says so.
+    """
     places, feet, cas_kt = _missed_approach(flight)
-    cas_kt = min(cas_kt, flight.nominal_cas_kt)
-    corners = tuple(RoutePoint("", p.latitude, p.longitude) for p in (runway, *places))
-    plan = FlightPlan(corners, cas_kt, 3.0, cas_kt, 3.0, lands=False)
-    start = Start(0.0, feet, aircraft.approach_cas_kt, runway.course_deg)
-    path = fly(aircraft, flight.air, airport.chart, start, plan)
-    flow_kg_s = _CLIMB_TO_LEVEL_FUEL * level_flight(aircraft, cas_kt, feet).fuel_kg_s
-    end = whereabouts(
-        corners[-1],
-        time + timedelta(seconds=path.landing_s),
-        altitude_ft=feet,
-        cas_kt=path.cas_kt.item(-1),
-        track_deg=path.track_deg_at(path.length_nm),
-        fuel_kg=fuel_kg + flow_kg_s * path.landing_s,
+    final_fix, threshold = flight.route.points[-2:]
+    # One that is still far out flies to the runway first, and does not cut across the field.
+    ahead = [
+        p
+        for p in (final_fix, threshold)
+        if geo.along_and_across_nm(p, places[0], here)[0] < -LEAST_ROOM_NM
+    ]
+    corners = (
+        Coordinates(latitude=round(p.latitude, 6), longitude=round(p.longitude, 6))
+        for p in (*ahead, *places)
     )
-    return onto(flight.route, end)
+    cas_kt = 10 * math.floor(min(cas_kt, flight.nominal_cas_kt) / 10)
+    missed = MissedApproachAhead(
+        corners=tuple(corners), altitude_ft=feet, cas_kt=cas_kt, begins=told
+    )
+    return onto(
+        flight.route,
+        here.model_copy(update={"missed_approach": missed, "next_fix": "", "stage": "approach"}),
+    )
 
 
 def _missed_approach(flight: Flight) -> tuple[list[geo.Located], float, float]:
@@ -165,4 +184,8 @@ def _missed_approach(flight: Flight) -> tuple[list[geo.Located], float, float]:
     right = next((nm for nm in sides_nm if abs(nm) > _ON_FINAL_NM), 1.0) > 0
     upwind = geo.travel(threshold, runway.course_deg, _UPWIND_NM)
     downwind = geo.travel(upwind, runway.course_deg + (90 if right else -90), _CROSSWIND_NM)
-    return [upwind, downwind], min(rejoin.max_ft, flight.top_ft), _MISSED_APPROACH_KT
+    return (
+        [upwind, downwind],
+        min(1000 * math.ceil(rejoin.max_ft / 1000), flight.top_ft),
+        _MISSED_APPROACH_KT,
+    )

@@ -9,7 +9,8 @@ from mergepoint.core.performance.air import Air
 from mergepoint.core.performance.envelope import level_flight
 from mergepoint.core.performance.fleet import identify
 from mergepoint.core.trajectory.flight import Flight
-from mergepoint.core.trajectory.fly import FlightPlan, Start, fly
+from mergepoint.core.trajectory.flight_plan import FlightPlan, Start
+from mergepoint.core.trajectory.fly import fly
 from mergepoint.core.trajectory.trajectory import Trajectory
 
 _RUN_IN_NM = 12.0
@@ -27,7 +28,8 @@ def turn_options(flight: Flight) -> TurnOptions:
     if not flight.route.leg:
         return TurnOptions((0,), (0.0,))
     cas_kt, feet = _on_leg(flight)
-    return _turn_options(flight.route, flight.airport.chart, cas_kt, feet, flight.air)
+    air = flight.air._replace(speed_error_kt=0.0)
+    return _turn_options(flight.route, flight.airport.chart, cas_kt, feet, air)
 
 
 def leg_fuel_kg_s(flight: Flight) -> float:

@@ -4,10 +4,10 @@ from datetime import UTC, datetime, timedelta
 
 from mergepoint.core import geo
 from mergepoint.core.errors import MergepointError
-from mergepoint.core.messages.advisory import Stage, Whereabouts
+from mergepoint.core.messages.advisory import Holding, Stage, Whereabouts
 from mergepoint.core.trajectory.flight import Flight
 from mergepoint.core.trajectory.legs import turn_options
-from mergepoint.core.trajectory.trajectory import HOLD_NM, Trajectory
+from mergepoint.core.trajectory.trajectory import Trajectory
 
 LEAST_ROOM_NM = 2.0
 """Nearer to the final fix than this, a flight is established, and is left alone."""
@@ -21,28 +21,68 @@ class TooLateError(MergepointError):
         super().__init__("it is established on final before an instruction could apply")
 
 
-def origin_on(flight: Flight, path: Trajectory, time: datetime) -> Whereabouts:
-    """The first point at or after `time` where the path can be changed."""
+def origin_on(
+    flight: Flight,
+    path: Trajectory,
+    time: datetime,
+    began: Whereabouts | None = None,
+    hold: Holding | None = None,
+) -> Whereabouts:
+    """The first point at or after `time` where the path can be changed.
+
+    `began` and `hold` are the path's own origin and hold.
+    """
     time_s = max(time.timestamp(), path.time_s.item(0))
-    holding, nm = path.is_holding(time_s), path.nm_at(time_s)
+    nm, hold = path.nm_at(time_s), hold or (began.hold if began else None)
+    if hold and path.is_holding(nm):
+        return _in_hold(flight, path, nm, hold)
     stage, next_fix = making_for(flight, path, nm)
     turn_index = 0
     if stage == "leg":
         turn_index, turn_nm = _next_turn_point(flight, path, nm)
         nm, next_fix = max(nm, turn_nm), flight.route.turn_point_name(turn_index)
-        time_s = time_s if holding else max(time_s, path.time_at(nm))
+    missed = began.missed_approach if began else None
+    if missed:
+        turns = zip(missed.corners, path.turns[1:], strict=False)
+        left = tuple(corner for corner, turn in turns if turn.start_nm > nm)
+        missed = missed.model_copy(update={"corners": left, "begins": False}) if left else None
     final_fix, threshold = flight.route.points[-2:]
-    established = next_fix == final_fix.name and not holding
+    established = next_fix == final_fix.name and not missed and nm >= path.route_nm
     established &= geo.distance_nm(path.place_at(nm), final_fix) < LEAST_ROOM_NM
     if established or next_fix == threshold.name:
         raise TooLateError
-    here = state_on(path, nm, time_s, stage, next_fix)
-    return here.model_copy(update={"holding": holding, "turn_index": turn_index})
+    here = state_on(path, nm, max(time_s, path.time_at(nm)), stage, next_fix)
+    fields = {"turn_index": turn_index, "missed_approach": missed}
+    return here.model_copy(
+        update=fields | {"on_route": _steers_for(path, nm) == next_fix or stage == "leg"}
+    )
+
+
+def _steers_for(path: Trajectory, nm: float) -> str:
+    """The name of the next corner, which one of a dog-leg or a hold lacks."""
+    return next((c.name for c, turn in path.steered[1:] if turn.start_nm >= nm - _AT_NM), "")
+
+
+def _in_hold(flight: Flight, path: Trajectory, nm: float, hold: Holding) -> Whereabouts:
+    """The turn from the fix to the outbound leg is flown to its end first."""
+    corner, turn = next((c, t) for c, t in path.steered[1:] if t.start_nm >= nm)
+    outbound = geo.distance_nm(corner, hold) > _AT_NM
+    if outbound and (turning := path.turn_at(nm, 1e-9)):
+        nm = min(turning.end_nm, turn.start_nm)
+    feet = path.at(path.altitude_ft, nm)
+    levels_ft = (hold.altitude_ft, *(step.altitude_ft for step in hold.steps))
+    level_ft = max((ft for ft in levels_ft if ft <= feet + 1), default=hold.altitude_ft)
+    pattern = hold.model_copy(
+        update={"altitude_ft": level_ft, "steps": (), "laps": 0, "turn_back": None, "start": None}
+    )
+    assert path.hold is not None
+    here = state_on(path, nm, path.time_at(nm), *making_for(flight, path, path.hold.end_nm))
+    return here.model_copy(update={"holding": True, "hold": pattern, "outbound": outbound})
 
 
 def making_for(flight: Flight, path: Trajectory, nm: float) -> tuple[Stage, str]:
     """Its stage at `nm`, and the first named point at which it has not begun to turn."""
-    route, nm = flight.route, nm - 2 * HOLD_NM
+    route, nm = flight.route, nm - 1e-6
     if path.fix_nm is not None and nm <= path.fix_nm:
         return "inbound", route.fix.name
     ahead = (c.name for c, turn in path.steered if c.name and turn.start_nm >= nm)

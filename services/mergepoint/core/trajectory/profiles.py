@@ -107,6 +107,8 @@ def _dive(start_nm: float, feet: float, limits: Iterable[tuple[float, float]]) -
 class SpeedChange(NamedTuple):
     nm: float
     cas_kt: float
+    until_nm: float = math.inf
+    """Where a limit is lifted."""
 
 
 Pace = Callable[[float, float], float]
@@ -122,16 +124,19 @@ def speeds_squared(
     holds from there on. Also gives the fastest start that would meet every limit.
     """
     line = Line([0.0], [start_kt**2])
-    for nm, cas_kt in advised:
+    for nm, cas_kt, _ in advised:
         squared = line.at(nm)
         if abs(change := cas_kt**2 - squared) > 1e-6:
             kept = bisect_right(line.nm, nm - 1e-9)
             end_nm = nm + abs(change) / pace(nm, (cas_kt + math.sqrt(squared)) / 2)
             line = Line([*line.nm[:kept], nm, end_nm], [*line.values[:kept], squared, cas_kt**2])
-    for nm, cas_kt in sorted(limits):
+    for nm, cas_kt, until_nm in sorted(limits):
         if max(line.at(nm), line.values[-1]) > cas_kt**2:
             per_nm = pace(nm, (cas_kt + math.sqrt(line.at(nm))) / 2)
             limit = Line([-1.0, nm], [cas_kt**2 + per_nm * (nm + 1), cas_kt**2])
+            if until_nm < math.inf:
+                limit.add(until_nm, cas_kt**2)
+                limit.add(until_nm + 100, cas_kt**2 + 100 * pace(until_nm, cas_kt + 20))
             line = line.merged(limit, min)
     fastest_kt = math.sqrt(line.at(0.0))
     if fastest_kt < start_kt - 1e-6:

@@ -8,18 +8,17 @@ import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.airport.route import RoutePoint
+from mergepoint.core.performance.air import Air
 from mergepoint.core.trajectory.lateral import Turn
 from mergepoint.core.trajectory.profiles import Descent
+from mergepoint.core.trajectory.turns import Turning, turning_in
 from mergepoint.core.units import Floats, Vectors
-
-HOLD_NM = 1e-6
-"""A hold is given a hair's length, so that distance always rises with time."""
 
 
 class Hold(NamedTuple):
-    nm: float
-    """Where it ends."""
-    length_s: float
+    start_nm: float
+    end_nm: float
+    """These are where it first comes over the holding fix, and where it leaves it."""
 
 
 class Abeam(NamedTuple):
@@ -36,6 +35,7 @@ class Trajectory:
     """The first is where it starts."""
     turns: tuple[Turn, ...]
     """At each corner."""
+    start_direction: complex
     nm: Floats
     xy: Vectors
     time_s: Floats
@@ -51,6 +51,8 @@ class Trajectory:
     hold: Hold | None
     fix_nm: float | None
     """Where it leaves the entry fix, unless it begins beyond that."""
+    route_nm: float
+    """Where it takes its place on the route: after the entry fix, a hold or a missed approach."""
     merge_nm: float | None
     """Where it is abeam the merge fix, unless it begins beyond that or cuts past it."""
     turn_nm: float
@@ -99,6 +101,14 @@ class Trajectory:
         after_nm = max(nm + reach_nm, before_nm + 0.01)
         return self.chart.true_deg(self.xy_at(after_nm) - self.xy_at(before_nm), self.xy_at(nm))
 
+    def direction_into(self, nm: float) -> complex:
+        """Of its track just before a turn that begins at `nm`."""
+        return self.xy_at(nm) - self.xy_at(nm - 0.01) if nm > 0.01 else self.start_direction
+
+    def turning_at(self, air: Air, nm: float) -> Turning:
+        feet = self.at(self.altitude_ft, nm)
+        return turning_in(air, self.chart, self.xy_at(nm), self.at(self.cas_kt, nm), feet)
+
     def turn_at(self, nm: float, margin_nm: float = 0.0) -> Turn | None:
         near = (t for t in self.turns if t.start_nm - margin_nm < nm < t.end_nm + margin_nm)
         return next(near, None)
@@ -114,13 +124,8 @@ class Trajectory:
         best = int(np.argmin(off_nm + per_nm * abs(nm - near_nm)))
         return Abeam(nm.item(best), off_nm.item(best))
 
-    def is_holding(self, time_s: float) -> bool:
-        end_s = self.time_at(self.hold.nm) if self.hold else 0.0
-        return bool(self.hold and self.time_at(self.hold.nm - HOLD_NM) <= time_s <= end_s)
+    def is_holding(self, nm: float) -> bool:
+        return bool(self.hold and self.hold.start_nm <= nm < self.hold.end_nm)
 
-    def shifted(self, late_s: float, from_nm: float) -> "Trajectory":
-        """For a flight that was `late_s` late at `from_nm`. A hold ahead of it ends as cleared."""
-        shift_s = np.full(len(self.nm), late_s)
-        if self.hold and from_nm < self.hold.nm:
-            shift_s[self.nm >= self.hold.nm] = max(0.0, late_s - self.hold.length_s)
-        return replace(self, time_s=self.time_s + shift_s)
+    def shifted(self, late_s: float) -> "Trajectory":
+        return replace(self, time_s=self.time_s + late_s)

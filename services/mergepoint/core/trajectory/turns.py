@@ -3,6 +3,9 @@
 import cmath
 import math
 
+from mergepoint.core import geo
+from mergepoint.core.performance.air import Air
+from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.performance.envelope import turn_rate_rad_s
 
 _STRONGEST_WIND = 0.7
@@ -29,11 +32,19 @@ class Turning:
             return track
         return track - math.asin((self._wind * cmath.rect(1, -track)).imag / self._speed)
 
+    def velocity(self, heading: float) -> complex:
+        """Over the ground, in NM a second."""
+        return cmath.rect(self._speed, heading) + self._wind
+
+    def drift_nm(self, angle: float) -> complex:
+        """How far the wind carries it during a turn."""
+        return self._wind * abs(angle) / self._rate
+
     def moved(self, heading: float, angle: float) -> complex:
         """The way over the ground, in NM, of a turn through `angle` from `heading`."""
         swept = cmath.rect(1, heading + angle) - cmath.rect(1, heading)
         through_air = -1j * math.copysign(self.radius_nm, angle) * swept
-        return through_air + self._wind * abs(angle) / self._rate
+        return through_air + self.drift_nm(angle)
 
     def lead_nm(self, track: float, turn: float) -> float:
         """How far before a corner a turn must begin, to end on the line that leaves it."""
@@ -70,3 +81,11 @@ class Turning:
             if abs(error) < _ALIGNED:
                 break
         return angle if abs(error) < _NEARLY_ALIGNED or long_way else None
+
+
+def turning_in(
+    air: Air, chart: geo.Chart, xy: complex, cas_kt: float, altitude_ft: float
+) -> Turning:
+    east_kt, north_kt = air.wind_kt(altitude_ft)
+    wind_kt = complex(north_kt, east_kt) * cmath.rect(1, -chart.convergence_per_nm * xy.imag)
+    return Turning(air.true_kt(true_airspeed_kt(cas_kt, altitude_ft), altitude_ft).item(), wind_kt)

@@ -35,8 +35,8 @@ class Airplane:
         self._wanted_ft, self._ft_per_nm = state.altitude_ft, 0.0
 
     @property
-    def waypoints_left(self) -> int:
-        return len(self._route)
+    def roll_s(self) -> float:
+        return self._most_bank() / _ROLL_RATE / 2
 
     def fly_route(self, waypoints: Sequence[Waypoint]) -> None:
         self._route = deque(waypoints)
@@ -73,8 +73,10 @@ class Airplane:
         )
         north_nm, east_nm = nm_per_degree(before.latitude)
         east_deg = velocity.imag * seconds / 3600 / east_nm
-        # With its wings level it follows a great circle, on which the true heading creeps.
-        self._heading += turned + math.radians(east_deg) * math.sin(math.radians(before.latitude))
+        # Toward a waypoint it follows a great circle, on which the true heading creeps.
+        self._heading += turned + bool(self._route) * math.radians(east_deg) * math.sin(
+            math.radians(before.latitude)
+        )
         ground_kt, track = cmath.polar(cmath.rect(level_kt, self._heading) + self._wind)
         self.state = State(
             before.latitude + velocity.real * seconds / 3600 / north_nm,

@@ -25,6 +25,8 @@ class Noise:
     """The standard deviation of the error with which each flight holds its speeds."""
     ignoring: float = 0
     """The share of flights that fly the nominal profile whatever they are told."""
+    answer_s: tuple[float, float] | None = None
+    """The least and the most time from a clearance's `say_time` to the pilot's action."""
 
 
 class Atmosphere:

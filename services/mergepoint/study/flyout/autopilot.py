@@ -29,8 +29,8 @@ class Autopilot(Protocol):
     def state(self) -> State: ...
 
     @property
-    def waypoints_left(self) -> int:
-        """With the one that it is steering for. A waypoint is done when its turn begins."""
+    def roll_s(self) -> float:
+        """How much later a turn that is selected is than one that began at once."""
         ...
 
     def fly_route(self, waypoints: Sequence[Waypoint]) -> None:

@@ -11,14 +11,14 @@ import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.rules import MAY_PASS_BELOW, VERTICAL_FT
+from mergepoint.core.airport.rules import MAY_PASS_BELOW
 from mergepoint.study.flyout.flight import SimulatedFlight
 from mergepoint.study.flyout.pilot import Passing
 
 # A shortfall within these is the simulator's own step error, and finer than any radar.
 RESOLUTION_S, RESOLUTION_NM = 0.5, 0.02
 _LEVEL_KEEPING_FT = 50.0
-_WATCHED_NM = 6.0
+_WATCHED_NM, _ON_FINAL_NM = 6.0, 0.5
 _LEADERS_THAT_COUNT = 3
 
 Where = Literal["shared", "crossing"]
@@ -49,6 +49,8 @@ class Monitor:
     margins: list[Margin] = field(default_factory=list)
     closest_nm: dict[tuple[str, str, Where], float] = field(default_factory=dict)
     """Of pairs that came within 6 NM and 1,000 ft, once both had begun their advice."""
+    alerted: set[frozenset[str]] = field(default_factory=set)
+    """The pairs that the sequencer has said will lose separation."""
     _passed: dict[str, deque[_Passed]] = field(
         default_factory=lambda: defaultdict(lambda: deque(maxlen=_LEADERS_THAT_COUNT))
     )
@@ -78,8 +80,16 @@ class Monitor:
             nm = follower.flight.logbook.nm_at(now_s) - follower.flight.logbook.nm_at(then_s)
             self._note(leader, follower, nm - max(wake, rules.radar_nm), "NM")
 
+    def short_by_nm(self) -> dict[frozenset[str], float]:
+        """For each pair that was short anywhere, of a wake or the radar minimum: by how much."""
+        lacking = [(m.leader, m.follower, -m.spare) for m in self.margins if m.unit == "NM"]
+        if self.airport.separation.wake.unit == "nm":
+            radar_nm = self.airport.separation.radar_nm
+            lacking += [(a, b, radar_nm - nm) for (a, b, _), nm in self.closest_nm.items()]
+        return {frozenset(pair): nm for *pair, nm in sorted(lacking, key=lambda x: x[2]) if nm > 0}
+
     def scan(self, flying: Collection[SimulatedFlight]) -> None:
-        inside = [flight for flight in flying if flight.pilot.begun and flight.pilot.last_name]
+        inside = [flight for flight in flying if flight.pilot.begun]
         if len(inside) < 2:
             return
         north, east, feet = np.array([flight.aircraft.state[:3] for flight in inside]).T
@@ -87,33 +97,44 @@ class Monitor:
             math.radians(self.airport.latitude)
         )
         near = 60 * np.hypot(north - north[:, None], east - east[:, None]) < _WATCHED_NM
-        near &= abs(feet - feet[:, None]) < VERTICAL_FT - _LEVEL_KEEPING_FT
+        near &= abs(feet - feet[:, None]) < self.airport.separation.vertical_ft - _LEVEL_KEEPING_FT
         for i, j in np.argwhere(np.triu(near, 1)).tolist():
             a, b = inside[i], inside[j]
-            if a.plan.route.runway != b.plan.route.runway and all(
-                len(f.pilot.names_ahead) == 1 for f in (a, b)
-            ):
+            if a.plan.route.runway != b.plan.route.runway and all(map(_is_established, (a, b))):
                 continue  # On the finals of two runways, where the stagger is the only rule.
-            key = (a.entry.callsign, b.entry.callsign, _where(a, b))
+            key = (a.entry.key, b.entry.key, _where(a, b))
             nm = geo.distance_nm(a.aircraft.state, b.aircraft.state)
             self.closest_nm[key] = min(nm, self.closest_nm.get(key, math.inf))
 
     def _note(self, a: _Passed, b: _Passed, spare: float, unit: Literal["s", "NM"]) -> None:
-        callsigns = a.flight.entry.callsign, b.flight.entry.callsign
-        self.margins.append(Margin(b.passing.name, *callsigns, spare, unit))
+        ids = a.flight.entry.key, b.flight.entry.key
+        self.margins.append(Margin(b.passing.name, *ids, spare, unit))
 
 
 def _passes_clear(*pair: _Passed) -> bool:
     """A faster aircraft may pass a slow one that is 1,000 ft above or below it."""
     slower, faster = sorted(each.flight.plan.airframe.aircraft.descent_cas_kt for each in pair)
     apart_ft = abs(pair[0].passing.altitude_ft - pair[1].passing.altitude_ft)
-    return slower < MAY_PASS_BELOW * faster and apart_ft >= VERTICAL_FT - _LEVEL_KEEPING_FT
+    return (
+        slower < MAY_PASS_BELOW * faster
+        and apart_ft >= pair[0].flight.plan.airport.separation.vertical_ft - _LEVEL_KEEPING_FT
+    )
+
+
+def _is_established(flight: SimulatedFlight) -> bool:
+    final_fix, threshold = flight.plan.route.points[-2:]
+    state = flight.aircraft.state
+    off_deg = geo.turn_deg(geo.bearing_deg(final_fix, threshold), state.track_deg)
+    return (
+        abs(geo.along_and_across_nm(final_fix, threshold, state)[1]) < _ON_FINAL_NM
+        and abs(off_deg) < 45
+    )
 
 
 def _where(a: SimulatedFlight, b: SimulatedFlight) -> Where:
     """They share a route if one follows the other: on one segment, or across a point of both."""
     for leader, follower in ((a.pilot, b.pilot), (b.pilot, a.pilot)):
-        segment = (leader.last_name, leader.names_ahead[0])
+        segment = (leader.last_name, *leader.names_ahead[:1])
         if segment in pairwise([follower.last_name, *follower.names_ahead]):
             return "shared"
     return "crossing"

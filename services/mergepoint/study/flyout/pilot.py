@@ -1,21 +1,22 @@
-"""A pilot, who turns an advisory into selections on the autopilot.
-
-Each is made at a place. No advised time is used, except the time to leave a hold.
-"""
+"""A pilot, who follows the cues of the advisories that are heard. Each cue is a place, not a time."""
 
 import cmath
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
-from mergepoint.core import geo
-from mergepoint.core.messages.advisory import Advisory, PathPoint
-from mergepoint.study.flyout.autopilot import Autopilot, State, Waypoint, offset_nm
+from mergepoint.core.messages.advisory import Advisory, MissedApproachAhead
+from mergepoint.core.messages.clearance import Clearance
+from mergepoint.core.performance.envelope import CLIMB_FT_PER_NM
+from mergepoint.study.flyout.autopilot import Autopilot, Waypoint, offset_nm
+from mergepoint.study.flyout.cues import Briefing, Cue, Habits
 
-_NEAR_NM = 1.0
-_GIVE_UP_S = 30.0
-"""If the place where a revision begins does not come, it is followed this long after its time."""
+_ON_PATH_NM = 0.7
+_LOOK_AHEAD_S = 14.0
+_ALIGNED = math.cos(math.radians(70))
+_OVERDUE_S, _OVERDUE_SHARE = 60.0, 0.3
+"""A cue whose place never comes is acted on this much after it should have."""
 
 
 class Passing(NamedTuple):
@@ -24,129 +25,143 @@ class Passing(NamedTuple):
     altitude_ft: float
 
 
-class _Mark(NamedTuple):
-    """A point of the path, and what is selected there."""
+class Given(NamedTuple):
+    """A clearance that came to be said."""
 
-    point: PathPoint
-    corners_after: int
-    cas_kt: float
-    altitude_ft: float
-    ft_per_nm: float
+    clearance: Clearance
+    revision: int
+    time_s: float
+
+
+class _Part(NamedTuple):
+    """What is left to fly of one advisory."""
+
+    briefing: Briefing
+    cues: list[Cue]
 
 
 class Pilot:
-    def __init__(
-        self, aircraft: Autopilot, path: Sequence[PathPoint], speed_error_kt: float
-    ) -> None:
-        """`path` is what it flies until it is told otherwise."""
-        self._aircraft, self._speed_error_kt = aircraft, speed_error_kt
-        self._pending: deque[Advisory] = deque()
-        self._marks: deque[_Mark] = deque()
-        self._parked = False
-        self.begun = False
-        """True once it has passed the first point of its advice."""
+    def __init__(self, aircraft: Autopilot, habits: Habits, variation_deg: float) -> None:
+        self._aircraft, self._habits, self._variation_deg = aircraft, habits, variation_deg
+        self._parts: deque[_Part] = deque()
+        self._parked, self._due_s = False, math.inf
+        self.begun = self.has_landed = False
+        """It has begun once it has passed the first point of its advice."""
         self.last_name: str | None = None
-        self._follow(path, under_way=False)
+        self.given: list[Given] = []
 
     @property
     def names_ahead(self) -> list[str]:
-        return [mark.point.name for mark in self._marks if mark.point.name]
-
-    @property
-    def has_landed(self) -> bool:
-        return not self._marks
+        return [cue.name for part in self._parts for cue in part.cues if cue.name]
 
     def hear(self, advisory: Advisory) -> None:
+        briefing = Briefing(advisory, self._aircraft, self._habits, self._variation_deg)
         if advisory.origin is None:
-            self.expect(advisory.path)
-            return
-        while self._pending and self._pending[-1].applies_from >= advisory.applies_from:
-            self._pending.pop()
-        self._pending.append(advisory)
-
-    def expect(self, path: Sequence[PathPoint]) -> None:
-        """For a path that begins ahead."""
-        self._pending.clear()
-        self._follow(path, under_way=False)
+            self._parts.clear()
+            briefing.steer_from(-1.0)
+        else:
+            self._cut_at(advisory)
+        if not self._parts:
+            waits_s = 0.0 if self._parked else _OVERDUE_S / 3
+            self._due_s = (
+                advisory.applies_from.timestamp() + waits_s if advisory.origin else math.inf
+            )
+        self._parts.append(_Part(briefing, briefing.cues()))
 
     def park(self) -> None:
         """It circles: at its fix if it is on its way there, and else where it is."""
         self._parked = True
-        self._pending.clear()
+
+    def go_around(self, missed: MissedApproachAhead) -> None:
+        self._parts.clear()
+        self._aircraft.fly_route(
+            [Waypoint(c.latitude, c.longitude, fly_over=False) for c in missed.corners]
+        )
+        self._aircraft.select_speed(missed.cas_kt + self._habits.speed_error_kt)
+        self._aircraft.select_altitude(missed.altitude_ft, CLIMB_FT_PER_NM)
 
     def act(self, time_s: float, step_s: float) -> Iterator[Passing]:
         """Looks where it is, after each step. Gives the named points that it has just passed."""
-        state = self._aircraft.state
-        if self._pending and self._is_due(self._pending[0], state, time_s, step_s):
-            self._follow(self._pending.popleft().path, under_way=True)
         if self._parked and self.begun:
-            self._aircraft.fly_heading(state.track_deg + 60)
-            return
-        while self._marks and (ahead_s := self._ahead_s(self._marks[0], state)) < step_s / 2:
-            mark = self._marks.popleft()
-            self._select(mark)
-            self.begun = True
-            if mark.point.name:
-                self.last_name = mark.point.name
+            if self._parts and self._parts[0].cues[0].after_s > 0:
+                self._parts.popleft()
+                self._due_s = math.inf
+            if time_s < self._due_s:
+                self._aircraft.fly_heading(self._aircraft.state.track_deg + 60)
+                return
+            self._parked = False
+        while due := self._next_due(time_s, step_s):
+            part, cue, ahead_s = due
+            part.cues.remove(cue)
+            if cue.select:
+                cue.select()
+            if cue.clearance:
+                self.given.append(Given(cue.clearance, part.briefing.advisory.revision, time_s))
+            self.begun |= cue.late_s >= 0
+            if not part.cues:
+                self.has_landed = (
+                    cue.name is not None and cue.name.startswith("RW") and len(self._parts) == 1
+                )
+                self._parts.remove(part)
+            self._due_s = time_s + self._patience_s(part, cue)
+            if cue.name:
+                self.last_name = cue.name
                 yield Passing(
-                    mark.point.name, time_s + max(ahead_s, -2 * step_s), state.altitude_ft
+                    cue.name, time_s + max(ahead_s, -2 * step_s), self._aircraft.state.altitude_ft
                 )
 
-    def _is_due(self, advisory: Advisory, state: State, time_s: float, step_s: float) -> bool:
-        origin, late_s = advisory.origin, time_s - advisory.applies_from.timestamp()
-        assert origin is not None
-        ahead = _relative(state, origin)
-        if origin.holding or self._parked or abs(ahead.imag) > _NEAR_NM or late_s > _GIVE_UP_S:
-            return late_s > -step_s / 2
-        return late_s > -_GIVE_UP_S and 3600 * ahead.real / state.ground_kt < step_s / 2
+    def _patience_s(self, part: _Part, done: Cue) -> float:
+        if part.cues:
+            return _OVERDUE_S + (1 + _OVERDUE_SHARE) * max(0.0, part.cues[0].after_s - done.after_s)
+        return (
+            math.inf
+            if not self._parts
+            else max(
+                _OVERDUE_S,
+                self._parts[0].briefing.advisory.applies_from.timestamp()
+                - part.briefing.advisory.applies_from.timestamp()
+                - done.after_s
+                + 2 * _OVERDUE_S,
+            )
+        )
 
-    def _follow(self, path: Sequence[PathPoint], *, under_way: bool) -> None:
-        marks, self._parked = _marks(path), False
-        ahead = _relative(self._aircraft.state, path[0])
-        if under_way or (ahead.real < 0 and not path[0].name):
-            self._select(marks.popleft())
-            self.begun = True
-        self._marks = marks
-        corners = (mark.point for mark in marks if mark.point.corner)
-        self._aircraft.fly_route([Waypoint(p.latitude, p.longitude, p.fly_over) for p in corners])
+    def _next_due(self, time_s: float, step_s: float) -> tuple[_Part, Cue, float] | None:
+        """A cue may come before those just ahead of it, if the pilot is early for it."""
+        state = self._aircraft.state
+        flying, seen = cmath.rect(1, math.radians(state.track_deg)), dict[float, float]()
+        for part in list(self._parts)[:2]:
+            first_s = part.cues[0].after_s
+            for cue in part.cues:
+                is_first = part is self._parts[0] and cue is part.cues[0]
+                if cue.after_s > first_s + _LOOK_AHEAD_S:
+                    return None
+                if cue.after_s not in seen:
+                    ahead_nm = (offset_nm(state, cue.place) / cue.direction).real
+                    aligned = (flying / cue.direction).real > _ALIGNED
+                    seen[cue.after_s] = 3600 * ahead_nm / state.ground_kt if aligned else math.inf
+                ahead_s = seen[cue.after_s]
+                if is_first and time_s >= self._due_s:
+                    return part, cue, 0.0
+                near = is_first or ahead_s > -_LOOK_AHEAD_S
+                if near and ahead_s + cue.late_s < step_s / 2:
+                    return part, cue, ahead_s
+                if ahead_s > 3 * _LOOK_AHEAD_S and part is self._parts[0] and is_first:
+                    return None
+            seen.clear()
+        return None
 
-    def _select(self, mark: _Mark) -> None:
-        self._aircraft.select_speed(mark.cas_kt + self._speed_error_kt)
-        self._aircraft.select_altitude(mark.altitude_ft, mark.ft_per_nm)
-
-    def _ahead_s(self, mark: _Mark, state: State) -> float:
-        """How long it is until the mark is abeam. Where the path turns back, it is not that yet."""
-        left = self._aircraft.waypoints_left
-        if left > mark.corners_after + mark.point.corner:
-            return math.inf
-        ahead = _relative(state, mark.point)
-        still_turning = ahead.real < 0 and abs(ahead) > _NEAR_NM
-        if still_turning and left == mark.corners_after + mark.point.corner:
-            return math.inf
-        if left < mark.corners_after - 1:
-            return 0.0
-        return 3600 * ahead.real / state.ground_kt
-
-
-def _relative(state: State, place: geo.Located) -> complex:
-    """In NM, as ahead + to the right * 1j."""
-    return offset_nm(state, place) * cmath.rect(1, -math.radians(state.track_deg))
-
-
-def _marks(path: Sequence[PathPoint]) -> deque[_Mark]:
-    """At each point it selects the speed and the altitude at which the change under way ends."""
-    marks: deque[_Mark] = deque()
-    cas_kt, feet, corners, gradient = path[-1].cas_kt, path[-1].altitude_ft, 0, 0.0
-    for point, following in zip(path[::-1], [path[-1], *path[:0:-1]], strict=True):
-        if (following.cas_kt - point.cas_kt) * (cas_kt - following.cas_kt) <= 0:
-            cas_kt = following.cas_kt
-        if (following.altitude_ft - point.altitude_ft) * (feet - following.altitude_ft) <= 0:
-            feet = following.altitude_ft
-        # Over a very short step the rounding of the figures would swamp the gradient.
-        if (
-            nm := point.distance_nm - following.distance_nm
-        ) > 0.2 and following.altitude_ft != point.altitude_ft:
-            gradient = abs(following.altitude_ft - point.altitude_ft) / nm
-        marks.appendleft(_Mark(point, corners, cas_kt, feet, gradient))
-        corners += point.corner
-    return marks
+    def _cut_at(self, advisory: Advisory) -> None:
+        """Drops the cues that lie beyond the point where `advisory` takes over."""
+        assert advisory.origin is not None
+        while self._parts:
+            briefing, cues = self._parts[-1]
+            near_s = (advisory.applies_from - briefing.advisory.applies_from).total_seconds()
+            after_s, off_nm = briefing.moment_at(advisory.origin, near_s)
+            if off_nm > _ON_PATH_NM:
+                after_s = near_s
+            cues[:] = [cue for cue in cues if cue.after_s < after_s - 0.3]
+            if cues:
+                return
+            self._parts.pop()
+            if after_s > 0.3:
+                return

@@ -2,16 +2,20 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
+from itertools import pairwise
 
 import numpy as np
 
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.sequence import Slot
 from mergepoint.study.flyout.monitor import RESOLUTION_NM, Monitor
+from mergepoint.study.flyout.pilot import Given
 
-ON_TIME_S = 15
+ON_TIME_S, NOTABLY_SHORT_NM = 15, 0.1
+_WITHDRAWN_WITHIN_S = 60
+_AXES = (("speed",), ("heading", "direct", "hold"))
 
 
 @dataclass
@@ -24,6 +28,7 @@ class Record:
     changes_once_stable: int = 0
     landed_at: datetime | None = None
     fuel_kg: float = 0
+    given: list[Given] = field(default_factory=list)
 
     def take(self, advisory: Advisory) -> bool:
         """False for one that the bus has delivered before."""
@@ -32,6 +37,17 @@ class Record:
         self.changes_once_stable += bool(self.slot and self.slot.stability != "free")
         self.advisory = advisory
         return True
+
+    @property
+    def withdrawn(self) -> int:
+        """How many of its clearances a later revision took back within a minute."""
+        return sum(
+            second.revision > first.revision and second.time_s - first.time_s < _WITHDRAWN_WITHIN_S
+            for kinds in _AXES
+            for first, second in pairwise(
+                each for each in self.given if each.clearance.kind in kinds
+            )
+        )
 
     def see(self, slot: Slot) -> None:
         self.slot, self.frozen_time = slot, self.frozen_time or slot.frozen_time
@@ -49,6 +65,7 @@ def score(records: Sequence[Record], monitor: Monitor, alerts: Counter[str]) -> 
     fuel_error = [abs(r.fuel_kg / a.fuel_kg - 1) for r, a, _ in advised]
     slots = [r.slot for r in records if r.slot]
     radar_nm = monitor.airport.separation.radar_nm
+    short = {pair for pair, nm in monitor.short_by_nm().items() if nm > NOTABLY_SHORT_NM}
     figures: dict[str, object] = {
         "flights": len(records),
         "fuel_per_aircraft_kg": _mean([r.fuel_kg for r in records]),
@@ -58,9 +75,15 @@ def score(records: Sequence[Record], monitor: Monitor, alerts: Counter[str]) -> 
         "p95_error_against_advised_s": _rounded(np.percentile(late_s, 95) if late_s else None),
         "worst_fuel_error_percent": _rounded(100 * max(fuel_error, default=0)),
         "within_15_s_of_frozen_percent": _mean([100 * (s <= ON_TIME_S) for s in off_s]),
+        "within_10_s_of_frozen_percent": _mean([100 * (s <= 10) for s in off_s]),
         "p95_error_against_frozen_s": _rounded(np.percentile(off_s, 95) if off_s else None),
         "revisions_per_flight": _mean([a.revision - 1 for _, a, _ in advised]),
         "changes_once_stable_per_flight": _mean([r.changes_once_stable for r, _, _ in advised]),
+        "clearances_per_flight": _mean([len(r.given) for r, _, _ in advised]),
+        "clearances_withdrawn_within_a_minute": sum(r.withdrawn for r, _, _ in advised),
+        "landings_per_hour": _per_hour([r.landed_at for r in records if r.landed_at]),
+        "pairs_short_by_over_0_1_nm": len(short),
+        "of_those_not_alerted": len(short - monitor.alerted),
         "pairs_short_at_controlled_points": len({m[1:3] for m in monitor.margins if m.is_loss}),
     }
     for unit in ("s", "NM"):
@@ -73,6 +96,11 @@ def score(records: Sequence[Record], monitor: Monitor, alerts: Counter[str]) -> 
             nm < radar_nm - RESOLUTION_NM for nm in miles
         )
     return figures | {"alerts": dict(sorted(alerts.items()))}
+
+
+def _per_hour(times: Sequence[datetime]) -> float | None:
+    hours = (max(times) - min(times)).total_seconds() / 3600 if times else 0
+    return _rounded((len(times) - 1) / hours) if hours else None
 
 
 def _mean(values: Sequence[float]) -> float | None:

@@ -5,16 +5,21 @@ import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from typing import NamedTuple
 
+from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.engine.timeline import announced
 from mergepoint.core.engine.windows import window_end
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.advisory import Advisory
+from mergepoint.core.messages.commands import CloseRunway, Command
+from mergepoint.core.messages.control import Alert
 from mergepoint.core.messages.events import (
     End,
     Entry,
     Event,
+    GoAround,
     Landed,
     Progress,
     Start,
@@ -27,12 +32,23 @@ from mergepoint.core.messages.sequence import Sequence
 from mergepoint.study.flyout.airplane import Airplanes
 from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
 from mergepoint.study.flyout.autopilot import Fleet
+from mergepoint.study.flyout.cues import Habits
 from mergepoint.study.flyout.flight import SimulatedFlight
 from mergepoint.study.flyout.monitor import Monitor
 from mergepoint.study.flyout.score import Record
 
 _STEP_S, _STEPS_PER_SCAN = 1.0, 2
 _ESTIMATE_EVERY_S = 60
+_GO_AROUND_NM = 1.5
+
+
+class Upsets(NamedTuple):
+    """What goes wrong in a run."""
+
+    closure: tuple[float, float] | None = None
+    """The runways in use close with no warning: so many seconds into the run, and for how long."""
+    go_arounds: frozenset[int] = frozenset()
+    """The flights that go around once, by their place in the traffic, from 0."""
 
 
 @dataclass
@@ -43,6 +59,7 @@ class _Flying:
     error_s: float
     """Of its last entry estimate."""
     estimated_s: float
+    goes_around: bool
     reported_s: float = -math.inf
 
 
@@ -59,6 +76,7 @@ class Simulation:
         seed: int,
         report_s: float,
         fleet: Fleet | None = None,
+        upsets: Upsets | None = None,
     ) -> None:
         """`entries` are the truth, in the order that they are heard of, and may be endless.
 
@@ -69,7 +87,7 @@ class Simulation:
         self._entries = (announced(entry, airport, run_id) for entry in entries)
         self._air, self._noise, self._seed, self._report_s = air, noise, seed, report_s
         self._flying: dict[str, _Flying] = {}
-        self._fleet = fleet or Airplanes(air)
+        self._fleet, self._upsets, self._appeared = fleet or Airplanes(air), upsets or Upsets(), 0
 
     def cycles(self) -> Iterator[list[Event]]:
         """The events of each planning window. What is heard in between takes effect in the next."""
@@ -84,6 +102,8 @@ class Simulation:
             Start.model_validate(run | settings | {"observed_at": now}),
             Weather.model_validate(run | winds | {"observed_at": now}),
         ]
+        closure = self._upsets.closure
+        closes = now + timedelta(seconds=closure[0]) if closure else None
         while coming or self._flying:
             end = window_end(now, cycle_s)
             while coming and time_of(coming) < end:
@@ -92,6 +112,8 @@ class Simulation:
             events += self._fly(now.timestamp(), end.timestamp())
             events += [event for f in self._flying.values() for event in self._reports(f, end)]
             events.append(Tick.model_validate(run | {"observed_at": end}))
+            if closure and closes and now < closes <= end:
+                events += self._closing(end, closure[1])
             yield events
             events, now = [], end
         yield [End.model_validate(run | {"observed_at": now})]
@@ -101,6 +123,8 @@ class Simulation:
             if isinstance(output, Advisory) and (flying := self._flying.get(output.flight_id)):
                 if flying.record.take(output):
                     flying.flight.hear(output)
+            elif isinstance(output, Alert) and output.code == "separation":
+                self.monitor.alerted.add(frozenset(output.flight_ids))
             elif isinstance(output, Sequence):
                 for slot in output.slots:
                     if flying := self._flying.get(slot.flight_id):
@@ -112,17 +136,35 @@ class Simulation:
 
     def forget_past(self) -> None:
         """For a run without end, which nobody will score."""
-        for kept in (self.landed, self.monitor.margins, self.monitor.closest_nm):
+        for kept in (
+            self.landed,
+            self.monitor.margins,
+            self.monitor.closest_nm,
+            self.monitor.alerted,
+        ):
             kept.clear()
+
+    def _closing(self, now: datetime, duration_s: float) -> Iterator[Command]:
+        for runway in self.airport.runways_in_use:
+            action = CloseRunway(runway=runway.name, duration_s=duration_s)
+            run = {"airport": self.airport.icao, "run_id": self.run_id, "observed_at": now}
+            yield Command.model_validate(
+                run | {"command_id": f"close-{runway.name}", "action": action}
+            )
 
     def _appear(self, entry: Entry, now_s: float) -> Entry:
         draw, noise = random.Random(f"{self._seed} {entry.key}"), self._noise
         error_s, speed_error_kt = draw.gauss(0, noise.entry_s), draw.gauss(0, noise.speed_kt)
         complies = draw.random() >= noise.ignoring
-        given = (self.airport, self.model, entry, self._fleet, self._air, now_s, speed_error_kt)
+        answer_s = noise.answer_s
+        habits = Habits(speed_error_kt, lambda: draw.uniform(*answer_s) if answer_s else None)
+        given = (self.airport, self.model, entry, self._fleet, self._air, now_s, habits)
         flight = SimulatedFlight(*given, complies=complies)
+        goes_around, self._appeared = self._appeared in self._upsets.go_arounds, self._appeared + 1
         heard_s = time_of(entry).timestamp()
-        self._flying[entry.key] = _Flying(flight, Record(complies), draw, error_s, heard_s)
+        self._flying[entry.key] = _Flying(
+            flight, Record(complies), draw, error_s, heard_s, goes_around
+        )
         return entry.model_copy(update={"entry_time": entry.entry_time + _duration(error_s)})
 
     def _fly(self, start_s: float, end_s: float) -> Iterator[Landed]:
@@ -148,6 +190,7 @@ class Simulation:
         self._fleet.remove(flight.aircraft)
         record = self._flying.pop(flight.entry.key).record
         record.landed_at = datetime.fromtimestamp(round(time_s, 3), UTC)
+        record.given = flight.pilot.given
         record.fuel_kg = flight.fuel_kg(time_s)
         self.landed.append(record)
         if math.isfinite(self._report_s):
@@ -166,6 +209,12 @@ class Simulation:
             flying.estimated_s = now_s
             entry_time = entry.entry_time + _duration(flying.error_s)
             yield entry.model_copy(update={"entry_time": entry_time, "observed_at": now})
+        if flying.goes_around and len(flight.pilot.names_ahead) == 1:
+            threshold = flight.plan.route.points[-1]
+            if geo.distance_nm(flight.aircraft.state, threshold) < _GO_AROUND_NM:
+                flying.goes_around = False
+                flight.go_around(now_s)
+                yield GoAround.model_validate(self._about(flight, now))
         if now_s - flying.reported_s >= self._report_s and math.isfinite(self._report_s):
             flying.reported_s = now_s
             state = flight.aircraft.state

@@ -82,6 +82,7 @@ def _require_frozen_kept(before: RunState, after: RunState, named: str | None) -
         if alert not in before.alerts and alert.code in (
             "frozen_moved",
             "runway_blocked",
+            "go_around",
             "separation",
         ):
             others = [after.flights[key].entry.callsign for key in alert.flight_ids if key != named]

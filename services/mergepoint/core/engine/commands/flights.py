@@ -158,7 +158,11 @@ def _direct(state: RunState, flight: Tracked, fix: str) -> None:
     ahead = ahead[1:] if here.stage == "inbound" else ahead
     if fix not in ahead:
         raise RefusedError(f"{flight.entry.callsign} can go direct only to {', '.join(ahead)}")
-    resume = direct_to(physics.route, here.model_copy(update={"holding": False}), fix)
+    resume = direct_to(
+        physics.route,
+        here.model_copy(update={"holding": False, "hold": None, "outbound": False}),
+        fix,
+    )
     state.put(flight.loosened().changed(resume=resume, unplanned=True, cleared_direct=True))
     state.open_window(landing_time)
 

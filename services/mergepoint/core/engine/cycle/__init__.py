@@ -12,8 +12,10 @@ from mergepoint.core.engine.cycle.review import Review, report, review
 from mergepoint.core.engine.cycle.revise import revise
 from mergepoint.core.engine.cycle.selection import Opened, open_flights
 from mergepoint.core.engine.elapse import forget
+from mergepoint.core.engine.go_arounds import tell_to_go_around
 from mergepoint.core.engine.runways import closures
 from mergepoint.core.engine.state import Gone, RunState
+from mergepoint.core.engine.tracking.estimates import origin_of
 from mergepoint.core.engine.tracking.weather import apply_learnt_wind
 from mergepoint.core.engine.tracking.wind_error import air_in
 from mergepoint.core.messages.advisory import Advisory
@@ -52,6 +54,10 @@ def run_cycle(state: RunState, horizon: datetime, placing: Placing | None = None
             forget(state, key, Gone(time=time_of(flight.entry), landed=False))
 
     found = review(state, conditions)
+    if stranded := [key for key in found.blocked if _is_established(state, key)]:
+        for key in stranded:
+            tell_to_go_around(state, state.flights[key])
+        found = review(state, conditions)
     opened = open_flights(state, found, horizon, placing)
     if opened.too_late:
         for key in opened.too_late:
@@ -77,6 +83,14 @@ def run_cycle(state: RunState, horizon: datetime, placing: Placing | None = None
     state.alerts = tuple(alert for alert in state.alerts if still_due(state, alert))
     state.window_end = state.review_from = None
     return Cycle(outputs, outcome, failures)
+
+
+def _is_established(state: RunState, key: str) -> bool:
+    try:
+        origin_of(state, state.flights[key])
+    except TooLateError:
+        return True
+    return False
 
 
 def _plan(

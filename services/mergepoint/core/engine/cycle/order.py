@@ -33,6 +33,8 @@ class _Claim(NamedTuple):
     """When it would land undelayed."""
     runways: frozenset[str]
     is_new: bool
+    stack: str | None = None
+    """The fix that it is holding at."""
 
 
 def ordered(
@@ -40,7 +42,14 @@ def ordered(
 ) -> tuple[list[str], Floats]:
     """The flights in their present order with `newcomers` fitted in, and a `Problem`'s order_kg."""
     placed = {
-        a.flight_id: _Claim(flight, _place(e), e.undelayed_time, frozenset([a.runway]), False)
+        a.flight_id: _Claim(
+            flight,
+            _place(e),
+            e.undelayed_time,
+            frozenset([a.runway]),
+            False,
+            _stack(requests.get(a.flight_id)),
+        )
         for flight, a, e in state.slotted()
         if a.flight_id not in newcomers
     }
@@ -73,6 +82,8 @@ def _goes_first(other: _Claim, new: _Claim) -> bool:
 
 def _passing_kg(first: _Claim, second: _Claim, reorder_kg: float, *, starved: bool) -> float:
     """If `second` lands before `first`. A starved flight gives way to no more of its juniors."""
+    if first.stack and first.stack == second.stack:
+        return math.inf  # A stack is left from the bottom.
     if first.is_new or (second.is_new and jumps_queue(second.flight)):
         return 0.0
     if first.runways != second.runways and not (second.is_new and first.flight.frozen_time):
@@ -81,6 +92,11 @@ def _passing_kg(first: _Claim, second: _Claim, reorder_kg: float, *, starved: bo
     if firm or (starved and second.seniority > first.seniority):
         return math.inf
     return 0.0 if second.is_new else reorder_kg
+
+
+def _stack(request: Request | None) -> str | None:
+    origin = request.options[0].origin if request else None
+    return origin.hold.fix if origin and origin.hold else None
 
 
 def _place(estimate: Estimate) -> datetime:

@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from mergepoint.core.advice.compose import Past
 from mergepoint.core.engine.runways import open_to, out_of_use_from
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import origin_of
@@ -57,13 +58,20 @@ def _from_where_it_is(state: RunState, flight: Tracked) -> Request:
         return request_for(state.airport, model, entry, state.now, air, runways)
     # It stays at the level that it was advised for.
     as_advised = entry.model_copy(update={"altitude_ft": advisory.altitude_ft})
-    routed = flights_for(state.airport, model, as_advised, air)
-    if origin and origin.time < soon:  # It has waited there.
+    routed = flights_for(
+        state.airport, model, as_advised, air._replace(speed_error_kt=advisory.speed_error_kt)
+    )
+    if (
+        origin
+        and origin.time < soon
+        and not (origin.missed_approach and origin.missed_approach.begins)
+    ):
+        # It has waited there.
         wait_kg = (soon - origin.time).total_seconds() * routed[runways[0]].inbound.fuel_kg_s
         origin = origin.model_copy(update={"time": soon, "fuel_kg": origin.fuel_kg + wait_kg})
     options = (remainder(routed[r], origin and onto(routed[r].route, origin)) for r in runways)
     past = flight.estimate or advisory
-    return Request(entry, tuple(options), soon, past.fix_time, past.merge_time)
+    return Request(entry, tuple(options), soon, Past(past.fix_time, past.merge_time, advisory))
 
 
 def _terms(state: RunState, flight: Tracked, request: Request) -> Terms:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mergepoint.core.conditions import Conditions
-from mergepoint.core.engine.alerts import STANDING, raise_alert
+from mergepoint.core.engine.alerts import STANDING, is_alerted, raise_alert
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import expected
+from mergepoint.core.planning.conflicts import in_conflict, separation_alert
 from mergepoint.core.planning.gaps import landing_gap_s
 from mergepoint.core.planning.request import Expected
 from mergepoint.core.planning.spacing import asked_s, gaps_between, timed
@@ -26,6 +27,8 @@ class Review(NamedTuple):
     """Leaders and followers that lose separation."""
     tight: list[tuple[str, str]]
     """Those, and the ones that are closer than a controller has asked."""
+    conflicts: list[tuple[str, str]]
+    """The other pairs that come within the radar and the vertical minimum, in landing order."""
     blocked: list[str]
     """They land while their runway is closed or reserved."""
 
@@ -34,7 +37,7 @@ def review(state: RunState, conditions: Conditions) -> Review:
     slots = [slot for slot in state.slotted() if not slot[0].unplanned]
     flights = {slot[1].flight_id: expected(state, *slot) for slot in slots}
     if not flights:
-        return Review({}, [], [], [])
+        return Review({}, [], [], [], [])
     keys = list(flights)
     gaps = gaps_between(state.airport, conditions, list(flights.values()), state.now.timestamp())
     flying = np.array([flight.stability != "landed" for flight, _, _ in slots])
@@ -42,6 +45,10 @@ def review(state: RunState, conditions: Conditions) -> Review:
         [(keys[i], keys[j]) for i, j in np.argwhere(pairs & flying).tolist()]
         for pairs in (gaps.short, gaps.tight)
     )
+    pairs = (
+        (keys[i], keys[j]) for i, j in in_conflict(list(flights.values()), state.now.timestamp())
+    )
+    conflicts = [pair for pair in pairs if pair not in short]
     blocked = [
         key
         for key, (a, *_) in flights.items()
@@ -50,7 +57,7 @@ def review(state: RunState, conditions: Conditions) -> Review:
         and a.landing_time > state.now
         and min(a.landing_time - start, end - a.landing_time).total_seconds() > _EDGE_S
     ]
-    return Review(flights, short, tight, list(dict.fromkeys(blocked)))
+    return Review(flights, short, tight, conflicts, list(dict.fromkeys(blocked)))
 
 
 def _mean_gap_s(state: RunState, found: Review, runway: str) -> float:
@@ -69,15 +76,15 @@ def _mean_gap_s(state: RunState, found: Review, runway: str) -> float:
 
 def report(state: RunState, found: Review, conditions: Conditions) -> None:
     """Alerts what planning has not put right, and ends the alerts of what it has."""
-    due: set[tuple[str, ...]] = {("separation", *pair) for pair in found.short}
+    due: set[tuple[str, ...]] = {("separation", *pair) for pair in (*found.short, *found.conflicts)}
     due |= {("runway_blocked", key) for key in found.blocked}
     state.alerts = tuple(
         a for a in state.alerts if a.code not in STANDING or (a.code, *a.flight_ids) in due
     )
-    for pair in found.short:
-        leader, follower = (_callsign(state.flights[key]) for key in pair)
-        text = f"{follower} is too close behind {leader}, and no instruction can still part them."
-        raise_alert(state, "separation", pair, text)
+    for leader, follower in (*found.short, *found.conflicts):
+        if not is_alerted(state, "separation", (leader, follower)):
+            alert = separation_alert(found.expected[leader], found.expected[follower], state.now)
+            raise_alert(state, "separation", *alert)
     for key in found.blocked:
         runway = found.expected[key].advisory.runway
         text = f"{_callsign(state.flights[key])} will reach runway {runway} while it is closed."

@@ -55,7 +55,18 @@ def _says_the_same(flight: Tracked, new: Advisory) -> bool:
 
     def said(a: Advisory) -> tuple[object, ...]:
         turn = a.turn_point.index if a.turn_point else None
-        return a.model, a.typecode, a.wake_category, a.runway, a.cas_kt, a.fpa_deg, turn
+        ways = [each.turn_back for each in (a.dogleg, a.stretch_dogleg, a.hold) if each]
+        return (
+            a.model,
+            a.typecode,
+            a.wake_category,
+            a.runway,
+            a.cas_kt,
+            a.fpa_deg,
+            turn,
+            ways,
+            a.hold,
+        )
 
     drifts = (new.landing_time - estimate.landing_time, new.merge_time - estimate.merge_time)
     return (

@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from mergepoint.core.airport.streams import streams
+from mergepoint.core.engine.alerts import is_alerted
 from mergepoint.core.engine.cycle.order import Placing
 from mergepoint.core.engine.cycle.requests import RETIME_AFTER, jumps_queue, request_of
 from mergepoint.core.engine.cycle.review import Review
@@ -88,6 +89,9 @@ def _needs(
     """Among the flights that could go on as they are."""
     flights = state.flights
     troubled = [*found.blocked, *(key for key in found.expected if _is_adrift(state, flights[key]))]
+    # A conflict that planning could not resolve is not tried again and again.
+    fresh = [pair for pair in found.conflicts if not is_alerted(state, "separation", pair)]
+    troubled += (follower for _, follower in fresh)
     for leader, follower in found.tight:
         # The follower gives way, unless it is frozen and the leader is not.
         leader_yields = flights[follower].frozen_time and not flights[leader].frozen_time

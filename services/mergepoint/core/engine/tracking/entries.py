@@ -62,7 +62,7 @@ def admit(state: RunState, entry: Entry) -> None:
         state.put(flight.changed(unplanned=True, advisory=None, estimate=None, resume=None))
         state.open_window(estimate.landing_time)
     elif later := entry.entry_time - old.entry_time:
-        re_estimate(state, flight, estimate.late_s + later.total_seconds(), 0.0)
+        re_estimate(state, flight, estimate.late_s + later.total_seconds())
     else:
         state.put(flight)
 

@@ -11,12 +11,14 @@ from mergepoint.core.messages.advisory import Advisory, Whereabouts
 from mergepoint.core.planning.request import Expected, expected_of
 from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.flight import Flight, flight_of
-from mergepoint.core.trajectory.origins import origin_on
+from mergepoint.core.trajectory.origins import inbound_at, origin_on
 from mergepoint.core.trajectory.remainder import remainder
 from mergepoint.core.trajectory.trajectory import Trajectory
 
 _REVIEW_AFTER = timedelta(seconds=5)
 """Of drift. Less than that frees too little room to earn a change."""
+_STANDS_FOR = timedelta(seconds=66)
+"""A minute, and the time that an answer may be early by."""
 _HISTORY_AFTER = timedelta(seconds=30)
 """Once a point is this long past, news of the flight says nothing of when it was there."""
 
@@ -29,7 +31,29 @@ def origin_of(state: RunState, flight: Tracked) -> Whereabouts | None:
     """Where its path can next be changed; None before that begins. Raises `TooLateError`."""
     if not (flight.advisory and flight.is_under_way(state.soon)):
         return None
-    return origin_on(physics_of(state, flight.advisory), path_of(state, flight), state.soon)
+    advisory, path = flight.advisory, path_of(state, flight)
+    time = max(state.soon, _left_alone_until(state, flight))
+    return origin_on(physics_of(state, advisory), path, time, advisory.origin, advisory.hold)
+
+
+def _left_alone_until(state: RunState, flight: Tracked) -> datetime:
+    """Under voice, a speed or a turn that has been given stands for a minute."""
+    advisory, estimate = flight.advisory, flight.estimate
+    if (
+        not (advisory and estimate and state.airport.planning.by_voice)
+        or "emergency" in flight.flags
+    ):
+        return state.soon
+    late = timedelta(seconds=estimate.late_s)
+    times = [
+        c.time + late
+        for c in advisory.clearances
+        if c.kind in ("speed", "heading", "direct", "hold")
+    ]
+    until = state.soon
+    for time in times:  # One that is given in that minute stands for a minute too.
+        until = time + _STANDS_FOR if time <= until < time + _STANDS_FOR else until
+    return until
 
 
 def path_of(state: RunState, flight: Tracked, *, shifted: bool = True) -> Trajectory:
@@ -37,7 +61,7 @@ def path_of(state: RunState, flight: Tracked, *, shifted: bool = True) -> Trajec
     assert flight.advisory is not None
     path = expected_of(state.airport, flight.advisory, air_in(state)).path
     estimate = flight.estimate
-    return path.shifted(estimate.late_s, estimate.late_at_nm) if shifted and estimate else path
+    return path.shifted(estimate.late_s) if shifted and estimate else path
 
 
 def expected(state: RunState, flight: Tracked, advisory: Advisory, estimate: Estimate) -> Expected:
@@ -61,13 +85,13 @@ def estimate_of(state: RunState, advisory: Advisory) -> Estimate:
     )
 
 
-def re_estimate(state: RunState, flight: Tracked, late_s: float, at_nm: float) -> None:
-    """Puts the flight into the state, as `late_s` behind its trajectory at `at_nm` along it."""
+def re_estimate(state: RunState, flight: Tracked, late_s: float) -> None:
+    """Puts the flight into the state, as `late_s` behind its trajectory."""
     old, advisory = flight.estimate, flight.advisory
     assert old is not None
     assert advisory is not None
     unshifted = path_of(state, flight, shifted=False)
-    path = unshifted.shifted(late_s, at_nm)
+    path = unshifted.shifted(late_s)
 
     def time_at(nm: float | None, before: datetime | None = None) -> datetime:
         if before and (nm is None or before < state.now - _HISTORY_AFTER):
@@ -76,7 +100,6 @@ def re_estimate(state: RunState, flight: Tracked, late_s: float, at_nm: float) -
 
     new = Estimate(
         late_s=round(late_s, 3),
-        late_at_nm=at_nm,
         start_time=time_at(0.0),
         fix_time=time_at(path.fix_nm, old.fix_time),
         merge_time=time_at(path.merge_nm, old.merge_time),
@@ -102,15 +125,29 @@ def add_turns(state: RunState) -> None:
         physics, path = physics_of(state, advisory), path_of(state, flight, shifted=False)
         was = (advisory.performance_type, advisory.wake_category)
         wrong = was != (physics.airframe.aircraft.typecode, physics.category.as_leader)
-        late_s, nm = estimate.late_s, 0.0
+        late_s = estimate.late_s
         flown_s = (state.now - (estimate.landing_time - advisory.landing_time)).timestamp()
-        before_hold_ends = advisory.hold_until and state.now <= advisory.hold_until
-        if flown_s > advisory.applies_from.timestamp() and not before_hold_ends:
+        if advisory.hold_until and state.now <= advisory.hold_until:
+            flight = _still_to_hold(state, flight, advisory)
+            late_s = estimate.landing_time.timestamp() - path.landing_s
+        elif flown_s > advisory.applies_from.timestamp():
             times_s = [point.time.timestamp() for point in advisory.path]
             xy = np.interp(flown_s, times_s, [path.chart.xy(point) for point in advisory.path])
-            nm = path.abeam(path.chart.place(complex(xy)), path.nm_at(flown_s), per_nm=0.05).nm
+            nm = path.abeam(path.chart.place(complex(xy)), path.nm_at(flown_s), per_nm=0.02).nm
             late_s = state.now.timestamp() - path.time_at(nm)
-        re_estimate(state, flight.changed(unplanned=flight.unplanned or wrong), late_s, nm)
+        re_estimate(state, flight.changed(unplanned=flight.unplanned or wrong), late_s)
+
+
+def _still_to_hold(state: RunState, flight: Tracked, advisory: Advisory) -> Tracked:
+    """Format 1's holds took no room. It is given laps and a level, from where it waits."""
+    resume = flight.resume or advisory.origin
+    if flight.entry.entry_time < state.soon and (resume is None or resume.stage == "inbound"):
+        resume = inbound_at(physics_of(state, advisory), flight.entry.entry_time, state.soon)
+    if resume is None:
+        return flight.changed(
+            unplanned=True, advisory=advisory.model_copy(update={"hold_until": None})
+        )
+    return flight.changed(unplanned=True, resume=resume)
 
 
 def _undelayed_time(state: RunState, advisory: Advisory, entry_time: datetime) -> datetime:

@@ -4,9 +4,9 @@ from datetime import datetime, timedelta
 
 from mergepoint.core.engine.alerts import raise_alert
 from mergepoint.core.engine.elapse import firmed, forget
+from mergepoint.core.engine.go_arounds import gone_around
 from mergepoint.core.engine.refusals import RefusedError
 from mergepoint.core.engine.state import Gone, RunState, Tracked
-from mergepoint.core.engine.tracking.estimates import physics_of
 from mergepoint.core.engine.tracking.progress import NO_NEWS_S, take_report
 from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.events import (
@@ -19,7 +19,6 @@ from mergepoint.core.messages.events import (
     Progress,
     time_of,
 )
-from mergepoint.core.trajectory.joining import after_go_around
 
 _ONE_GO_AROUND = timedelta(minutes=3)
 """Two reports of a go-around within this time are of the same one."""
@@ -77,11 +76,7 @@ def _go_around(state: RunState, flight: Tracked, time: datetime) -> None:
     advisory, estimate, callsign = flight.advisory, flight.estimate, flight.entry.callsign
     if advisory is None or estimate is None or estimate.merge_time > time:
         raise RefusedError(f"{callsign} cannot go around: it is not on its approach")
-    physics = physics_of(state, advisory)
-    resume = after_go_around(physics, time, estimate.fuel_kg)
-    state.put(flight.loosened().flagged("went_around").changed(resume=resume, unplanned=True))
-    raise_alert(state, "go_around", (flight.entry.key,), f"{callsign} has gone around.")
-    state.open_window(estimate.landing_time, urgent=True)
+    gone_around(state, flight, time)
 
 
 def _land(state: RunState, flight: Tracked, time: datetime) -> None:

@@ -1,5 +1,6 @@
 """Compares where a flight is with where its advisory would have it."""
 
+import math
 from datetime import timedelta
 
 from mergepoint.core import geo
@@ -8,20 +9,21 @@ from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking import wind_error
 from mergepoint.core.engine.tracking.estimates import path_of, physics_of, re_estimate
 from mergepoint.core.engine.tracking.sightings import reckoned
+from mergepoint.core.engine.tracking.speed_error import learn_speed_error
 from mergepoint.core.messages.events import Progress
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.trajectory.joining import as_seen
 from mergepoint.core.trajectory.origins import TooLateError, making_for
 from mergepoint.core.trajectory.trajectory import Trajectory
 
-_OFF_PATH_NM, _OFF_PATH_FT, _HOLD_SIZE_NM = 1.5, 1000.0, 12.0
+_OFF_PATH_NM, _OFF_PATH_FT = 1.5, 1000.0
 _NEAR_START_NM = 15.0
 _OFF_PATH_REPORTS = 2
 """In a row, since one alone may be a wild value."""
 _TRUSTED_AGAIN_AFTER = timedelta(minutes=2)
 NO_NEWS_S = 1.0
 """A report this near to what is expected changes nothing."""
-_STEADY_NM, _STEADY_KT = 1.0, 8.0
+_STEADY_NM, _STEADY_KT = 0.8, 1.0
 """A ground speed says something of the wind only this far from a turn or a change of speed."""
 _NM_ACROSS_PER_NM_ALONG = 0.05
 """Where the path comes near itself, the part nearer to where the flight is expected wins."""
@@ -39,11 +41,6 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
         return  # It still flies the revision before.
     path, time_s = path_of(state, flight), report.observed_at.timestamp()
     expected_nm = path.nm_at(time_s)
-    if (
-        path.is_holding(time_s)
-        and geo.distance_nm(report, path.place_at(expected_nm)) < _HOLD_SIZE_NM
-    ):
-        return
     nm, off_nm = path.abeam(report, expected_nm, _NM_ACROSS_PER_NM_ALONG)
     on_path = off_nm < _OFF_PATH_NM
     if advisory.origin is None and (not on_path or nm == 0):
@@ -57,15 +54,17 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
     at_level = abs(report.altitude_ft - path.at(path.altitude_ft, nm)) <= _OFF_PATH_FT
     if "off_plan" in flight.flags and on_path:
         # Its levels and speeds are its own. A new instruction would say nothing new of its way.
-        if not (at_level and _explained_by_wind(state, report, path, nm, learn=False)):
+        if not (at_level and _unexplained_kt(state, flight, path, nm, learn=False) is not None):
             flight = flight.changed(off_plan_at=report.observed_at)
         _follow(state, flight, report, path, nm)
     elif not (on_path and at_level):
         _deviate(state, flight, earlier, path, "off its advised path")
-    elif not _explained_by_wind(state, report, path, nm, learn=state.airport.planning.learn_wind):
+    elif (faster_kt := _unexplained_kt(state, flight, path, nm, learn=True)) is None:
         _deviate(state, flight, earlier, path, "not at its advised speed")
     else:
         _follow(state, flight, report, path, nm)
+        if not math.isnan(faster_kt):
+            learn_speed_error(state, state.flights[flight.entry.key], faster_kt)
 
 
 def _approach_start(state: RunState, flight: Tracked, report: Progress, path: Trajectory) -> None:
@@ -79,7 +78,7 @@ def _approach_start(state: RunState, flight: Tracked, report: Progress, path: Tr
     if abs(later_s) > NO_NEWS_S:
         entry_time = flight.entry.entry_time + timedelta(seconds=later_s)
         flight = flight.changed(entry=flight.entry.model_copy(update={"entry_time": entry_time}))
-        re_estimate(state, flight, estimate.late_s + later_s, 0.0)
+        re_estimate(state, flight, estimate.late_s + later_s)
 
 
 def _follow(
@@ -92,7 +91,7 @@ def _follow(
     state.put(flight)
     if abs(time.timestamp() - path.time_at(nm)) > NO_NEWS_S and nm < path.length_nm:
         late_s = time.timestamp() - path_of(state, flight, shifted=False).time_at(nm)
-        re_estimate(state, flight, late_s, nm)
+        re_estimate(state, flight, late_s)
 
 
 def _deviate(
@@ -119,25 +118,36 @@ def _deviate(
         # It is on final, where all that is left is to expect it at the right time.
         nm = max(0.0, path.length_nm - geo.distance_nm(report, path.corners[-1]))
         late_s = report.observed_at.timestamp() - path_of(state, flight, shifted=False).time_at(nm)
-        re_estimate(state, flight, late_s, nm)
+        re_estimate(state, flight, late_s)
         return
     state.put(flight.loosened().changed(resume=resume, unplanned=True, off_path_reports=0))
     state.open_window(flight.landing_time)
 
 
-def _explained_by_wind(
-    state: RunState, report: Progress, path: Trajectory, nm: float, *, learn: bool
-) -> bool:
-    """False if no wind explains the ground speed: the flight is not at its advised speed."""
+def _unexplained_kt(
+    state: RunState, flight: Tracked, path: Trajectory, nm: float, *, learn: bool
+) -> float | None:
+    """How much faster it is than its advice and the wind make it, as a CAS.
+
+    It is NaN if the report cannot tell, and None if no wind and no pilot's error explains it.
+    """
+    report, advisory = flight.report, flight.advisory
     before_kt, after_kt = (path.at(path.cas_kt, nm + d) for d in (-_STEADY_NM, _STEADY_NM))
     steady = not path.turn_at(nm, _STEADY_NM) and abs(before_kt - after_kt) < _STEADY_KT
-    if report.groundspeed_kt is None or not steady:
-        return True
-    air, feet = wind_error.air_in(state), report.altitude_ft
+    if not (report and advisory and steady) or report.groundspeed_kt is None:
+        return math.nan
+    air, feet, cas_kt = (
+        physics_of(state, advisory).air,
+        report.altitude_ft,
+        path.at(path.cas_kt, nm),
+    )
     track_deg = path.track_deg_at(nm) if report.track_deg is None else report.track_deg
-    tas_kt = air.true_kt(true_airspeed_kt(path.at(path.cas_kt, nm), feet), feet)
+    tas_kt = air.true_kt(true_airspeed_kt(cas_kt, feet), feet)
     faster_kt = report.groundspeed_kt - air.ground_kt(tas_kt, feet, track_deg).item()
     learnt = wind_error.observe(state.wind_error, report.observed_at, feet, track_deg, faster_kt)
-    if learnt and learn:
+    if learnt is None:
+        return None
+    if learn and state.airport.planning.learn_wind:
         state.wind_error = learnt
-    return learnt is not None
+        faster_kt -= wind_error.not_yet_applied_kt(learnt, feet, track_deg)
+    return advisory.speed_error_kt + faster_kt * cas_kt / tas_kt.item()

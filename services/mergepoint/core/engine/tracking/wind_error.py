@@ -9,6 +9,7 @@ import numpy as np
 from mergepoint.core.engine.state import RunState, WindError
 from mergepoint.core.messages.events import Weather
 from mergepoint.core.performance.air import STILL, Air, air_of
+from mergepoint.core.units import Floats
 
 _LAYERS_FT = (0.0, 10_000.0, 25_000.0)
 _SIZE = 2 * len(_LAYERS_FT)
@@ -39,9 +40,7 @@ def observe(
         covariance = np.reshape(known.covariance, (_SIZE, _SIZE))
         room = (_FORECAST_ERROR_KT**2 - covariance.diagonal()).clip(0)
         covariance = covariance + np.diag(np.minimum(_DRIFT_KT_PER_HOUR**2 * hours, room))
-    shares = [np.interp(altitude_ft, _LAYERS_FT, layer) for layer in np.eye(len(_LAYERS_FT))]
-    track = math.radians(track_deg)
-    along = np.outer((math.sin(track), math.cos(track)), shares).ravel()
+    along = _along(altitude_ft, track_deg)
     surprise_kt = faster_kt - along @ (mean - applied)
     variance = along @ covariance @ along + _REPORT_ERROR_KT**2
     if surprise_kt**2 > _OUTLIER_SIGMAS**2 * variance:
@@ -53,6 +52,18 @@ def observe(
         covariance=(covariance - variance * np.outer(gain, gain)).round(4).ravel().tolist(),
         applied_kt=applied.tolist(),
     )
+
+
+def not_yet_applied_kt(known: WindError, altitude_ft: float, track_deg: float) -> float:
+    """The tailwind that has been learnt, beyond what is planned with."""
+    return float(_along(altitude_ft, track_deg) @ np.subtract(known.mean_kt, known.applied_kt))
+
+
+def _along(altitude_ft: float, track_deg: float) -> Floats:
+    """What each of the filter's figures adds to a ground speed."""
+    shares = [np.interp(altitude_ft, _LAYERS_FT, layer) for layer in np.eye(len(_LAYERS_FT))]
+    track = math.radians(track_deg)
+    return np.outer((math.sin(track), math.cos(track)), shares).ravel()
 
 
 def applied(known: WindError | None) -> WindError | None:

@@ -1,0 +1,198 @@
+"""What must be said for a flight to fly its trajectory, beyond its published route."""
+
+import math
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from itertools import pairwise
+
+import numpy as np
+
+from mergepoint.core.advice import phraseology
+from mergepoint.core.messages.advisory import Advisory, Dogleg
+from mergepoint.core.messages.clearance import Clearance, ClearanceKind
+from mergepoint.core.trajectory.flight import Flight
+from mergepoint.core.trajectory.racetracks import leg_nm
+from mergepoint.core.trajectory.trajectory import Trajectory
+from mergepoint.core.units import FT_PER_NM
+
+_HOLD_NOTICE_NM = 12.0
+_LEVEL_FT = 1.0
+
+
+def clearances(
+    a: Advisory, flight: Flight, path: Trajectory, told: Advisory | None
+) -> tuple[Clearance, ...]:
+    """What the flight has been `told` by the time that this advisory begins is not said again."""
+    script = _Script(a, flight, path, told)
+    said = (*script.lateral(), *script.hold(), *script.speed(), *script.descent())
+    return tuple(sorted(said, key=lambda clearance: clearance.time))
+
+
+class _Script:
+    def __init__(
+        self, a: Advisory, flight: Flight, path: Trajectory, told: Advisory | None
+    ) -> None:
+        self._advisory, self._flight, self._path = a, flight, path
+        self._told = told if a.origin else None
+
+    def lateral(self) -> Iterator[Clearance]:
+        a, path, origin = self._advisory, self._path, self._advisory.origin
+        missed = origin.missed_approach if origin else None
+        if missed and missed.begins:
+            words = f"go around, climb to {self._level(missed.altitude_ft)}"
+            yield self._say("go_around", 0.0, words, altitude_ft=missed.altitude_ft)
+        # From here it needs to be told where to go, unless a dog-leg or a hold does that.
+        free = len(missed.corners) if missed else 0
+        if (
+            origin
+            and not (origin.on_route or origin.hold)
+            and (name := path.corners[free + 1].name)
+        ):
+            yield self._direct(path.turns[free].start_nm, name)
+        for dogleg in filter(None, (a.dogleg, a.stretch_dogleg)):
+            yield from self._dogleg(dogleg)
+        if (point := a.turn_point) and len(self._flight.route.leg) > 1:
+            turn = next((t for t in path.turns if t.abeam_nm == path.turn_nm), None)
+            following = next((c.name for c, t in path.steered if t.abeam_nm > path.turn_nm), "")
+            if turn and following == point.direct_to:
+                yield self._direct(turn.start_nm, point.direct_to)
+
+    def _dogleg(self, dogleg: Dogleg) -> Iterator[Clearance]:
+        place = (dogleg.turn_back.latitude, dogleg.turn_back.longitude)
+        at = next(k for k, corner in enumerate(self._path.corners) if k and corner[1:3] == place)
+        out, back = self._path.turns[at - 1 : at + 1]
+        words = f"turn {dogleg.turn} heading {dogleg.heading_out_deg:03d}"
+        yield self._say(
+            "heading", out.start_nm, words, heading_deg=dogleg.heading_out_deg, turn=dogleg.turn
+        )
+        yield self._direct(back.start_nm, dogleg.rejoin_fix)
+
+    def _direct(self, nm: float, fix: str) -> Clearance:
+        return self._say("direct", nm, f"proceed direct {fix}", fix=fix)
+
+    def hold(self) -> Iterator[Clearance]:
+        a, path, hold = self._advisory, self._path, self._advisory.hold
+        if path.hold is None or a.hold_until is None:
+            return
+        if hold:
+            course_deg = (
+                round(hold.inbound_course_deg - self._flight.airport.magnetic_variation_deg) % 360
+                or 360
+            )
+            nm = self._hold_clearance_nm(hold.fix, path.hold.start_nm)
+            level = phraseology.change_of_level(
+                self._level(hold.altitude_ft), hold.altitude_ft - path.at(path.altitude_ft, nm)
+            )
+            cas_kt, miles = (
+                round(path.at(path.cas_kt, (path.hold.start_nm + path.hold.end_nm) / 2)),
+                round(leg_nm(hold), 1),
+            )
+            pattern = f"inbound {course_deg:03d}, {hold.turn} turns, {miles:g} mile legs"
+            words = f"hold at {hold.fix}, {level}, {pattern}"
+            if a.origin and a.origin.hold and a.origin.hold.fix == hold.fix:
+                words = f"continue holding, {level}, {miles:g} mile legs"
+            yield self._say(
+                "hold",
+                nm,
+                f"{words}, expected approach time {phraseology.minute(a.hold_until)}",
+                fix=hold.fix,
+                heading_deg=course_deg,
+                turn=hold.turn,
+                altitude_ft=hold.altitude_ft,
+                cas_kt=cas_kt,
+                leg_nm=miles,
+                expected_approach_time=a.hold_until,
+            )
+            for step in hold.steps:
+                yield self._descend(max(step.after_nm, nm), step.altitude_ft)
+        onward = next(
+            c.name for c, turn in path.steered if c.name and turn.abeam_nm > path.hold.end_nm + 1e-3
+        )
+        yield self._say(
+            "leave_hold", path.hold.end_nm, f"leave the hold, continue to {onward}", fix=onward
+        )
+
+    def _hold_clearance_nm(self, fix: str, hold_nm: float) -> float:
+        """Before it has to leave its level or its route, and in good time in any case."""
+        path, origin = self._path, self._advisory.origin
+        if origin and not (origin.on_route and any(corner.name == fix for corner in path.corners)):
+            return 0.0
+        steady = abs(path.altitude_ft - path.altitude_ft[0]) < _LEVEL_FT
+        return max(0.0, min(hold_nm - _HOLD_NOTICE_NM, path.nm.item(int(steady.argmin()) - 1)))
+
+    def speed(self) -> Iterator[Clearance]:
+        a, path, told = self._advisory, self._path, self._told
+        nm = path.route_nm if path.fix_nm is not None or path.hold else 0.0
+        present_kt = path.at(path.cas_kt, nm)
+        if path.hold or path.merge_nm is None:
+            needed = a.cas_kt < a.nominal_cas_kt or (
+                path.merge_nm is not None and a.cas_kt > present_kt + 1
+            )
+        else:
+            needed = not (told and self._has_said(told, "speed") and told.cas_kt == a.cas_kt)
+            needed &= (
+                not told
+                or a.cas_kt < a.nominal_cas_kt
+                or told.cas_kt < a.cas_kt
+                or not self._has_said(told, "speed")
+            )
+        if needed:
+            yield self._say("speed", nm, phraseology.speed(a.cas_kt, present_kt), cas_kt=a.cas_kt)
+
+    def descent(self) -> Iterator[Clearance]:
+        """The first descent, to the level at the merge fix. The route's windows give the rest."""
+        a, path, told = self._advisory, self._path, self._told
+        if path.merge_nm is None:
+            return
+        from_nm = path.hold.end_nm if path.hold else 0.0
+        top_ft, bottom_ft = (path.at(path.altitude_ft, nm) for nm in (from_nm, path.merge_nm))
+        said = (
+            told
+            and self._has_said(told, "descend")
+            and told.fpa_deg == a.fpa_deg
+            and told.merge_fix == a.merge_fix
+        )
+        if top_ft - bottom_ft > 100 and (path.hold or not said):
+            level = (path.nm >= from_nm) & (path.altitude_ft >= top_ft - _LEVEL_FT)
+            yield self._descend(
+                float(np.max(path.nm[level], initial=from_nm)), round(bottom_ft, -2)
+            )
+
+    def _has_said(self, told: Advisory, kind: ClearanceKind) -> bool:
+        """An advisory with an origin and no such clearance rests on one that was said before it."""
+        times = [clearance.time for clearance in told.clearances if clearance.kind == kind]
+        return times[-1] <= self._advisory.applies_from if times else told.origin is not None
+
+    def _descend(self, nm: float, altitude_ft: float) -> Clearance:
+        path = self._path
+        end_nm = next(
+            (b for _, b in pairwise((0.0, *path.changes_nm, path.length_nm)) if b > nm + 0.1),
+            nm + 0.1,
+        )
+        end_nm = min(end_nm, nm + 2)
+        drop_ft = path.at(path.altitude_ft, nm) - path.at(path.altitude_ft, end_nm)
+        digits = 1 if self._flight.airport.planning.by_voice else 2
+        fpa_deg = (
+            round(math.degrees(math.atan2(drop_ft, (end_nm - nm) * FT_PER_NM)), digits)
+            or self._advisory.fpa_deg
+        )
+        ground_kt = 3600 * (end_nm - nm) / (path.time_at(end_nm) - path.time_at(nm))
+        rate_fpm = int(round(ground_kt * FT_PER_NM / 60 * math.tan(math.radians(fpa_deg)), -2))
+        angle = f"{fpa_deg:g} degrees, {rate_fpm:,} feet per minute"
+        words = f"descend to {self._level(altitude_ft)} at {angle}"
+        return self._say(
+            "descend", nm, words, altitude_ft=altitude_ft, fpa_deg=fpa_deg, rate_fpm=rate_fpm
+        )
+
+    def _level(self, altitude_ft: float) -> str:
+        return phraseology.level_of(altitude_ft, self._flight.airport.transition_altitude_ft)
+
+    def _say(self, kind: ClearanceKind, nm: float, words: str, **values: object) -> Clearance:
+        a, place = self._advisory, self._path.place_at(nm)
+        time = datetime.fromtimestamp(round(self._path.time_at(nm), 3), UTC)
+        early = timedelta(seconds=self._flight.airport.planning.response_s)
+        head = {"kind": kind, "time": time, "say_time": max(time - early, a.issued_at)}
+        position = {"latitude": round(place.latitude, 5), "longitude": round(place.longitude, 5)}
+        return Clearance.model_validate(
+            head | position | values | {"text": f"{a.callsign}, {words}."}
+        )

@@ -1,0 +1,36 @@
+"""Tests that an advisory's clearances are those of its path, and under voice can be said."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mergepoint.core import geo
+from mergepoint.core.airport.airport import Airport
+from mergepoint.core.messages.advisory import Advisory
+
+_OFF_TRACK_NM = 0.1
+_ROUNDING_S = 0.1
+
+
+def clearance_faults(airport: Airport, a: Advisory) -> Iterator[str]:
+    after_s, latitude, longitude, *_ = np.array(a.track).T
+    for c in a.clearances:
+        at_s = (c.time - a.applies_from).total_seconds()
+        there = geo.Point(
+            *(
+                float(np.interp(at_s, after_s, x))
+                for x in (latitude, np.unwrap(longitude, period=360))
+            )
+        )
+        if at_s < -_ROUNDING_S or geo.distance_nm(c, there) > _OFF_TRACK_NM:
+            yield f"its {c.kind} clearance is not on its track"
+        if c.kind == "speed" and c.cas_kt != a.cas_kt:
+            yield f"it is told {c.cas_kt} kt, and planned at {a.cas_kt} kt"
+    headings = [c.heading_deg for c in a.clearances if c.kind == "heading"]
+    if headings != [dogleg.heading_out_deg for dogleg in (a.dogleg, a.stretch_dogleg) if dogleg]:
+        yield "its headings are not those of its dog-legs"
+    if airport.planning.by_voice:
+        if a.cas_kt % 10 or round(10 * a.fpa_deg, 6) % 1 or any(deg % 5 for deg in headings if deg):
+            yield "its speed, angle or heading is not in a step that can be said"
+        if a.dogleg and a.vector_s < airport.planning.shortest_vector_s - _ROUNDING_S:
+            yield f"a vector of {a.vector_s} s is too short to give"

@@ -1,0 +1,157 @@
+"""Finds where two flights come within the radar and the vertical minimum, wherever that is."""
+
+import math
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from functools import lru_cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from mergepoint.core import geo
+from mergepoint.core.messages.control import Conflict
+from mergepoint.core.planning.request import Expected
+from mergepoint.core.planning.spacing import Timed, timed
+from mergepoint.core.units import Flags, Floats, Vectors
+
+_STEP_S = 2.0
+_LONGEST_S = 3 * 3600
+_ON_CENTRELINE_NM, _FINAL_FROM_NM, _UPWIND_NM = 0.35, 35.0, 8.0
+_LEVEL_KEEPING_FT = 5.0
+_COMPASS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
+RESOLUTION_NM = 0.03
+"""Trajectories are sampled no finer than this."""
+
+
+class Motion:
+    """A flight's place at every tick of a clock that all flights share."""
+
+    def __init__(self, timed: Timed) -> None:
+        path, self.flight = timed.samples.path, timed.samples.flight
+        self.first = math.ceil((timed.clock_s + path.time_s.item(0)) / _STEP_S)
+        end_s = min(timed.landing_s, self.first * _STEP_S + _LONGEST_S)
+        own_s = np.arange(self.first, math.floor(end_s / _STEP_S) + 1) * _STEP_S - timed.clock_s
+        self.xy: Vectors = np.interp(own_s, path.time_s, path.xy)
+        self.altitude_ft: Floats = np.interp(own_s, path.time_s, path.altitude_ft)
+        self.end = self.first + len(own_s)
+        final_fix, threshold = (path.chart.xy(point) for point in self.flight.route.points[-2:])
+        course = (threshold - final_fix) / abs(threshold - final_fix)
+        along = (self.xy - threshold) / course
+        self.established: Flags = (abs(along.imag) < _ON_CENTRELINE_NM) & (
+            along.real > -_FINAL_FROM_NM
+        )
+        self.established &= (along.real < _UPWIND_NM) & (np.diff(along.real, prepend=-np.inf) > 0)
+        self.on_approach: Flags = own_s >= path.time_at(max(path.turn_nm, path.route_nm))
+
+
+motion = lru_cache(maxsize=512)(Motion)
+
+
+class Loss(NamedTuple):
+    """The ticks at which two flights are too near."""
+
+    time_s: Floats
+    horizontal_nm: Floats
+
+    def since(self, time_s: float) -> "Loss | None":
+        first = int(np.searchsorted(self.time_s, time_s))
+        return (
+            Loss(self.time_s[first:], self.horizontal_nm[first:])
+            if first < len(self.time_s)
+            else None
+        )
+
+
+def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -> Loss | None:
+    """With the radar minimum wider by `margin_nm`, and with `b` as if it were `later_s` later."""
+    shift = round(later_s / _STEP_S)
+    first, end = max(a.first, b.first + shift), min(a.end, b.end + shift)
+    if first >= end:
+        return None
+    ours, theirs = (
+        slice(first - a.first, end - a.first),
+        slice(first - b.first - shift, end - b.first - shift),
+    )
+    rules, apart_nm = a.flight.airport.separation, abs(a.xy[ours] - b.xy[theirs])
+    near = apart_nm < rules.radar_nm + margin_nm
+    if not near.any():
+        return None
+    near &= abs(a.altitude_ft[ours] - b.altitude_ft[theirs]) < rules.vertical_ft - _LEVEL_KEEPING_FT
+    if a.flight.route.runway != b.flight.route.runway:
+        near &= ~(a.established[ours] & b.established[theirs])
+    elif rules.wake.unit == "s":  # On one approach the table's seconds are the only rule.
+        near &= ~(a.on_approach[ours] & b.on_approach[theirs])
+    return Loss((first + np.flatnonzero(near)) * _STEP_S, apart_nm[near]) if near.any() else None
+
+
+@lru_cache(maxsize=4096)
+def expected_loss(a: Motion, b: Motion) -> Loss | None:
+    return loss_between(a, b, -RESOLUTION_NM)
+
+
+def in_conflict(flights: Sequence[Expected], from_s: float) -> list[tuple[int, int]]:
+    """The places in `flights` of each pair that is expected to lose separation from then on."""
+    motions = [motion(timed(flight)) for flight in flights]
+    return [
+        (i, j)
+        for (i, a), (j, b) in combinations(enumerate(motions), 2)
+        if b.first < a.end
+        and a.first < b.end
+        and (loss := expected_loss(a, b))
+        and loss.since(from_s)
+    ]
+
+
+class SeparationAlert(NamedTuple):
+    flight_ids: tuple[str, str]
+    text: str
+    conflict: Conflict
+
+
+def separation_alert(leader: Expected, follower: Expected, now: datetime) -> SeparationAlert:
+    a, b, airport = leader.advisory, follower.advisory, leader.flight.airport
+    conflict = _nearest(motion(timed(leader)), motion(timed(follower)), now.timestamp())
+    name, place = min(airport.places.items(), key=lambda each: geo.distance_nm(conflict, each[1]))
+    bearing_deg, nm = geo.bearing_and_distance(place, conflict)
+    where = (
+        f"at {name}" if nm < 1 else f"{nm:.0f} NM {_COMPASS[round(bearing_deg / 45) % 8]} of {name}"
+    )
+    text = (
+        f"{b.callsign} and {a.callsign} will be {conflict.horizontal_nm:.1f} NM and "
+        f"{conflict.vertical_ft:,.0f} ft apart at {conflict.time:%H:%M:%S}, {where}. "
+        "That is too close, and no instruction can still part them."
+    )
+    return SeparationAlert((a.flight_id, b.flight_id), text, conflict)
+
+
+def _nearest(a: Motion, b: Motion, from_s: float) -> Conflict:
+    """Where two flights come nearest within the vertical minimum, or else at all."""
+    loss = loss_between(a, b, 50.0)
+    loss = loss and (loss.since(from_s) or loss)
+    tick = (
+        round(loss.time_s[loss.horizontal_nm.argmin()] / _STEP_S) if loss else min(a.end, b.end) - 1
+    )
+    (ours, our_ft), (theirs, their_ft) = (
+        (m.xy.item(n), m.altitude_ft.item(n))
+        for m in (a, b)
+        for n in [min(max(tick - m.first, 0), len(m.xy) - 1)]
+    )
+    place = a.flight.airport.chart.place((ours + theirs) / 2)
+    return Conflict(
+        time=datetime.fromtimestamp(tick * _STEP_S, UTC),
+        latitude=round(place.latitude, 4),
+        longitude=round(place.longitude, 4),
+        altitude_ft=round((our_ft + their_ft) / 2, -2),
+        horizontal_nm=round(abs(ours - theirs), 1),
+        vertical_ft=round(abs(our_ft - their_ft), -2),
+    )
