@@ -13,6 +13,7 @@ from mergepoint.core.messages.commands import Action
 from mergepoint.core.messages.events import Progress
 from mergepoint.core.messages.plan import Outcome
 from mergepoint.core.messages.sequence import Sequence
+from mergepoint.display.lines import HoldLine, RouteLine, hold_line, route_lines, turn_points
 
 
 class RunSummary(Part):
@@ -42,15 +43,17 @@ class Layout(Part):
     airport: Airport
     turn_points: dict[str, tuple[Coordinates, ...]]
     """By leg, from its entry."""
+    routes: tuple[RouteLine, ...] = ()
+    holds: tuple[HoldLine, ...] = ()
 
     @classmethod
     def of(cls, airport: Airport) -> Self:
-        turn_points = {
-            leg.name: tuple(Coordinates(**point._asdict()) for point in merge.turn_points(leg))
-            for merge in airport.point_merges
-            for leg in merge.legs
-        }
-        return cls(airport=airport, turn_points=turn_points)
+        return cls(
+            airport=airport,
+            turn_points=turn_points(airport),
+            routes=route_lines(airport),
+            holds=tuple(hold_line(airport, hold) for hold in airport.holds),
+        )
 
 
 class Picture(Part):

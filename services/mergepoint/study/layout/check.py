@@ -2,53 +2,99 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, datetime
 from statistics import median
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.places import EntryFix
+from mergepoint.core.airport.procedures import Flow
+from mergepoint.core.airport.route import Route
+from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.events import Entry, Event
-from mergepoint.core.planning.batch import plan_all
 from mergepoint.core.track import Track
-from mergepoint.study.layout.routes import layouts_of, route_nm
+from mergepoint.core.trajectory.doglegs import undelayed
+from mergepoint.core.trajectory.remainder import Remainder
+from mergepoint.study.layout.crossings import crossings
+from mergepoint.study.layout.findings import (
+    Finding,
+    offset_final,
+    sharp_corners,
+    unmet_constraints,
+)
+from mergepoint.study.layout.routes import (
+    arrival,
+    closed_for,
+    layouts_of,
+    models_of,
+    routes_of,
+    shortest_way,
+)
 
-_ANY_TIME = datetime(2030, 1, 1, tzinfo=UTC)
 _NOTABLE_STRETCH_NM = 1
 _FAR_NM, _FAR_FT = 10, 3000
 
 
 def check_airport(airport: Airport) -> Iterator[str]:
-    layouts = layouts_of(airport)
+    """The lines of a report. Raises `MergepointError` for a layout that cannot be flown."""
+    findings = findings_of(airport)
+    # Format 1 had no such refusals, so its files are only warned.
+    is_migrated = "flows" not in airport.model_fields_set
+    if not is_migrated and (faults := [f.text for f in findings if f.refuses]):
+        raise MergepointError("\n  ".join([f"{airport.icao} cannot be flown:", *faults]))
     runways = ", ".join(runway.name for runway in airport.runways_in_use)
-    models = ", ".join(layouts).replace("pms", "pms, pms-sr")
+    models = ", ".join(models_of(airport))
     yield f"{airport.icao} {airport.name} is valid. Runways in use: {runways}. Models: {models}."
-    yield "\nA medium jet, undelayed:"
-    yield f"{'fix':<10}{'model':<7}{'by way of':<17}{'runway':<8}{'NM':>5}{'min':>6}{'kg':>6}"
     notes: list[str] = []
+    for flow in airport.flows:
+        yield f"\nA medium jet, undelayed{f', in flow {flow.name}' if airport.flows[1:] else ''}:"
+        yield from _table(airport, flow, notes)
+    yield from (f"note: {note}" for note in dict.fromkeys(notes))
+    yield from (f"warning: {finding.text}" for finding in findings)
+
+
+def findings_of(airport: Airport) -> list[Finding]:
+    """Each fault once, however many routes have it."""
+    found = [finding for runway in airport.usable_runways for finding in offset_final(runway)]
+    for flow in airport.flows:
+        for model in layouts_of(airport):
+            routes = routes_of(airport, model, flow)
+            for route in routes:
+                found += sharp_corners(airport, route)
+                found += unmet_constraints(airport, model, route)
+            found += crossings(airport, model, routes)
+    worst: dict[str, Finding] = {}
+    for finding in found:
+        known = worst.get(finding.subject, finding)
+        worst[finding.subject] = max(known, finding, key=lambda each: (each.refuses, each.size))
+    return list(worst.values())
+
+
+def _table(airport: Airport, flow: Flow, notes: list[str]) -> Iterator[str]:
+    yield f"{'fix':<10}{'model':<7}{'by way of':<17}{'runway':<8}{'NM':>5}{'min':>6}{'kg':>6}"
+    routes: dict[ModelName, list[Route]] = {
+        model: [r for r in routes_of(airport, model, flow) if not closed_for(airport, r)]
+        for model in layouts_of(airport)
+    }
     for fix in airport.entry_fixes:
-        for model in layouts:
-            yield _route_line(airport, fix, model, notes)
-    yield from (f"note: {note}" for note in notes)
+        for model, usual in routes.items():
+            if own := [arrival(airport, model, route) for route in usual if route.fix == fix]:
+                yield _row(min(own, key=lambda each: undelayed(each).path.landing_s), notes)
+            else:
+                notes.append(f"{fix.name} has no route in flow {flow.name} under {model}")
 
 
-def _route_line(airport: Airport, fix: EntryFix, model: ModelName, notes: list[str]) -> str:
-    entry = Entry(callsign="CHECK", entry_fix=fix.name, entry_time=_ANY_TIME)
-    (a,) = plan_all([entry], airport, model).advisories
-    if a.stretch_nm > _NOTABLE_STRETCH_NM:
+def _row(arriving: Remainder, notes: list[str]) -> str:
+    flight, path = arriving.flight, undelayed(arriving).path
+    route, fix, merge = flight.route, flight.route.fix, flight.route.merge
+    if (stretch_nm := path.length_nm - shortest_way(arriving).length_nm) > _NOTABLE_STRETCH_NM:
         notes.append(
-            f"{fix.name} is too high for the direct route to {a.merge_fix}, "
-            f"so under {model} each flight adds {a.stretch_nm:.0f} NM to descend"
+            f"{fix.name} is too high for the direct route to {merge.name}, "
+            f"so under {flight.model} each flight adds {stretch_nm:.0f} NM to descend"
         )
-    if a.altitude_ft > fix.altitude_ft:
-        notes.append(
-            f"{fix.name} is below {a.merge_fix}, so it is planned at {a.altitude_ft:,.0f} ft"
-        )
-    distance_nm = route_nm(airport, model, fix.name, a.runway) + a.stretch_nm
-    minutes = (a.landing_time - a.entry_time).total_seconds() / 60
-    figures = f"{distance_nm:5.0f}{minutes:6.1f}{a.fuel_kg:6.0f}"
-    return f"{fix.name:<9} {model:<7}{a.merge_fix:<17}{a.runway:<8}{figures}"
+    if above := next((point for point in route.points if point.min_ft > fix.altitude_ft), None):
+        notes.append(f"{fix.name} is below {above.name}, so its flights pass under that limit")
+    figures = f"{path.length_nm:5.0f}{path.landing_s / 60:6.1f}{path.fuel_kg[-1]:6.0f}"
+    return f"{fix.name:<9} {flight.model:<7}{merge.name:<16} {route.runway:<8}{figures}"
 
 
 def compare_with(

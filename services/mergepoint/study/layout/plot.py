@@ -1,5 +1,6 @@
 """An airport's layout as a map, with recorded tracks and advised paths on it."""
 
+import cmath
 import math
 from collections.abc import Collection, Iterable, Sequence
 from typing import Any, TypeVar
@@ -12,16 +13,33 @@ from matplotlib.lines import Line2D
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.route import route_for
+from mergepoint.core.airport.places import Hold
+from mergepoint.core.airport.procedures import Flow
+from mergepoint.core.airport.route import Route
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.advisory import Advisory
+from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.track import Track
-from mergepoint.core.units import Floats
-from mergepoint.study.layout.routes import layouts_of
+from mergepoint.core.trajectory.lateral import Corner, GroundTrack
+from mergepoint.core.trajectory.turns import Turning
+from mergepoint.core.units import Vectors
+from mergepoint.study.layout.labels import Labels
+from mergepoint.study.layout.routes import (
+    arrival,
+    closed_for,
+    layouts_of,
+    longest_way,
+    models_of,
+    routes_of,
+    shortest_way,
+)
 
 # Okabe and Ito's colours, which stay apart without colour vision, then Paul Tol's.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#332288", "#882255")
-_INK, _RECORDED = "#1b2430", "#8f9aa8"
+_INK, _SOFT, _RECORDED = "#1b2430", "#5b6675", "#8f9aa8"
+_HOLD: dict[str, Any] = {"color": _SOFT, "linewidth": 0.7}
+_MISSED: dict[str, Any] = {"color": _SOFT, "linewidth": 0.7, "linestyle": "--"}
+_TITLES = {"ps": "Path stretching", "pms": "Point merge", "pms-sr": "Point merge with speed"}
 _MOST_DRAWN = 300
 _RUNWAY_NM = 1.8
 _Item = TypeVar("_Item")
@@ -34,21 +52,37 @@ def fix_colours(airport: Airport) -> dict[str, str]:
 def layout_figure(
     airport: Airport, tracks: Collection[Track], advisories: Collection[Advisory] = ()
 ) -> Figure:
-    """A panel for each layout that `advisories` use, or without any for each that there is."""
-    advised = {"ps" if advisory.model == "ps" else "pms" for advisory in advisories}
+    """A row for each flow and a column for each layout; with `advisories`, only those used."""
+    layout_of = models_of(airport)
+    advised = {layout_of[advisory.model] for advisory in advisories}
     models = [model for model in layouts_of(airport) if model in advised or not advised]
-    figure = Figure(figsize=(6.5 * len(models), 5.6), layout="constrained")
-    for axes, model in zip(figure.subplots(1, len(models), squeeze=False)[0], models, strict=True):
-        panel = _Panel(axes, airport)
-        panel.tracks(tracks)
-        panel.advised([a for a in advisories if (a.model == "ps") == (model == "ps")])
-        panel.layout(model)
-    keys = [Line2D([], [], color=_COLOURS[0], linewidth=2, label="route, by entry fix")]
+    landed_on = {a.runway for a in advisories} | {track.runway for track in tracks}
+    flows = [flow for flow in airport.flows if not advised or landed_on & {*flow.runways}]
+    figure = Figure(figsize=(6.5 * len(models), 5.2 * len(flows) + 0.4), layout="constrained")
+    panels = []
+    for row, flow in zip(
+        figure.subplots(len(flows), len(models), squeeze=False), flows, strict=True
+    ):
+        elsewhere = {runway for other in flows if other != flow for runway in other.runways}
+        for axes, model in zip(row, models, strict=True):
+            panels.append(panel := _Panel(axes, airport))
+            panel.tracks([track for track in tracks if track.runway not in elsewhere])
+            own = (a for a in advisories if layout_of[a.model] == model)
+            panel.advised([advisory for advisory in own if advisory.runway not in elsewhere])
+            panel.layout(model, flow)
+    keys = [Line2D([], [], color=_COLOURS[0], linewidth=1.6, label="route, by entry fix")]
+    if airport.holds:
+        keys.append(Line2D([], [], label="hold", **_HOLD))
+    if any(runway.missed_approach for runway in airport.runways):
+        keys.append(Line2D([], [], label="missed approach", **_MISSED))
     if advisories:
         keys.append(Line2D([], [], color=_COLOURS[0], linewidth=0.7, alpha=0.6, label="advised"))
     if tracks:
         keys.append(Line2D([], [], color=_RECORDED, linewidth=1, label="recorded"))
-    figure.legend(handles=keys, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    figure.legend(handles=keys, loc="outside lower center", ncols=5, frameon=False, fontsize=8)
+    figure.draw_without_rendering()  # Labels need the scale, which this settles.
+    for panel in panels:
+        panel.labels.write()
     return figure
 
 
@@ -57,78 +91,95 @@ class _Panel:
 
     def __init__(self, axes: Axes, airport: Airport) -> None:
         self._axes, self._airport, self._colours = axes, airport, fix_colours(airport)
+        self._chart, self.labels = airport.chart, Labels(axes)
         axes.set_aspect("equal", adjustable="datalim")
-        axes.set_xlabel("NM east", color="#5b6675", fontsize=9)
-        axes.set_ylabel("NM north", color="#5b6675", fontsize=9)
-        axes.tick_params(colors="#5b6675", labelsize=8, length=0)
+        axes.set_xlabel("NM east", color=_SOFT, fontsize=9)
+        axes.set_ylabel("NM north", color=_SOFT, fontsize=9)
+        axes.tick_params(colors=_SOFT, labelsize=8, length=0)
         axes.grid(color="#edf0f3", linewidth=0.8)
         axes.set_axisbelow(True)
         axes.spines[:].set_color("#d8dee6")
-        axes.margins(0.14, 0.1)
+        axes.margins(0.07)
 
-    def tracks(self, tracks: Collection[Track]) -> None:
-        lines = [self._xy(map(geo.Point, t.latitude, t.longitude)) for t in _some(list(tracks))]
-        self._axes.add_collection(
-            LineCollection(lines, colors=_RECORDED, linewidths=0.6, alpha=0.7)
-        )
+    def tracks(self, tracks: list[Track]) -> None:
+        lines = (self._chart.positions(t.latitude, t.longitude) for t in _some(tracks))
+        self._lines(lines, colors=_RECORDED, linewidths=0.6, alpha=0.7)
 
     def advised(self, advisories: list[Advisory]) -> None:
         shown = [advisory for advisory in _some(advisories) if advisory.path]
         colours = [self._colours[advisory.entry_fix] for advisory in shown]
-        lines = [self._xy(advisory.path) for advisory in shown]
-        paths = LineCollection(lines, colors=colours, linewidths=0.7, alpha=0.45)
-        self._axes.add_collection(paths, autolim=False)
+        lines = (self._xy(advisory.track or advisory.path) for advisory in shown)
+        self._lines(lines, autolim=False, colors=colours, linewidths=0.7, alpha=0.45)
 
-    def layout(self, model: ModelName) -> None:
+    def layout(self, model: ModelName, flow: Flow) -> None:
         airport = self._airport
-        self._axes.set_title("Path stretching" if model == "ps" else "Point merge", fontsize=11)
-        named = {}
-        for fix in airport.entry_fixes:
-            route, colour = route_for(airport, model, fix.name), self._colours[fix.name]
-            self._line([fix, route.merge], color=colour, linewidth=2)
-            self._line([fix], marker="^", color=colour, markersize=8)
-            self._label(fix, f"{fix.name}\n{fix.altitude_ft:,.0f} ft", airport)
-            for path in route.approaches.values():
-                if route.turn_points:
-                    self._line(route.turn_points, color=colour, linewidth=2)
-                    for end in (route.turn_points[0], route.turn_points[-1]):
-                        self._line([end, path[1]], color=colour, linewidth=0.8, linestyle=":")
-                    path = path[1:]
-                self._line(path, color=_INK, linewidth=1.2)
-                self._line(path[1:-1], marker=".", color=_INK, linestyle="")
-                named[path[0].name] = path[0], path[-2]
-        for point, final_fix in named.values():
-            self._line([point], marker="D", color=_INK, markersize=5)
-            self._label(point, point.name, final_fix)
-        for runway in airport.runways_in_use:
-            end = geo.travel(runway, runway.course_deg, _RUNWAY_NM)
-            self._line([runway, end], color=_INK, linewidth=3, solid_capstyle="butt")
-        names = ", ".join(runway.name for runway in airport.runways_in_use)
-        self._label(end, names, runway)
+        title = _TITLES[model] if layouts_of(airport)[1:] else "Routes"
+        title += f", flow {flow.name}" if airport.flows[1:] else ""
+        self._axes.set_title(title, fontsize=11, parse_math=False)
+        routes = [r for r in routes_of(airport, model, flow) if not closed_for(airport, r)]
+        for route in routes:
+            self._route(model, route)
+        for hold in airport.holds:
+            if any(hold.fix in route.names for route in routes):
+                self._line(self._racetrack(hold), **_HOLD)
+        for fix in dict.fromkeys(route.fix for route in routes):
+            self._line(self._xy([fix]), marker="^", color=self._colours[fix.name], markersize=8)
+            self.labels.add(self._chart.xy(fix), f"{fix.name}\n{fix.altitude_ft:,.0f} ft", _INK, 8)
+        for name in flow.runways:
+            self._runway(name)
+        self._waypoints(routes)
 
-    def _xy(self, places: Iterable[geo.Located]) -> Floats:
-        polar = np.array([geo.bearing_and_distance(self._airport, place) for place in places])
-        bearing, distance_nm = polar.reshape(-1, 2).T
-        angle = np.radians(bearing)
-        return np.column_stack([distance_nm * np.sin(angle), distance_nm * np.cos(angle)])
+    def _route(self, model: ModelName, route: Route) -> None:
+        arriving, colour = arrival(self._airport, model, route), self._colours[route.fix.name]
+        path = shortest_way(arriving)
+        merged = int(np.searchsorted(path.nm, path.turn_nm))
+        self._line(path.xy[: merged + 1], color=colour, linewidth=1.6)
+        self._line(path.xy[merged:], color=_INK, linewidth=1)
+        if route.leg:
+            whole = longest_way(arriving)
+            joins_nm = whole.turns[len(route.descent)].start_nm
+            joins, leaves = np.searchsorted(whole.nm, [joins_nm - 1e-3, whole.turn_nm - 1e-3])
+            self._line(whole.xy[joins : leaves + 1], color=colour, linewidth=1.6)
+            self._line(whole.xy[leaves:], color=colour, linewidth=0.8, linestyle=":", zorder=1.5)
 
-    def _line(self, places: Sequence[geo.Located], **style: Any) -> None:
-        self._axes.plot(*self._xy(places).T, **style)
+    def _runway(self, name: str) -> None:
+        runway = self._airport.runway(name)
+        ends = self._xy([runway, geo.travel(runway, runway.course_deg, _RUNWAY_NM)])
+        self._line(ends, color=_INK, linewidth=3, solid_capstyle="butt")
+        self.labels.add(ends[1], name, _INK, 8)
+        if missed := runway.missed_approach:
+            places = self._xy([runway, *(self._airport.places[n] for n in missed.waypoints)])
+            turning = Turning(float(true_airspeed_kt(missed.cas_kt, missed.altitude_ft)), 0j)
+            corners = [Corner(xy, False, turning) for xy in places.tolist()]
+            self._line(np.array(GroundTrack(corners, cmath.phase(ends[1] - ends[0])).xy), **_MISSED)
 
-    def _label(self, place: geo.Located, text: str, away_from: geo.Located) -> None:
-        angle = math.radians(geo.bearing_deg(away_from, place))
-        east, north = math.sin(angle), math.cos(angle)
-        self._axes.annotate(
-            text,
-            tuple(self._xy([place])[0]),
-            xytext=(8 * east, 8 * north),
-            textcoords="offset points",
-            ha="left" if east > 0.75 else "right" if east < -0.75 else "center",
-            va="bottom" if north > 0.2 else "top" if north < -0.2 else "center",
-            fontsize=8,
-            color=_INK,
-            bbox={"facecolor": "white", "edgecolor": "none", "alpha": 0.6, "pad": 0.5},
-        )
+    def _waypoints(self, routes: Sequence[Route]) -> None:
+        """Those where traffic is merged are named first, in case room runs out."""
+        merges = {r.approach[0].name if r.leg else r.merge.name for r in routes}
+        points = {point.name: point for route in routes for point in route.points[1:-1]}
+        for name in sorted(points, key=lambda name: name not in merges):
+            marker, size, colour = ("D", 5, _INK) if name in merges else (".", 4, _SOFT)
+            self._line(self._xy([points[name]]), marker=marker, color=colour, markersize=size)
+            self.labels.add(self._chart.xy(points[name]), name, colour, 8 if name in merges else 6)
+
+    def _racetrack(self, hold: Hold) -> Vectors:
+        """With sides of one minute, at the top of the stack."""
+        fix = self._chart.xy(self._airport.places[hold.fix])
+        tas_kt = float(true_airspeed_kt(hold.cas_kt, hold.max_ft))
+        side = 1 if hold.turn == "right" else -1
+        turn = np.array([Turning(tas_kt, 0j).moved(0, side * a) for a in np.linspace(0, math.pi)])
+        shape = np.concatenate([turn, turn[-1] - tas_kt / 60 - turn, [0]])
+        return fix + shape * self._chart.direction(hold.inbound_course_deg, fix)
+
+    def _xy(self, places: Iterable[geo.Located]) -> Vectors:
+        return np.array([self._chart.xy(place) for place in places])
+
+    def _line(self, xy: Vectors, **style: Any) -> None:
+        self._axes.plot(xy.imag, xy.real, **style)
+
+    def _lines(self, lines: Iterable[Vectors], *, autolim: bool = True, **style: Any) -> None:
+        segments = [np.column_stack([xy.imag, xy.real]) for xy in lines]
+        self._axes.add_collection(LineCollection(segments, **style), autolim=autolim)
 
 
 def _some(items: list[_Item]) -> list[_Item]:

@@ -13,7 +13,10 @@ from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.events import Entry
 from mergepoint.core.performance.air import STILL
 from mergepoint.core.track import Track
-from mergepoint.core.trajectory.flight import Undelayed, flight_for, flight_of, undelayed
+from mergepoint.core.trajectory.doglegs import undelayed
+from mergepoint.core.trajectory.flight import Flight, flight_of, flights_for
+from mergepoint.core.trajectory.remainder import remainder
+from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.study.layout.routes import route_nm
 from mergepoint.study.replay.flown import Flown, flown
 from mergepoint.study.replay.run import Replay
@@ -112,15 +115,22 @@ class Comparison:
         An instruction that has begun keeps the altitude that it was planned for. Runs would then
         differ by which estimate each happened to keep, and that is no saving.
         """
-        as_planned = undelayed(flight_of(self.airport, advisory, STILL), advisory.runway)
-        more_kg = self._undelayed(advisory).fuel_kg - as_planned.fuel_kg
+        as_planned = _from_entry_fix(flight_of(self.airport, advisory, STILL))
+        more_kg = float(self._undelayed(advisory).fuel_kg[-1] - as_planned.fuel_kg[-1])
         fuels = {
             n: round(getattr(advisory, n) + more_kg, 1) for n in ("fuel_kg", "nominal_fuel_kg")
         }
         return advisory.model_copy(update=fuels)
 
-    def _undelayed(self, advisory: Advisory) -> Undelayed:
+    def _undelayed(self, advisory: Advisory) -> Trajectory:
         last = self.entries.get(advisory.flight_id)
         if last is None or last.entry_fix != advisory.entry_fix:  # That estimate was refused.
-            return undelayed(flight_of(self.airport, advisory, STILL), advisory.runway)
-        return undelayed(flight_for(self.airport, advisory.model, last, STILL), advisory.runway)
+            return _from_entry_fix(flight_of(self.airport, advisory, STILL))
+        return _from_entry_fix(
+            flights_for(self.airport, advisory.model, last, STILL)[advisory.runway]
+        )
+
+
+def _from_entry_fix(flight: Flight) -> Trajectory:
+    """Undelayed, on a clock that begins at the fix."""
+    return undelayed(remainder(flight, None)).path

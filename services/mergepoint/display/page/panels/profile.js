@@ -3,7 +3,7 @@
 import { h } from "../dom.js";
 import { hundreds } from "../format.js";
 import { Tags } from "../plan/tags.js";
-import { expected, position } from "../plan/track.js";
+import { milesToGo, position } from "../plan/track.js";
 import { fixClass } from "../state.js";
 
 const MARGIN = { left: 34, right: 14, top: 24, bottom: 20 };
@@ -23,7 +23,7 @@ export function profile(flight, box) {
     Array.from({ length: Math.floor(most / step) + 1 }, (_, n) => n * step);
   const levels = steps(highest, highest > 20000 ? 10000 : 5000);
   const miles = steps(farthest, [10, 20, 50].find((step) => x(0) - x(step) > 36) ?? 100);
-  const here = at && expected(flight);
+  const toGo = at ? milesToGo(flight) : undefined;
   const curve = `M${path.map(place).join("L")}`;
   return h(
     "svg",
@@ -52,10 +52,10 @@ export function profile(flight, box) {
     h("path", { class: "under", d: `${curve}V${y(0)}H${x(farthest)}z` }),
     h("path", { class: "curve", d: curve }),
     h("g", null, namedPoints(flight, place, { width, height: y(0) })),
-    here &&
+    toGo !== undefined &&
       h("circle", {
         class: ["here", at.estimated && "estimated"],
-        cx: x(here.distance_nm),
+        cx: x(toGo),
         cy: y(at.altitude_ft),
         r: 4.5,
       }),

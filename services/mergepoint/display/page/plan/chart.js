@@ -1,4 +1,4 @@
-// The airport's layout under the run's model: routes, fixes, merge points, legs and runways.
+// The airport's layout under the run's model: routes, legs, holds, fixes and runways.
 
 import { h } from "../dom.js";
 import { airport, fixClass, state } from "../state.js";
@@ -8,42 +8,72 @@ export const RING_NM = 20;
 const RUNWAY_NM = 1.8;
 const SHAPES = { fix: "m0 -5l5 9h-10z", merge: "m0 -5l5 5l-5 5l-5 -5z", point: "m0 -3l3 5h-6z" };
 
-/** The layout as lines of places, and named places. */
+const placesOf = (pairs) => pairs.map(([latitude, longitude]) => ({ latitude, longitude }));
+
+let drawn = {};
+
+/** The layout as lines of places, and named places. It is made again only when it changes. */
 export function chartOf() {
   const { layout, sequence } = state.picture;
-  const { entry_fixes: fixes, merge_points: points, point_merges: merges } = layout.airport;
-  const runways = layout.airport.runways.filter((runway) => sequence.runways.includes(runway.name));
-  const chart = {
-    routes: [],
-    legs: [],
-    merges: new Set(),
-    points: runways.map((r) => r.final_fix),
-    fixes,
-    runways,
-  };
-  for (const fix of fixes) {
-    const point = sequence.model === "ps" && points.find(({ name }) => name === fix.merge_point);
-    const merge = point || merges.find(({ legs }) => legs.some(({ name }) => name === fix.leg));
-    if (!merge) continue;
-    const leg = point ? [] : layout.turn_points[fix.leg];
-    const way = [merge, ...(merge.via ?? [])];
-    chart.merges.add(merge);
-    chart.points.push(...way.slice(1));
-    chart.routes.push([fix, ...leg.slice(0, 1), ...way]);
-    if (leg.length && !chart.legs.includes(leg)) {
-      chart.legs.push(leg);
-      chart.routes.push([leg.at(-1), merge]);
-    }
-    for (const runway of runways.filter(
-      ({ name }) => !fix.runways.length || fix.runways.includes(name),
-    )) {
-      chart.routes.push([way.at(-1), runway.final_fix, runway]);
-    }
-  }
-  return chart;
+  const next = sequence.configuration_change?.runways ?? [];
+  const advised = state.flights.map((flight) => `${flight.entry_fix} ${flight.runway}`);
+  const routes = layout.routes.filter(
+    ({ models, runway, usual, entry_fix: fix }) =>
+      models.includes(sequence.model) &&
+      ((usual && [...sequence.runways, ...next].includes(runway)) ||
+        advised.includes(`${fix} ${runway}`)),
+  );
+  const key = JSON.stringify([sequence.runways, routes.map((r) => layout.routes.indexOf(r))]);
+  if (drawn.layout !== layout || drawn.key !== key)
+    drawn = { layout, key, chart: chartWith(layout, routes, sequence.runways) };
+  return drawn.chart;
 }
 
-export function chartView({ routes, legs, runways }, { zoom }) {
+function chartWith({ airport, turn_points: turnPoints, holds }, routes, inUse) {
+  const finalFixes = airport.runways.flatMap((runway) => runway.final_fix ?? []);
+  const places = new Map(
+    [...airport.entry_fixes, ...airport.waypoints, ...finalFixes].map((p) => [p.name, p]),
+  );
+  const legs = airport.legs.filter(({ name }) => routes.some((route) => route.leg === name));
+  const merges = new Set(
+    routes.map((route) => legs.find(({ name }) => name === route.leg)?.to ?? route.merge_fix),
+  );
+  const named = (names) => [...new Set(names)].map((name) => places.get(name));
+  const passed = routes.flatMap((route) => route.waypoints);
+  const fixes = airport.entry_fixes;
+  const landedOn = [...inUse, ...routes.map((route) => route.runway)];
+  return {
+    routes: routes.flatMap((route) => [route.track, route.last_direct].map(placesOf)),
+    legs: routes.map((route) => placesOf(route.leg_track)),
+    turnPoints: legs.flatMap(({ name }) => turnPoints[name]),
+    holds: holds
+      .filter(({ fix }) => passed.includes(fix) || fixes.some(({ name }) => name === fix))
+      .map((hold) => placesOf(hold.track)),
+    merges: named(merges),
+    points: named(passed.filter((name) => !merges.has(name))),
+    // The closest range shows the approaches, which begin at the merge fixes.
+    approaches: named(
+      routes.flatMap(({ waypoints, merge_fix: fix }) => waypoints.slice(waypoints.indexOf(fix))),
+    ),
+    fixes,
+    runways: airport.runways.filter(({ name }) => landedOn.includes(name)),
+  };
+}
+
+/** Each step once: where routes run together, their dashes would fill each other's gaps. */
+function once(lines) {
+  const seen = new Set();
+  const step = (from, to) => {
+    const key = `${from}L${to}`;
+    return seen.has(key) ? `M${to}` : seen.add(key) && `L${to}`;
+  };
+  return lines
+    .map((places) => places.map(project))
+    .flatMap((points) => points.map((to, n) => (n ? step(points[n - 1], to) : `M${to}`)))
+    .join("");
+}
+
+export function chartView({ routes, legs, turnPoints, holds, runways }, { zoom }) {
   const [cx, cy] = project(airport());
   const strip = ({ course_deg: course, ...threshold }) => {
     const [angle, length] = [(course * Math.PI) / 180, Math.max(RUNWAY_NM * zoom, 8)];
@@ -53,14 +83,12 @@ export function chartView({ routes, legs, runways }, { zoom }) {
     "g",
     null,
     [1, 2, 3, 4, 5, 6, 7].map((n) => h("circle", { class: "ring", cx, cy, r: n * RING_NM * zoom })),
-    h("path", { class: "route", d: routes.map(line).join("") }),
+    h("path", { class: "route", d: once(routes) }),
+    h("path", { class: "racetrack", d: holds.map(line).join("") }),
     h("path", { class: "leg", d: legs.map(line).join("") }),
     h("path", {
       class: "turn-points",
-      d: legs
-        .flat()
-        .map((point) => `M${project(point)}h0`)
-        .join(""),
+      d: turnPoints.map((point) => `M${project(point)}h0`).join(""),
     }),
     h("path", { class: "runway", d: runways.map(strip).join("") }),
   );
@@ -69,16 +97,16 @@ export function chartView({ routes, legs, runways }, { zoom }) {
 export function placesView({ fixes, merges, points, runways }, tags) {
   const places = [
     ...fixes.map((place) => [place, "fix", fixClass(place.name)]),
-    ...[...merges].map((place) => [place, "merge"]),
+    ...merges.map((place) => [place, "merge"]),
     ...runways.map((place) => [place, "threshold"]),
     ...points.map((place) => [place, "point"]),
   ];
-  const once = new Map(places.map((each) => [`${each[1]} ${each[0].name}`, each]));
+  const unique = new Map(places.map((each) => [`${each[1]} ${each[0].name}`, each]));
   for (const [place] of places) tags.keepClear(project(place), 4);
   return h(
     "g",
     null,
-    [...once].map(([key, [place, kind, colour]]) => {
+    [...unique].map(([key, [place, kind, colour]]) => {
       const box = tags.place(key, project(place), [place.name], [8]);
       return h(
         "g",

@@ -7,7 +7,7 @@ import { reveal } from "../timeline/navigation.js";
 import { aim, line, project, range, RANGES, setRange } from "./camera.js";
 import { chartOf, chartView, placesView, RING_NM } from "./chart.js";
 import { Tags } from "./tags.js";
-import { pathAhead, position } from "./track.js";
+import { pathAhead, position, trackOf } from "./track.js";
 
 const LONGEST_CALLSIGN = 10;
 const ROOMY_PX_PER_NM = 5.5;
@@ -56,8 +56,8 @@ export function drawPlan() {
 function framed(chart) {
   const paths = state.flights.flatMap(({ path }) => path);
   if (!chart) return paths.filter((point) => range !== "Final" || point.distance_nm < 45);
-  const places = [airport(), ...chart.merges, ...chart.legs.flat(), ...chart.points];
-  if (range !== "Final") places.push(...chart.fixes);
+  const places = [airport(), ...chart.approaches, ...chart.turnPoints];
+  if (range !== "Final") places.push(...chart.fixes, ...chart.points);
   if (range === "All") places.push(...paths, ...state.picture.positions);
   return places;
 }
@@ -110,7 +110,7 @@ function turnsView(flight) {
   return h(
     "g",
     { class: "chosen" },
-    h("path", { class: "flown", d: line(flight.path) }),
+    h("path", { class: "flown", d: line(trackOf(flight)) }),
     h("path", { d: line(pathAhead(flight)) }),
     turns.map(([place, name], index) => {
       const [cx, cy] = project(place);
