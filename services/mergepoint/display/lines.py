@@ -124,7 +124,9 @@ def _flown(airport: Airport, route: Route, points: Sequence[RoutePoint]) -> Grou
     corners, cas_kt = [], _JET_CAS_KT
     for point, place, nm in zip(points, xy, at_nm, strict=True):
         feet = altitude_ft.at(nm)
-        cas_kt = min(cas_kt, point.max_kt, SPEED_LIMIT_KT if feet < SPEED_LIMIT_BELOW_FT else cas_kt)
+        cas_kt = min(
+            cas_kt, point.max_kt, SPEED_LIMIT_KT if feet < SPEED_LIMIT_BELOW_FT else cas_kt
+        )
         turning = Turning(float(true_airspeed_kt(cas_kt, feet)), 0j)
         corners.append(Corner(place, point.fly_over, turning))
     inbound = airport.chart.direction(airport.inbound_course_deg(route.fix), xy[0])

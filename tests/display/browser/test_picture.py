@@ -113,3 +113,30 @@ def test_labels_move_least_and_times_wrap_at_midnight(page, api):
     assert call("timeline/spread.js", "spread", [50, 50, 50, 90], 10, 0, 100) == [40, 50, 60, 90]
     assert call("timeline/spread.js", "spread", [0, 1, 99, 100], 10, 5, 95) == [5, 15, 85, 95]
     assert call("format.js", "parseTime", "0005", 86_400 - 60) == 86_400 + 300
+
+
+def test_an_estimate_follows_the_track_or_else_the_corners(page, api):
+    page.goto(str(api.base_url))
+    script = """async advisory => {
+      const { state } = await import('./state.js');
+      const { position } = await import('./plan/track.js');
+      const corner = (time, longitude) => ({ time, latitude: 0, longitude, altitude_ft: 0 });
+      state.now = 60;
+      const path = [corner(10, 0), corner(110, 2)];
+      const { latitude, longitude } = position({ advisory, path, drift: 10 });
+      return [latitude, longitude];
+    }"""
+    issued = {"applies_from": "1970-01-01T00:00:00Z"}
+    bent = [[0, 0, 0, 0, 200], [50, 0.5, 1, 0, 200], [100, 0, 2, 0, 200]]
+    assert page.evaluate(script, issued | {"track": bent}) == [0.5, 1]
+    assert page.evaluate(script, issued) == [0, 1]
+
+
+def test_the_plan_view_draws_the_flow_in_use(page, api, start_run):
+    run = start_run(LFPG, "pms")
+    run.announce(entry("ONE", "NE40"))
+    run.show(page, api)
+    expect(page.locator("#map .place.merge")).to_have_text(["PMNORTH", "PMSOUTH"])
+    expect(page.locator("#map .place.threshold")).to_have_count(2)
+    # There is a hold at each of the four entry fixes, and one further in on each side.
+    assert page.locator("#map .racetrack").get_attribute("d").count("M") == 6
