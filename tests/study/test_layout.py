@@ -106,6 +106,14 @@ def test_the_table_has_the_miles_of_a_straight_route():
     assert row.split()[:5] == ["WEST", "ps", "FF", "09", "50"]
 
 
+def test_the_example_in_the_docs_has_a_leg_and_no_warning(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "airports.md").read_text("utf-8")
+    (tmp_path / "a.toml").write_text(page.split("```toml")[1].split("```")[0], "utf-8")
+    airport = load_airport(tmp_path / "a.toml")
+    assert airport.routes["pms", "EAST", "09"].leg
+    assert warnings(airport) == []
+
+
 def test_a_runway_end_added_to_a_format_1_file_has_its_hairpin_named(tmp_path, capsys):
     other_end = """
         [[runways]]

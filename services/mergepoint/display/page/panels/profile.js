@@ -72,8 +72,8 @@ function namedPoints({ path, advisory }, place, room) {
   });
   for (let y = 0; y < room.height; y += MARGIN.left)
     tags.keepClear([MARGIN.left / 2, y], MARGIN.left / 2);
-  const passedOnLeg = (name) =>
-    name.startsWith(`${advisory.merge_fix}-`) && name !== advisory.turn_point?.name;
+  // A leg's turn points between its waypoints are numbered, as in INNER-04.
+  const passedOnLeg = (name) => /-\d{2,}$/.test(name) && name !== advisory.turn_point?.name;
   return path
     .filter(({ name }) => name && !passedOnLeg(name))
     .map((point) => {
