@@ -39,7 +39,7 @@ class RouteLine(Part):
     runway: str
     models: tuple[ModelName, ...]
     usual: bool
-    """False if the runway is not one that the entry fix usually feeds."""
+    """False if the entry fix usually feeds another runway of this flow instead."""
     waypoints: tuple[str, ...]
     """On the shortest way, between the entry fix and the threshold."""
     merge_fix: str
@@ -100,13 +100,15 @@ def _route_line(airport: Airport, route: Route, models: tuple[ModelName, ...]) -
         return _line(chart, [xy for nm, xy in nodes if leg and start_nm <= nm <= end_nm])
 
     joins, leaves, merges = (whole.turns[merge + n] for n in (0, len(leg), len(leg) + 1))
+    usual = {runway.name for runway in airport.runways_for(route.fix)}
+    flow = next(flow for flow in airport.flows if flow.name == route.flow)
     return RouteLine(
         name=route.name,
         flow=route.flow,
         entry_fix=route.fix.name,
         runway=route.runway,
         models=models,
-        usual=airport.runway(route.runway) in airport.runways_for(route.fix),
+        usual=route.runway in usual or usual.isdisjoint(flow.runways),
         waypoints=tuple(point.name for point in route.points[1:-1]),
         merge_fix=route.merge.name,
         leg=route.leg_name if route.leg else None,

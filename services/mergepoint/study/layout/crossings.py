@@ -1,6 +1,7 @@
 """Finds where two routes of one flow cross, with too little height between them."""
 
 from collections.abc import Iterator, Sequence
+from heapq import nlargest
 from itertools import combinations
 from typing import NamedTuple
 
@@ -45,7 +46,7 @@ class _Steps(NamedTuple):
 
 
 def crossings(airport: Airport, model: ModelName, routes: Sequence[Route]) -> Iterator[Finding]:
-    """As a medium jet flies them, by way of every turn point.
+    """The closest of each two routes, as a medium jet flies them by way of every turn point.
 
     Two stretches that share a waypoint merge or part there, and the planner spaces their traffic.
     So do the directs off two arcs of one point merge. A route that serves when some runways are
@@ -56,7 +57,7 @@ def crossings(airport: Airport, model: ModelName, routes: Sequence[Route]) -> It
     for ours, theirs in combinations(steps, 2):
         a, b = ours.route, theirs.route
         if a.runway not in closed[b] and b.runway not in closed[a]:
-            yield from _too_near(ours, theirs)
+            yield from nlargest(1, _too_near(ours, theirs), key=lambda finding: finding.size)
 
 
 def _steps_of(arriving: Remainder) -> _Steps:
@@ -77,6 +78,10 @@ def _steps_of(arriving: Remainder) -> _Steps:
 
 
 def _too_near(ours: _Steps, theirs: _Steps) -> Iterator[Finding]:
+    a, b = ours.route, theirs.route
+    our_name, their_name = (
+        r.name if a.runway == b.runway else f"{r.name} for {r.runway}" for r in (a, b)
+    )
     offset, our_move = theirs.start - ours.start[:, None], ours.move[:, None]
     skew = _cross(our_move, theirs.move)
     skew = np.where(abs(skew) < _PARALLEL, np.nan, skew)
@@ -87,7 +92,7 @@ def _too_near(ours: _Steps, theirs: _Steps) -> Iterator[Finding]:
         apart_ft = abs(our_ft - theirs.altitude_ft(j, their_share[i, j]))
         if apart_ft < VERTICAL_FT - _ROUNDING_FT and not {*here} & {*there}:
             text = (
-                f"routes {ours.route.name} ({here}) and {theirs.route.name} ({there}) cross "
+                f"routes {our_name} ({here}) and {their_name} ({there}) cross "
                 f"{apart_ft // 10 * 10:.0f} ft apart, near {round(our_ft, -2):,.0f} ft"
             )
             yield Finding(f"crossing {sorted([here, there])}", text, -apart_ft)
