@@ -180,7 +180,9 @@ def test_a_direct_off_the_outer_arc_must_pass_clear_of_the_inner():
     document["flows"], document["runways"] = document["flows"][:1], document["runways"][:1]
     document["entry_fixes"], document["holds"] = document["entry_fixes"][3:5], ()
     found = warnings(Airport.model_validate(document))
-    assert any("(on leg INNER)" in text and "(leg OUTER to OBIXI) cross 500" in text for text in found)
+    assert any(
+        "(on leg INNER)" in text and "(leg OUTER to OBIXI) cross 500" in text for text in found
+    )
 
 
 def test_routes_to_the_other_parallel_cross_only_if_they_are_in_everyday_use():
@@ -204,11 +206,14 @@ def test_an_altitude_that_comes_too_soon_is_warned_of():
     assert warning.endswith("cannot be down to 6,000 ft at LOW")
 
 
-def test_a_waypoint_inside_the_turn_before_it_is_refused():
-    way = [{"name": "OVER", "fly_over": True}, "INSIDE"]
-    airport = made_up({"WEST": way}, places={"OVER": (-30, 0), "INSIDE": (-29.8, 1)})
+def test_a_waypoint_inside_the_turn_before_it_is_refused_if_it_is_missed_by_a_mile():
+    def abeam_by(nm):
+        way = [{"name": "OVER", "fly_over": True}, "INSIDE"]
+        return made_up({"WEST": way}, places={"OVER": (-30, 0), "INSIDE": (-29.8, nm)})
+
+    assert "cannot reach INSIDE" in warnings(abeam_by(0.7))[0]
     with pytest.raises(MergepointError, match=r"cannot be flown:\n.*route WEST.*reach INSIDE"):
-        warnings(airport)
+        warnings(abeam_by(1.6))
 
 
 def test_a_final_that_is_not_lined_up_is_warned_of_or_refused():

@@ -1,6 +1,5 @@
 """What is wrong with one route: its final, its corners, and what aircraft cannot do on it."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -16,6 +15,8 @@ from mergepoint.study.layout.routes import MEDIUM_JET, arrival, longest_way, sho
 SHARP_CORNER_DEG = 120
 _OFFSET_FINAL_DEG, _UNFLYABLE_FINAL_DEG = 15, 30
 _OVER_FT, _OVER_KT = 100, 3
+_NEAR_ENOUGH_NM = 1.0
+"""A flight that passes a waypoint within this is still on its route, as under RNAV 1."""
 _AIRLINERS = {"B77W": "a heavy jet", MEDIUM_JET: "a medium jet", "AT76": "a turboprop"}
 _TYPES = _AIRLINERS | {"C172": "a piston"}
 
@@ -75,16 +76,14 @@ def sharp_corners(airport: Airport, route: Route) -> Iterator[Finding]:
 
 def unmet_constraints(airport: Airport, model: ModelName, route: Route) -> Iterator[Finding]:
     """A type that is slower or lower than a limit asks is at no fault."""
-    missed_by: dict[_Miss, list[str]] = defaultdict(list)
-    for typecode in _TYPES:
-        for miss in dict.fromkeys(_misses(arrival(airport, model, route, typecode))):
-            missed_by[miss].append(typecode)
-    for miss, typecodes in missed_by.items():
+    misses = {code: list(_misses(arrival(airport, model, route, code))) for code in _TYPES}
+    for demand in dict.fromkeys(miss.demand for own in misses.values() for miss in own):
+        typecodes = [code for code, own in misses.items() if any(m.demand == demand for m in own)]
         *others, last = (f"{_TYPES[typecode]} ({typecode})" for typecode in typecodes)
         who = f"{', '.join(others)} and {last}" if others else last
-        refuses = miss.is_essential and _AIRLINERS.keys() <= {*typecodes}
-        text = f"on route {route.name}, {who} cannot {miss.demand}"
-        yield Finding(miss.demand, text, len(typecodes), refuses)
+        refuses = all(_Miss(demand, is_essential=True) in misses[code] for code in _AIRLINERS)
+        text = f"on route {route.name}, {who} cannot {demand}"
+        yield Finding(demand, text, len(typecodes), refuses)
 
 
 def _misses(arriving: Remainder) -> Iterator[_Miss]:
@@ -93,7 +92,8 @@ def _misses(arriving: Remainder) -> Iterator[_Miss]:
     for path in (shortest_way(arriving), longest_way(arriving)):
         for point, turn in zip(path.corners, path.turns, strict=True):
             if turn.missed and point.name in places:
-                yield _Miss(f"reach {point.name}: the turn before it is too wide", True)
+                is_far = path.abeam(point, turn.abeam_nm).off_nm > _NEAR_ENOUGH_NM
+                yield _Miss(f"reach {point.name}: the turn before it is too wide", is_far)
     # One that is too high is given a dog-leg, so limits are judged on the path that it would get.
     path = undelayed(arriving).path
     for point, turn in path.steered:
