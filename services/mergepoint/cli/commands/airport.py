@@ -1,4 +1,4 @@
-"""Derive an airport file from a recording, check one, or plot one."""
+"""Derive an airport file from a recording, import one, check one, or plot one."""
 
 import argparse
 import logging
@@ -48,6 +48,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
             help=f"a recording: {recordings.FILES_HELP}",
         )
         recordings.add_timezone(command)
+    about = _import.__doc__
+    command = actions.add_parser("import", help=about, description=about, allow_abbrev=False)
+    command.set_defaults(action=_import)
+    command.add_argument(
+        "file", metavar="FILE", help="openScope's JSON, or ARINC 424; plain, gzipped or zipped"
+    )
+    command.add_argument("--icao", metavar="CODE", help="which airport, if the file has several")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -66,6 +73,16 @@ def _init(args: argparse.Namespace) -> None:
     range_nm = (args.radius or 40) + _BEYOND_RING_NM
     flights = read_flights(args.tracks, aerodrome, range_nm, args.timezone or UTC)
     print(airport_file(flights, aerodrome, args.radius), end="")
+
+
+def _import(args: argparse.Namespace) -> None:
+    """Print an airport file, made from published procedures."""
+    from mergepoint.ingest.procedures.airport_file import import_airport
+
+    imported = import_airport(args.file, args.icao)
+    for note in imported.notes:
+        log.warning("%s", note)
+    print(imported.text, end="")
 
 
 def _check(args: argparse.Namespace) -> None:
