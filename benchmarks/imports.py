@@ -19,10 +19,10 @@ from mergepoint import load_airport
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import MODEL_NAMES
 from mergepoint.ingest.procedures.airport_file import import_airport
+from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
 from mergepoint.study.flyout.drivers import fly_offline
 from mergepoint.study.flyout.score import score
 from mergepoint.study.flyout.simulation import Simulation
-from mergepoint.study.flyout.world import Atmosphere, Noise
 
 COLUMNS = (
     *("flights", "pairs_short_at_controlled_points", "pairs_too_close_on_shared_routes"),

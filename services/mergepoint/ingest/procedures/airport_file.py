@@ -36,9 +36,11 @@ def import_airport(path: str | Path, icao: str | None = None) -> Imported:
     airport.runways = _at_the_airport(airport.runways, airport, notes)
     if not airport.runways:
         airport.runways = _at_the_airport(runway_ends(airport.icao), airport, notes)
+        if not airport.runways:
+            causes = [excerpt(n, most=200, quote=False) for n in notes.lines() if "runways" in n]
+            lack = f"{path}: neither it nor OurAirports has {airport.icao}'s runways"
+            raise MergepointError("; ".join([lack, *causes]))
         notes.add("the file places no runway, so the runways are OurAirports'")
-    if not airport.runways:
-        raise MergepointError(f"{path}: neither it nor OurAirports has {airport.icao}'s runways")
     if airport.transition_altitude_ft is None:
         notes.add("the file gives no transition altitude: set transition_altitude_ft")
     document = _document(airport, lay_out(airport, notes), notes)
@@ -169,7 +171,7 @@ def _entry_fix(entry: Entry) -> Table:
 def _leg(leg: Leg, layout: Layout) -> Table:
     first = leg.fixes[0]
     return Table(
-        "Generic." if first.generic else "",
+        "Generic." if leg.is_generic else "",
         name=layout.names.new(f"{first.name[:8]}-{leg.to.name[:7]}"),
         kind=leg.kind,
         waypoints=leg.names[:-1],

@@ -16,6 +16,7 @@ class Corners:
     def __init__(self, names: Names) -> None:
         self.names = names
         self._made: dict[str, list[RouteFix]] = {}
+        self._between: dict[tuple[str, str], RouteFix] = {}
 
     def after(self, before: RouteFix, fix: RouteFix) -> Fixes:
         """Where a flight from `before` is soon after it turns at `fix`, either way."""
@@ -29,6 +30,14 @@ class Corners:
                 made.append(corner := RouteFix(name, *place, generic=True))
             found.append(corner)
         return tuple(found)
+
+    def between(self, fix: RouteFix, after: RouteFix, nm: float) -> RouteFix:
+        """A point on a segment, about `nm` along it."""
+        if (key := (fix.name, after.name)) not in self._between:
+            place = geo.travel(fix, geo.bearing_deg(fix, after), nm)
+            name = self.names.new(f"{fix.name[:11]}-B")
+            self._between[key] = RouteFix(name, *place, generic=True)
+        return self._between[key]
 
     def eased(self, fixes: Fixes, notes: Notes) -> Fixes:
         """With no corner that is too sharp: each is split, or else its fix is passed by."""

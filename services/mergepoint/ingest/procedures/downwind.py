@@ -131,8 +131,9 @@ class Circuit:
         out_nm = min((side * point.imag for point in own), default=edge_nm + _OFFSET_NM)
         out_nm = max(out_nm, edge_nm + NARROWEST_DOWNWIND_NM)
         # A published downwind that ends about abeam the joining fix is continued.
-        beyond_nm = (p.real + _TURN_RADIUS_NM for p in own if p.real < abeam_nm + _OFFSET_NM)
-        abeam_nm = max([abeam_nm, *beyond_nm])
+        farthest_nm = abeam_nm + (out_nm - edge_nm) / 2
+        beyond_nm = (point.real + _SHORTEST_SEGMENT_NM + 0.1 for point in own)
+        abeam_nm = max([abeam_nm, *(nm for nm in beyond_nm if nm <= farthest_nm)])
         stem = f"{'L' if side > 0 else 'R'}{self._finals[0].runway.name}"
 
         def corner(name: str, along_nm: float, across_nm: float) -> RouteFix:

@@ -49,6 +49,10 @@ class Leg:
     radius_nm: float | None = None
 
     @property
+    def is_generic(self) -> bool:
+        return all(fix.generic for fix in self.fixes)
+
+    @property
     def names(self) -> tuple[str, ...]:
         return tuple(fix.name for fix in (*self.fixes, self.to))
 

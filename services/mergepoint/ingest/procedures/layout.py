@@ -84,7 +84,7 @@ def _routes_of(
     for route in routes:
         route.leg = find_arc(route.fixes, route.final)
         if not route.leg:
-            take_trombone(route, notes)
+            take_trombone(route, corners, notes)
     circuit = Circuit(flow, routes, corners)
     for route in routes:
         runway = route.final.runway.name
@@ -94,7 +94,7 @@ def _routes_of(
             continue
         for fix in (fix for fix in circuit.finish(route) if not fix.generic):
             notes.add(f"fixes passed by, since the final of {runway} cannot follow", fix.name)
-        if route.leg and route.leg.fixes[0].generic:
+        if route.leg and route.leg.is_generic:
             notes.add("generic downwinds and bases, where routes end in vectors, to", runway)
     _share_waypoints(routes, flow[0])
     return routes

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 from mergepoint.core import geo
 from mergepoint.core.airport.places import SPEED_LIMIT_KT
+from mergepoint.ingest.procedures.corners import Corners
 from mergepoint.ingest.procedures.draft import Final, Leg, Route
-from mergepoint.ingest.procedures.plane import angle_deg, length_nm
+from mergepoint.ingest.procedures.plane import SHARPEST_CORNER_DEG, angle_deg, length_nm
 from mergepoint.ingest.procedures.profile import (
     BRISK_FT_PER_NM,
     EASY_FT_PER_NM,
@@ -27,6 +28,7 @@ _ARC_SWEEP_DEG = 15
 _ROUND_WITHIN_NM = 0.4
 _DOWNWIND_OFFSET_NM = (2.5, 12)
 _DOWNWIND_WITHIN_DEG = 12
+_ABEAM_NM = 0.5
 _MOST_FIXES = 50
 
 
@@ -105,18 +107,17 @@ def downwind_run(fixes: Sequence[RouteFix], final: Final) -> range:
     return range(first, last + 1)
 
 
-def take_trombone(route: Route, notes: Notes) -> None:
+def take_trombone(route: Route, corners: Corners, notes: Notes) -> None:
     """Makes a leg of the part of a published downwind from which the final can be joined."""
-    final, fixes = route.final, route.fixes
+    final, fixes = route.final, _with_first_base(route, corners)
     run, join = downwind_run(fixes, final), final.plane.of(final.join)
     for first in run[-_MOST_FIXES:-1]:
         start, turns = final.plane.of(fixes[first]) - join, tuple(fixes[first : run.stop])
-        room_nm = -0.5 if abs(start.imag) >= NARROWEST_DOWNWIND_NM else 2
         easy_ft = max(final.join_ft + abs(start) * EASY_FT_PER_NM, final.join_ft + 999)
         feet = _level_ft(fixes[:first], turns, easy_ft)
         to_go_nm = abs(start) + length_nm(final.fixes)
         if (
-            start.real >= room_nm
+            start.real >= _first_base_nm(start) - _ABEAM_NM
             and 0 <= feet - final.fix.min_ft <= to_go_nm * BRISK_FT_PER_NM
             and feet <= min(fix.max_ft for fix in turns)
         ):
@@ -127,6 +128,25 @@ def take_trombone(route: Route, notes: Notes) -> None:
             route.leg = Leg("trombone", turns, final.join, feet, cas_kt)
             route.fixes = [*fixes[: run.stop], *final.fixes]
             return
+
+
+def _first_base_nm(point: complex) -> float:
+    """How far beyond the joining fix a flight may first turn off a downwind through `point`."""
+    return 0 if abs(point.imag) >= NARROWEST_DOWNWIND_NM else 2
+
+
+def _with_first_base(route: Route, corners: Corners) -> list[RouteFix]:
+    """With a generic turn point, if the first published one asks for too sharp a turn."""
+    fixes, plane = list(route.fixes), route.final.plane
+    join = plane.of(route.final.join)
+    for index in downwind_run(fixes, route.final)[1:]:
+        before, after = (plane.of(fix) - join for fix in fixes[index - 1 : index + 1])
+        short_nm = _first_base_nm(before) - before.real
+        is_sharp = angle_deg(1, -after) > SHARPEST_CORNER_DEG
+        if is_sharp and _ABEAM_NM < short_nm < abs(after - before) - _ABEAM_NM:
+            fixes.insert(index, corners.between(fixes[index - 1], fixes[index], short_nm))
+            break
+    return fixes
 
 
 def shared_legs(routes: Sequence[Route], notes: Notes) -> list[Leg]:
