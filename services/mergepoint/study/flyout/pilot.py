@@ -1,4 +1,4 @@
-"""A pilot, who follows the cues of the advisories that are heard. Each cue is a place, not a time."""
+"""A pilot, who follows the cues of each advisory. A cue is a place, and not a time."""
 
 import cmath
 import math
