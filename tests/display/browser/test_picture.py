@@ -30,7 +30,7 @@ def test_forty_labels_fit_a_laptop_and_never_overlap(page, api, start_run, model
     run.wait(2160)  # Until just before the first landing.
     expect(page.locator(".clock")).to_contain_text("12:26:")
     for view in ("Fix times", "Fixes", "Runways"):
-        button = page.get_by_role("button", name=view, exact=True)
+        button = page.locator("[aria-pressed]").and_(page.get_by_text(view, exact=True))
         button.click()
         expect(button).to_have_attribute("aria-pressed", "true")
         if view != "Fix times":
