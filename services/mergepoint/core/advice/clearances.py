@@ -17,6 +17,7 @@ from mergepoint.core.units import FT_PER_NM
 
 _HOLD_NOTICE_NM = 12.0
 _LEVEL_FT = 1.0
+_SAID_BY_NOW = timedelta(seconds=5)
 
 
 def clearances(
@@ -61,10 +62,11 @@ class _Script:
         place = (dogleg.turn_back.latitude, dogleg.turn_back.longitude)
         at = next(k for k, corner in enumerate(self._path.corners) if k and corner[1:3] == place)
         out, back = self._path.turns[at - 1 : at + 1]
-        words = f"turn {dogleg.turn} heading {dogleg.heading_out_deg:03d}"
-        yield self._say(
-            "heading", out.start_nm, words, heading_deg=dogleg.heading_out_deg, turn=dogleg.turn
-        )
+        if not (self._advisory.stays_on_heading and dogleg is self._advisory.dogleg):
+            words = f"turn {dogleg.turn} heading {dogleg.heading_out_deg:03d}"
+            yield self._say(
+                "heading", out.start_nm, words, heading_deg=dogleg.heading_out_deg, turn=dogleg.turn
+            )
         yield self._direct(back.start_nm, dogleg.rejoin_fix)
 
     def _direct(self, nm: float, fix: str) -> Clearance:
@@ -121,23 +123,31 @@ class _Script:
         return max(0.0, min(hold_nm - _HOLD_NOTICE_NM, path.nm.item(int(steady.argmin()) - 1)))
 
     def speed(self) -> Iterator[Clearance]:
+        """A flight that is given none flies its nominal speed, within the route's limits."""
         a, path, told = self._advisory, self._path, self._told
         nm = path.route_nm if path.fix_nm is not None or path.hold else 0.0
-        present_kt = path.at(path.cas_kt, nm)
-        if path.hold or path.merge_nm is None:
-            needed = a.cas_kt < a.nominal_cas_kt or (
-                path.merge_nm is not None and a.cas_kt > present_kt + 1
-            )
-        else:
-            needed = not (told and self._has_said(told, "speed") and told.cas_kt == a.cas_kt)
-            needed &= (
-                not told
-                or a.cas_kt < a.nominal_cas_kt
-                or told.cas_kt < a.cas_kt
-                or not self._has_said(told, "speed")
-            )
-        if needed:
-            yield self._say("speed", nm, phraseology.speed(a.cas_kt, present_kt), cas_kt=a.cas_kt)
+        selected_kt = a.nominal_cas_kt
+        if told and not nm and path.merge_nm is not None:
+            selected_kt = min(selected_kt, self._selected_kt(told))
+        for at_nm, cas_kt in ((nm, a.cas_kt), (self._approach_nm(), a.approach_cas_kt)):
+            if cas_kt and cas_kt != selected_kt:
+                words = phraseology.speed(cas_kt, path.at(path.cas_kt, at_nm))
+                yield self._say("speed", at_nm, words, cas_kt=cas_kt)
+                selected_kt = cas_kt
+
+    def _selected_kt(self, told: Advisory) -> int:
+        """Its speed by the advisory before, when this one begins."""
+        first = next(
+            (c for c in told.clearances if c.kind == "speed" and c.cas_kt == told.cas_kt), None
+        )
+        if first and first.time > self._advisory.applies_from + _SAID_BY_NOW:
+            return round(self._path.cas_kt[0])
+        return told.cas_kt
+
+    def _approach_nm(self) -> float:
+        """After the turn at the merge fix."""
+        path = self._path
+        return next((turn.end_nm for turn in path.turns if turn.abeam_nm == path.merge_nm), 0.0)
 
     def descent(self) -> Iterator[Clearance]:
         """The first descent, to the level at the merge fix. The route's windows give the rest."""
@@ -146,22 +156,13 @@ class _Script:
             return
         from_nm = path.hold.end_nm if path.hold else 0.0
         top_ft, bottom_ft = (path.at(path.altitude_ft, nm) for nm in (from_nm, path.merge_nm))
-        said = (
-            told
-            and self._has_said(told, "descend")
-            and told.fpa_deg == a.fpa_deg
-            and told.merge_fix == a.merge_fix
-        )
+        descending = a.origin and a.origin.altitude_ft < a.altitude_ft - _LEVEL_FT
+        said = told and descending and (told.fpa_deg, told.merge_fix) == (a.fpa_deg, a.merge_fix)
         if top_ft - bottom_ft > 100 and (path.hold or not said):
             level = (path.nm >= from_nm) & (path.altitude_ft >= top_ft - _LEVEL_FT)
             yield self._descend(
                 float(np.max(path.nm[level], initial=from_nm)), round(bottom_ft, -2)
             )
-
-    def _has_said(self, told: Advisory, kind: ClearanceKind) -> bool:
-        """An advisory with an origin and no such clearance rests on one that was said before it."""
-        times = [clearance.time for clearance in told.clearances if clearance.kind == kind]
-        return times[-1] <= self._advisory.applies_from if times else told.origin is not None
 
     def _descend(self, nm: float, altitude_ft: float) -> Clearance:
         path = self._path

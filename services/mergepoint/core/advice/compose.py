@@ -104,6 +104,7 @@ def compose(entry: Entry, planned: Planned, now: datetime, past: Past) -> Adviso
         stretch_nm=round(max(0.0, planned.stretch_nm), 2),
         stretch_dogleg=_dogleg(flight, path, given.stretch),
         turn_point=_turn_point(remaining, given, path),
+        approach_cas_kt=given.approach_cas_kt,
         approach_speeds=_approach_speeds(path),
         speed_error_kt=flight.air.speed_error_kt,
         path=points,
@@ -131,7 +132,7 @@ def _kind(remaining: Remainder, given: Instruction) -> AdvisoryKind:
         ("vector", given.vector is not None),
         ("leg", given.turn_index > 0),
         ("fpa", given.fpa_deg < remaining.direct.fpa_deg),
-        ("speed", given.cas_kt < remaining.nominal_cas_kt),
+        ("speed", given.cas_kt < remaining.nominal_cas_kt or bool(given.approach_cas_kt)),
         ("nominal", True),
     )
     return next(kind for kind, used in means if used)

@@ -40,6 +40,8 @@ def summary(a: Advisory, clearances: Sequence[Clearance]) -> str:
         f"at {clock(c.time)} {c.text.removeprefix(f'{a.callsign}, ').rstrip('.')}"
         for c in clearances
     ]
+    if not any(c.kind == "speed" for c in clearances):
+        clauses.append(f"speed {a.cas_kt} kt")
     if a.approach_speeds:
         speeds = (f"{each.cas_kt} kt by {each.distance_nm:.0f} NM" for each in a.approach_speeds)
         clauses.append(", ".join(speeds))

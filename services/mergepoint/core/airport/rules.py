@@ -47,7 +47,7 @@ class Planning(Section):
     performance: PerformanceSource = "openap"
     advice: Literal["voice", "datalink"] = "datalink"
     """`voice` keeps to steps that can be said: tens of knots, fives and tenths of degrees."""
-    clearance_kg: Annotated[float, Field(ge=0, le=10_000)] = 5
+    clearance_kg: Annotated[float, Field(ge=0, le=10_000)] = 15
     """Under `voice`, the price of each clearance that a delay adds."""
     response_s: Annotated[float, Field(ge=0, le=60)] = 7
     """How long before its action a clearance is to be said."""

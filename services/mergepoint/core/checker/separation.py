@@ -73,7 +73,7 @@ def _faults(airport: Airport, leader: Stated, follower: Stated, now_s: float) ->
     else:
         least, tolerance, unit = max(wake, rules.radar_nm), _TOLERANCE_NM, "NM"
         # Before its track begins, the follower is taken to have come at its first speed.
-        pace = their_nm[1] / (follower.time_s[1] - follower.time_s[0])
+        pace = np.interp(follower.time_s[0] + 1, follower.time_s, their_nm)
         flown_nm = np.interp(our_s, follower.time_s, their_nm) + pace * np.minimum(
             our_s - follower.time_s[0], 0
         )

@@ -24,13 +24,18 @@ def clearance_faults(airport: Airport, a: Advisory) -> Iterator[str]:
         )
         if at_s < -_ROUNDING_S or geo.distance_nm(c, there) > _OFF_TRACK_NM:
             yield f"its {c.kind} clearance is not on its track"
-        if c.kind == "speed" and c.cas_kt != a.cas_kt:
+        if c.kind == "speed" and c.cas_kt not in (a.cas_kt, a.approach_cas_kt):
             yield f"it is told {c.cas_kt} kt, and planned at {a.cas_kt} kt"
     headings = [c.heading_deg for c in a.clearances if c.kind == "heading"]
-    if headings != [dogleg.heading_out_deg for dogleg in (a.dogleg, a.stretch_dogleg) if dogleg]:
+    told = (None if a.stays_on_heading else a.dogleg, a.stretch_dogleg)
+    if headings != [dogleg.heading_out_deg for dogleg in told if dogleg]:
         yield "its headings are not those of its dog-legs"
     if airport.planning.by_voice:
         if a.cas_kt % 10 or round(10 * a.fpa_deg, 6) % 1 or any(deg % 5 for deg in headings if deg):
             yield "its speed, angle or heading is not in a step that can be said"
-        if a.dogleg and a.vector_s < airport.planning.shortest_vector_s - _ROUNDING_S:
+        if (
+            a.dogleg
+            and not (a.origin and a.origin.on_heading)
+            and a.vector_s < airport.planning.shortest_vector_s - _ROUNDING_S
+        ):
             yield f"a vector of {a.vector_s} s is too short to give"

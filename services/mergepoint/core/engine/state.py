@@ -47,13 +47,6 @@ class Baseline(Part):
     fuel_kg: float
 
 
-class SpeedError(Part):
-    """How much faster than it is told a flight flies, from the ground speeds that it reports."""
-
-    mean_kt: float = 0
-    reports: int = 0
-
-
 class Tracked(Part):
     entry: Entry
     revision: int = 0
@@ -84,7 +77,6 @@ class Tracked(Part):
     """By type of event, so that one which is no newer changes nothing."""
     located: bool = False
     """True once a report has shown where on its way it is."""
-    speed_error: SpeedError = SpeedError()
     off_plan_at: Time | None = None
     """When it was last seen not to follow its advice."""
 
@@ -128,13 +120,17 @@ class Gone(Part):
 
 
 class WindError(Part):
-    """A Kalman filter's estimate of how far the forecast is out: east, then north, per layer."""
+    """A Kalman filter's estimate of how far the forecast is out: east, then north, per layer.
+
+    After those it has how much faster than it is told each flight of `flight_ids` flies.
+    """
 
     time: Time
+    flight_ids: tuple[str, ...] = ()
     mean_kt: tuple[float, ...]
     covariance: tuple[float, ...]
     applied_kt: tuple[float, ...]
-    """What is planned with. It follows the mean in steps."""
+    """The wind that is planned with. It follows the mean in steps."""
 
 
 class RunState(Part):

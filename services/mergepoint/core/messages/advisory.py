@@ -78,6 +78,8 @@ class Whereabouts(Coordinates):
     """On a leg, the index of that turn point."""
     on_route: bool = False
     """True if it goes on to `next_fix` without being told."""
+    on_heading: bool = False
+    """True on the outbound leg of a dog-leg, which it can follow for longer without being told."""
     holding: bool = False
     hold: Holding | None = None
     """The racetrack that it is in."""
@@ -229,6 +231,8 @@ class Advisory(Message):
     stretch_dogleg: Dogleg | None
     turn_point: TurnPoint | None
     """Null under `ps`, and once the flight has left its leg."""
+    approach_cas_kt: int | None = None
+    """From the merge fix on, where a correction makes it slower than the route's limit."""
     approach_speeds: tuple[ApproachSpeed, ...] = ()
     """The schedule that the times rest on, from the merge fix on."""
     speed_error_kt: float = 0
@@ -246,6 +250,14 @@ class Advisory(Message):
     kind: AdvisoryKind
     """The most intrusive means that it uses."""
     text: str
+
+    @property
+    def stays_on_heading(self) -> bool:
+        """True if its vector only says how long to follow a heading that it was given before."""
+        origin, dogleg = self.origin, self.dogleg
+        if not (origin and origin.on_heading and dogleg and origin.track_deg is not None):
+            return False
+        return abs((dogleg.track_out_deg - origin.track_deg + 180) % 360 - 180) < 1
 
 
 def landing_order(advisory: Advisory) -> tuple[datetime, str]:

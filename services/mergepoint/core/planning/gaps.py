@@ -15,7 +15,7 @@ from mergepoint.core.planning.levers import Levers
 from mergepoint.core.solver.problem import UNRELATED, Times
 from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.flight import Flight
-from mergepoint.core.trajectory.remainder import remainder, trace
+from mergepoint.core.trajectory.remainder import remainder
 from mergepoint.core.units import Floats
 
 _ON_POINT_NM = 1e-3
@@ -48,11 +48,10 @@ class Envelope:
 
 @lru_cache(maxsize=1024)
 def open_envelope(levers: Levers) -> Envelope:
-    remaining, (given, shortest) = levers.remaining, levers.undelayed
-    paths = [shortest]
-    if levers.leg.steps_s:
-        paths.append(trace(remaining, given._replace(turn_index=levers.turn_indices[-1])))
-    return Envelope(tuple(sampled(remaining.flight, path) for path in paths), levers.times, levers)
+    paths = (levers.undelayed.path, levers.longest)[: 1 + bool(levers.leg.steps_s)]
+    return Envelope(
+        tuple(sampled(levers.remaining.flight, path) for path in paths), levers.times, levers
+    )
 
 
 @lru_cache(maxsize=1024)

@@ -9,7 +9,7 @@ from mergepoint.core import geo
 from mergepoint.core.advice.compose import Planned
 from mergepoint.core.messages.advisory import Coordinates, Holding
 from mergepoint.core.planning import stacks
-from mergepoint.core.planning.levers import Levers
+from mergepoint.core.planning.levers import AfterMerge, Levers
 from mergepoint.core.planning.request import Request
 from mergepoint.core.planning.spacing import Timed
 from mergepoint.core.solver.problem import Times
@@ -46,7 +46,7 @@ class Setting(NamedTuple):
     """The levers that move in steps, and which of the others may take up the rest."""
 
     cas_kt: int
-    turn_index: int
+    after_merge: AfterMerge
     stretches: bool
     vectors: bool
 
@@ -59,7 +59,10 @@ class Layout:
         self._remaining = remaining = levers.remaining
         self._rules = remaining.flight.airport.planning
         given = levers.undelayed.instruction._replace(
-            entry_s=request.clock_s(remaining), cas_kt=setting.cas_kt, turn_index=setting.turn_index
+            entry_s=request.clock_s(remaining),
+            cas_kt=setting.cas_kt,
+            turn_index=setting.after_merge.turn_index,
+            approach_cas_kt=setting.after_merge.approach_cas_kt,
         )
         self._plain = Flown(given, trace(remaining, given))
         self._times = levers.times_on(self._plain.path)
@@ -179,22 +182,32 @@ class Layout:
                 return min(excess_s(path), path.time_at(path.route_nm) - at_fix_s)
 
             for start in self._vector_starts(wait_s * remaining.vector.tas_kt / 3600):
-                found = doglegs(remaining, without, "vector", both_s, start)
+                found = self._doglegs(remaining, without, both_s, start)
                 yield from (
                     (remaining, flown) for flown in found if both_s(flown.path) <= _NEAR_ENOUGH_S
                 )
             remaining = self._cutting_past_the_fix()
             given = without.instruction._replace(stretch=None, entry_s=0.0)
             without = Flown(given, remaining.fly(given))
-        yield from ((remaining, flown) for flown in doglegs(remaining, without, "vector", excess_s))
+        yield from ((remaining, flown) for flown in self._doglegs(remaining, without, excess_s))
+
+    def _doglegs(
+        self, remaining: Remainder, without: Flown, excess_s: Excess, start: geo.Point | None = None
+    ) -> Iterator[Flown]:
+        """Only a flight that stays on its heading may get less than the shortest vector."""
+        shortest_s = self._rules.shortest_vector_s
+        for flown in doglegs(remaining, without, "vector", excess_s, start):
+            stays = remaining.origin and remaining.origin.on_heading
+            if stays or flown.path.landing_s - self._plain.path.landing_s > shortest_s - 0.05:
+                yield flown
 
     def _vector_starts(self, extra_nm: float) -> list[geo.Point | None]:
         least_nm, room_nm = 1.5 * least_base_nm(self._remaining), self._room_nm()
         shortest_nm = max(least_nm, base_nm(extra_nm, WIDEST_TURN_DEG))
+        if origin := self._remaining.origin:
+            return [None] * (room_nm >= shortest_nm or origin.on_heading)
         if room_nm < shortest_nm:
             return []
-        if self._remaining.origin:
-            return [None]
         usual_nm = max(_USUAL_BASE_NM, 2 * least_nm, base_nm(extra_nm, USUAL_TURN_DEG))
         bases_nm = (min(room_nm, max(shortest_nm, share * usual_nm)) for share in _OTHER_BASES)
         return [self._inbound(nm) for nm in dict.fromkeys(bases_nm)]

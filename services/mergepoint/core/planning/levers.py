@@ -6,10 +6,11 @@ the route at each end of each lever, turns and limits included.
 
 import math
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from mergepoint.core.performance.envelope import turn_rate_rad_s
+from mergepoint.core.performance.envelope import slowest_on_approach_kt, turn_rate_rad_s
 from mergepoint.core.planning.request import Expected, Request
 from mergepoint.core.solver.problem import Choice, Lever, Times, Way
 from mergepoint.core.trajectory.doglegs import (
@@ -22,14 +23,23 @@ from mergepoint.core.trajectory.doglegs import (
 )
 from mergepoint.core.trajectory.legs import leg_fuel_kg_s, turn_options
 from mergepoint.core.trajectory.profiles import ft_per_nm
-from mergepoint.core.trajectory.remainder import Remainder
+from mergepoint.core.trajectory.remainder import Remainder, trace
 from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.units import Floats
 
 _LEAST_LEVER_S, _LEAST_SPOKEN_S = 0.2, 0.5
+_KEPT_FOR_FINAL_KT, _MOST_OFF_LIMIT_KT = 10, 40
 _CLEARANCES_PER_DOGLEG = 2
 _LATE_VECTOR_KG_S = 0.05
 """Past the merge fix a vector burns what the leg does. This makes the leg come first."""
+
+
+class AfterMerge(NamedTuple):
+    """One way to fly from the merge fix on, and what it adds."""
+
+    turn_index: int
+    approach_cas_kt: int | None
+    delay_s: float
 
 
 class Levers:
@@ -44,7 +54,6 @@ class Levers:
         self.start_nm, self.merge_nm = path.route_nm, self._merge_nm(path)
         self.times = self.times_on(path)
         self.fuel_kg = path.fuel_kg.item(-1)
-        self.turn_indices, self.turn_delays_s = self._turn_points()
 
     def times_on(self, path: Trajectory) -> Times:
         return Times(
@@ -66,9 +75,7 @@ class Levers:
         lever, rules = self._lever(self.slowest), self.remaining.flight.airport.planning
         if not (rules.by_voice and lever.most_s):
             return lever
-        # The speed from the entry fix is said in any case.
-        price_kg = rules.clearance_kg * (self.remaining.stage != "inbound")
-        return Lever.in_steps(tuple(self.speeds[1][1:].tolist()), lever.kg_s, price_kg)
+        return Lever.in_steps(tuple(self.speeds[1][1:].tolist()), lever.kg_s, rules.clearance_kg)
 
     @cached_property
     def speeds(self) -> tuple[Floats, Floats]:
@@ -137,8 +144,23 @@ class Levers:
 
     @cached_property
     def leg(self) -> Lever:
-        steps_s = self.turn_delays_s[1:]
-        return Lever.in_steps(steps_s, leg_fuel_kg_s(self.remaining.flight)) if steps_s else Lever()
+        flight, (_, *others) = self.remaining.flight, self.after_merge
+        steps_s = tuple(each.delay_s for each in others)
+        if others and others[-1].approach_cas_kt:
+            kg_s = self._lever(self.longest).kg_s
+            return Lever.in_steps(steps_s, kg_s, flight.airport.planning.clearance_kg)
+        return Lever.in_steps(steps_s, leg_fuel_kg_s(flight)) if steps_s else Lever()
+
+    @cached_property
+    def longest(self) -> Trajectory:
+        return self._flown_with(self.after_merge[-1])
+
+    def _flown_with(self, way: AfterMerge) -> Trajectory:
+        given = self.undelayed.instruction
+        return trace(
+            self.remaining,
+            given._replace(turn_index=way.turn_index, approach_cas_kt=way.approach_cas_kt),
+        )
 
     @cached_property
     def vector(self) -> Lever:
@@ -149,7 +171,7 @@ class Levers:
             rules.shortest_vector_s,
             rules.by_voice * _CLEARANCES_PER_DOGLEG * rules.clearance_kg,
         )
-        if origin and origin.outbound:  # Its outbound leg can be made a little longer.
+        if origin and (origin.outbound or origin.on_heading):  # It can be turned a little later.
             least_s = price_kg = 0.0
         elif not has_room(remaining):
             least_s = math.tau / turn_rate_rad_s(remaining.vector.tas_kt)
@@ -167,14 +189,32 @@ class Levers:
             return Lever()
         return Lever(seconds, (at_its_end.fuel_kg.item(-1) - self.fuel_kg) / seconds)
 
-    def _turn_points(self) -> tuple[tuple[int, ...], tuple[float, ...]]:
-        first = self.remaining.first_turn
-        if not self.remaining.has_leg:
-            return (first,), (0.0,)
-        indices, delays_s = turn_options(self.remaining.flight)
-        flown_s = float(np.interp(first, indices, delays_s))
-        ahead = [(n, s - flown_s) for n, s in zip(indices, delays_s, strict=True) if n > first]
-        return (first, *(n for n, _ in ahead)), (0.0, *(s for _, s in ahead))
+    @cached_property
+    def after_merge(self) -> tuple[AfterMerge, ...]:
+        """The turn points that are left. With no leg, a flight under way has speeds instead."""
+        remaining, first = self.remaining, self.remaining.first_turn
+        ways = [AfterMerge(first, None, 0.0)]
+        if remaining.has_leg:
+            indices, delays_s = turn_options(remaining.flight)
+            flown_s = float(np.interp(first, indices, delays_s))
+            ways += (
+                AfterMerge(n, None, s - flown_s)
+                for n, s in zip(indices, delays_s, strict=True)
+                if n > first
+            )
+        elif remaining.origin and remaining.descent and remaining.flight.airport.planning.by_voice:
+            path, aircraft = self.undelayed.path, remaining.flight.airframe.aircraft
+            usual_kt = 10 * math.floor(path.at(path.cas_kt, self.merge_nm) / 10 + 0.1)
+            least_kt = slowest_on_approach_kt(aircraft, math.inf) + _KEPT_FOR_FINAL_KT
+            for cas_kt in range(
+                usual_kt - 10, max(least_kt, usual_kt - _MOST_OFF_LIMIT_KT) - 1, -10
+            ):
+                delay_s = (
+                    self._flown_with(AfterMerge(first, cas_kt, 0.0)).landing_s
+                    - self.times.landing_s
+                )
+                ways += [AfterMerge(first, cas_kt, delay_s)] * (delay_s > ways[-1].delay_s + 1)
+        return tuple(ways)
 
 
 levers_of = lru_cache(maxsize=1024)(Levers)
@@ -197,7 +237,9 @@ def ways_of(request: Request, now_s: float) -> list[Way]:
             Times(*(time_s + clock_s for time_s in levers.times)),
             cost_kg - min(costs) + terms.change_kg + terms.runway_change_kg * other_runway,
             levers.vector._replace(kg_s=dearest_kg_s + time_kg_s + late_kg_s),
-            _priced(levers.speed, dearest_kg_s, time_kg_s),
+            _priced(levers.speed, dearest_kg_s, time_kg_s)._replace(
+                free_s=_present_speed_s(levers, request)
+            ),
             _priced(levers.fpa, dearest_kg_s, time_kg_s),
             _priced(levers.leg, math.inf, time_kg_s),
             Times(landing_s=terms.not_before.timestamp() - now_s) if terms.not_before else Times(),
@@ -206,6 +248,15 @@ def ways_of(request: Request, now_s: float) -> list[Way]:
         if current and terms.may_keep and not other_runway:
             kept.append(_kept(way, levers, request, current, now_s))
     return ways + kept
+
+
+def _present_speed_s(levers: Levers, request: Request) -> float:
+    """What the speed absorbs that the flight has been given by then, if it has."""
+    origin, told = levers.remaining.origin, request.past.advisory
+    if not (origin and told and levers.speed.steps_s) or origin.stage != "descent":
+        return 0.0
+    cas_kt, absorbed_s = levers.speeds
+    return float(absorbed_s[cas_kt == told.cas_kt].sum())
 
 
 def _priced(lever: Lever, dearest_kg_s: float, time_kg_s: float) -> Lever:
@@ -220,8 +271,12 @@ def _kept(way: Way, levers: Levers, request: Request, current: Expected, now_s: 
     advisory, landing_s = current.advisory, current.landing_s - now_s
     cas_kt, absorbed_s = levers.speeds
     speed_s = float(np.interp(-advisory.cas_kt, -cas_kt, absorbed_s))
-    turn = advisory.turn_point.index if advisory.turn_point else 0
-    leg_s = float(np.interp(turn, levers.turn_indices, levers.turn_delays_s))
+    indices, speeds_kt, delays_s = zip(*levers.after_merge, strict=True)
+    leg_s = float(
+        np.interp(advisory.turn_point.index if advisory.turn_point else 0, indices, delays_s)
+    )
+    if not advisory.turn_point:
+        leg_s = dict(zip(speeds_kt, delays_s, strict=True)).get(advisory.approach_cas_kt, 0.0)
     left_s = landing_s - way.undelayed.landing_s - speed_s - leg_s
     fpa_s = min(max(left_s, 0.0), way.fpa.most_s) if advisory.stretch_nm else 0.0
     # Its clearances have no price, so that no instruction is changed just to spare one.

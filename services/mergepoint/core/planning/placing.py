@@ -190,7 +190,7 @@ class _Placer:
             if setting.stretches or setting.vectors or lacking_s <= NEGLIGIBLE_S:
                 break
             cas_kt, speeds_s = levers.speeds
-            leg_s = levers.turn_delays_s[levers.turn_indices.index(setting.turn_index)]
+            leg_s = setting.after_merge.delay_s
             hoped = way.times(
                 Choice(speed_s=speeds_s[cas_kt == setting.cas_kt].item(), leg_s=leg_s)
             )

@@ -29,7 +29,13 @@ def nearest(levers: Levers, way: Way, solved: Choice, limit: Times, latest: Time
     """The setting that meets `limit` at the least cost, and if it can is not after `latest`."""
     cas_kt, speed_s = levers.speeds
     stretches = solved.fpa_s >= _NO_REAL_NEED_S or (solved.fpa_s > 0 and not solved.vector_s)
-    o = _options(way, speed_s, np.array(levers.turn_delays_s), limit, stretches=stretches)
+    o = _options(
+        way,
+        speed_s,
+        np.array([each.delay_s for each in levers.after_merge]),
+        limit,
+        stretches=stretches,
+    )
     times = (
         o.vector_s,
         o.vector_s + o.speed_s + o.fpa_s,
@@ -45,7 +51,8 @@ def nearest(levers: Levers, way: Way, solved: Choice, limit: Times, latest: Time
     cost_kg = (
         way.vector.kg_s * (o.vector_s + penalty_s)
         + way.vector.clearance_kg * (o.vector_s > 0)
-        + way.speed.clearance_kg * (o.speed_s > 0)
+        + way.speed.clearance_kg * (o.speed_s != way.speed.free_s)
+        + way.leg.clearance_kg * (o.leg_s > 0)
         + way.speed.kg_s * o.speed_s
         + way.fpa.kg_s * o.fpa_s
         + way.leg.kg_s * o.leg_s
@@ -53,7 +60,7 @@ def nearest(levers: Levers, way: Way, solved: Choice, limit: Times, latest: Time
     turn, speed = np.unravel_index(np.argmin(cost_kg), cost_kg.shape)
     return Setting(
         round(cas_kt[speed]),
-        levers.turn_indices[turn],
+        levers.after_merge[turn],
         stretches=bool(o.fpa_s[turn, speed] > 0),
         vectors=bool(o.vector_s[turn, speed] > 0),
     )

@@ -12,6 +12,8 @@ from mergepoint.core.planning.encounters import Sampled, encounter, sampled
 from mergepoint.core.planning.request import Expected
 from mergepoint.core.units import Flags, Floats
 
+_LAST_CORRECTION_S = 200.0
+"""Before landing. After that a flight is about to be established."""
 SHORT_BY_S = 0.1
 """A gap that lacks less than this is not short. Trajectories are sampled no finer."""
 
@@ -96,12 +98,13 @@ def gaps_between(
     buffer_s, frozen = airport.planning.buffer_s, np.array([f.frozen for f in flights], dtype=bool)
     restored_s = np.broadcast_to(np.where(frozen, buffer_s / 2, buffer_s), (size, size))
     owed_s = np.where(frozen, least_s, wished_s)
-    # Up to the merge fix a third of the buffer is kept back, for the final, where little can help.
+    # A third of the buffer is kept back for the final, where little can help. Under voice that
+    # waits until the flight is frozen, since errors that cancel out are worth no clearance.
     soon_s = now_s + airport.planning.notice_s
-    before_merge = np.array(
-        [f.advisory.merge_time.timestamp() > soon_s for f in flights], dtype=bool
-    )
-    owed_s = owed_s + buffer_s / 3 * (owed_s > 0) * before_merge
+    keeps_back = np.array([f.advisory.merge_time.timestamp() > soon_s for f in flights], dtype=bool)
+    if airport.planning.by_voice:
+        keeps_back = frozen & (landing_s > soon_s + _LAST_CORRECTION_S)
+    owed_s = owed_s + buffer_s / 3 * (owed_s > 0) * keeps_back
     short, tight = (in_order & (have_s < s - SHORT_BY_S) for s in (least_s, owed_s))
     settled = in_order & ~tight
     wanted_s = np.where(wished_s > 0, wished_s + restored_s, 0.0)

@@ -111,11 +111,16 @@ class Milp:
         m = self.model
         if lever.steps_s:
             steps = tuple((s, m.taken.add()) for s in lever.steps_s if s <= room_s + TOLERANCE_S)
+            unused_kg = lever.cost_kg(0.0)
             if not steps:
-                return _Absorbed()
+                return _Absorbed(0, unused_kg * use)
             m.lever_limits.add(sum(taken for _, taken in steps) <= use)
             seconds = sum(step_s * taken for step_s, taken in steps)
-            return _Absorbed(seconds, sum(lever.cost_kg(s) * taken for s, taken in steps), steps)
+            return _Absorbed(
+                seconds,
+                unused_kg * use + sum((lever.cost_kg(s) - unused_kg) * taken for s, taken in steps),
+                steps,
+            )
         if (most_s := min(lever.most_s, room_s)) <= 0:
             return _Absorbed()
         seconds = m.absorbed_s.add()
@@ -180,7 +185,7 @@ class Milp:
 
     def require_cost_of_at_least(self, bound_kg: float) -> None:
         """A valid inequality from presolve. The big-M rows alone bound the cost very weakly."""
-        if bound_kg > 0:
+        if bound_kg > 0 and not pyo.is_constant(self.model.cost_kg.expr):
             self.model.known_bound = pyo.Constraint(expr=self.model.cost_kg.expr >= bound_kg)
 
     def start_from(self, choices: Sequence[Choice], places: Sequence[float]) -> None:

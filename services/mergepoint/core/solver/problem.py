@@ -31,6 +31,8 @@ class Lever(NamedTuple):
     """The price of using a lever in steps, or the vector, at all."""
     least_s: float = 0.0
     """The shortest vector."""
+    free_s: float = 0.0
+    """The step that needs no clearance, since the flight is flying it already."""
 
     @classmethod
     def in_steps(cls, steps_s: tuple[float, ...], kg_s: float, clearance_kg: float = 0.0) -> Self:
@@ -42,7 +44,7 @@ class Lever(NamedTuple):
         return 0.0 if self.steps_s else self.most_s
 
     def cost_kg(self, seconds: float) -> float:
-        return self.kg_s * seconds + self.clearance_kg * (seconds > TOLERANCE_S)
+        return self.kg_s * seconds + self.clearance_kg * (abs(seconds - self.free_s) > TOLERANCE_S)
 
 
 class Times(NamedTuple):

@@ -122,5 +122,10 @@ def _interchangeable(problem: Problem) -> list[list[int]]:
 
 def _stands_apart(way: Way) -> bool:
     """The argument needs a cost that is convex in delay, and the same for both flights."""
-    priced = way.vector.least_s or way.vector.clearance_kg or len(way.settings) > 1
+    priced = (
+        way.vector.least_s
+        or way.vector.clearance_kg
+        or len(way.settings) > 1
+        or way.leg.clearance_kg
+    )
     return way.is_fixed or bool(priced) or way.not_before != Times()

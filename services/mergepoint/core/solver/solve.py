@@ -12,7 +12,7 @@ from mergepoint.core.messages.plan import PlanStatus
 from mergepoint.core.solver.constructive import first_come_first_served
 from mergepoint.core.solver.highs import run_highs
 from mergepoint.core.solver.milp import Milp
-from mergepoint.core.solver.problem import Choice, Lever, Problem, Schedule, Way
+from mergepoint.core.solver.problem import Choice, Problem, Schedule, Way
 from mergepoint.core.solver.reduction import (
     Reduction,
     in_order_of,
@@ -113,7 +113,7 @@ def _around(way: Way, choice: Choice) -> Way:
         return way
     at = bisect_left((0.0, *way.leg.steps_s), choice.leg_s)
     near_s = way.leg.steps_s[max(0, at - 1 - _NEIGHBOURING_STEPS) : at + _NEIGHBOURING_STEPS]
-    return replace(way, leg=Lever.in_steps(near_s, way.leg.kg_s))
+    return replace(way, leg=way.leg._replace(most_s=near_s[-1], steps_s=near_s))
 
 
 def _solve_open(

@@ -17,6 +17,7 @@ from mergepoint.core.trajectory.turns import wrapped
 USUAL_TURN_DEG, WIDEST_TURN_DEG = 45.0, 60.0
 _LEAST_BASE_RADII = 2.0
 _NOTABLE_CORNER = math.radians(10)
+_SHARPEST_REJOIN = math.radians(110)
 _CLEARLY_OFF_NM = 1.0
 _NEAR_ENOUGH_S = 1.0
 _HEADING_STEP_DEG, _LEAST_SPOKEN_TURN_DEG = 5, 10
@@ -68,7 +69,7 @@ def undelayed(remaining: Remainder) -> Flown:
 
 def has_room(remaining: Remainder) -> bool:
     """For a dog-leg of any size."""
-    if remaining.vectors_before_fix:
+    if remaining.vectors_before_fix or (remaining.origin and remaining.origin.on_heading):
         return True
     return any(_bases(remaining, remaining.direct, "vector", None, 0))
 
@@ -110,6 +111,16 @@ def doglegs(
         return by_way_of(base, base.start + line * complex(1, base.side * offset) / 2)
 
     missed, too_long = sum(turn.missed for turn in plain.turns), []
+    if kind == "vector" and not roughly and (base := _present_heading(remaining)):
+        heading = (base.end - base.start) / abs(base.end - base.start)
+        flown = least_that_suffices(
+            lambda nm: by_way_of(base, base.start + heading * (nm + 0.02)),
+            excess_s,
+            2 * wanted_nm,
+            2 * nm_per_s,
+        )
+        if flown and excess_s(flown.path) <= _NEAR_ENOUGH_S and _turns_gently(flown.path, missed):
+            yield flown
     for base in _bases(remaining, bare, kind, start, wanted_nm):
         guess_nm = wanted_nm + base.skipped_nm
         if roughly:
@@ -128,6 +139,24 @@ def doglegs(
                     break
                 too_long.append(flown)
     yield from sorted(too_long, key=lambda flown: excess_s(flown.path))[:2]
+
+
+def _present_heading(remaining: Remainder) -> _Base | None:
+    """A mile of the heading that it is on, if that is a vector's."""
+    origin, chart = remaining.origin, remaining.flight.airport.chart
+    if not (origin and origin.on_heading and origin.track_deg is not None):
+        return None
+    here, rejoin = chart.xy(origin), remaining.flight_plan(remaining.direct).corners[1]
+    return _Base(here, rejoin, here + chart.direction(origin.track_deg, here), 0.0, 0)
+
+
+def _turns_gently(path: Trajectory, missed: int) -> bool:
+    """True if it does not come to the fix that it rejoins at from beyond it."""
+    back, onward = (
+        path.xy_at(path.turns[k].end_nm + 0.05) - path.xy_at(path.turns[k].end_nm) for k in (1, 2)
+    )
+    reached = sum(turn.missed for turn in path.turns) <= missed
+    return reached and abs(cmath.phase(onward * back.conjugate())) < _SHARPEST_REJOIN
 
 
 def _on_spoken_headings(

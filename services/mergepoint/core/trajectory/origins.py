@@ -1,6 +1,7 @@
 """Where a flight can next be given an instruction from, if it is on its path."""
 
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 
 from mergepoint.core import geo
 from mergepoint.core.errors import MergepointError
@@ -37,7 +38,9 @@ def origin_on(
     if hold and path.is_holding(nm):
         return _in_hold(flight, path, nm, hold)
     stage, next_fix = making_for(flight, path, nm)
-    turn_index = 0
+    turn_index, heading_until_nm = 0, _on_heading_until_nm(path, nm)
+    if heading_until_nm is not None and (turn := path.turn_at(nm, 1e-9)):
+        nm = min(turn.end_nm + _AT_NM, heading_until_nm)  # A turn that it was told is flown out.
     if stage == "leg":
         turn_index, turn_nm = _next_turn_point(flight, path, nm)
         nm, next_fix = max(nm, turn_nm), flight.route.turn_point_name(turn_index)
@@ -52,10 +55,24 @@ def origin_on(
     if established or next_fix == threshold.name:
         raise TooLateError
     here = state_on(path, nm, max(time_s, path.time_at(nm)), stage, next_fix)
-    fields = {"turn_index": turn_index, "missed_approach": missed}
+    fields = {
+        "turn_index": turn_index,
+        "missed_approach": missed,
+        "on_heading": heading_until_nm is not None,
+    }
     return here.model_copy(
         update=fields | {"on_route": _steers_for(path, nm) == next_fix or stage == "leg"}
     )
+
+
+def _on_heading_until_nm(path: Trajectory, nm: float) -> float | None:
+    """Where it is to turn back, if it is on the outbound leg of a dog-leg."""
+    for (_, before), (corner, turn) in pairwise(path.steered):
+        if before.start_nm < nm <= turn.start_nm:
+            is_dogleg = corner.fly_over and not corner.name
+            before_a_hold = path.hold and turn.start_nm <= path.hold.end_nm
+            return turn.start_nm if is_dogleg and not before_a_hold else None
+    return None
 
 
 def _steers_for(path: Trajectory, nm: float) -> str:

@@ -42,6 +42,7 @@ class Instruction(NamedTuple):
     hold: Holding | None = None
     entry_s: float = 0.0
     """It sets the clock of a flight that has no origin."""
+    approach_cas_kt: int | None = None
 
 
 def instruction_of(a: Advisory) -> Instruction:
@@ -60,6 +61,7 @@ def instruction_of(a: Advisory) -> Instruction:
         detour(a.stretch_dogleg),
         a.hold,
         0.0 if a.origin else a.entry_time.timestamp(),
+        a.approach_cas_kt,
     )
 
 
@@ -172,7 +174,7 @@ class Remainder:
             tuple(corners),
             given.cas_kt,
             given.fpa_deg,
-            approach_cas_kt=self.nominal_cas_kt,
+            approach_cas_kt=given.approach_cas_kt or self.nominal_cas_kt,
             approach_fpa_deg=self.flight.airport.planning.nominal_fpa_deg,
             fix=[c.name for c in corners].index(route.fix.name)
             if self.stage == "inbound"

@@ -1,15 +1,14 @@
 """Compares where a flight is with where its advisory would have it."""
 
-import math
 from datetime import timedelta
 
 from mergepoint.core import geo
 from mergepoint.core.engine.alerts import raise_alert
-from mergepoint.core.engine.state import RunState, Tracked
+from mergepoint.core.engine.state import RunState, Tracked, WindError
 from mergepoint.core.engine.tracking import wind_error
 from mergepoint.core.engine.tracking.estimates import path_of, physics_of, re_estimate
 from mergepoint.core.engine.tracking.sightings import reckoned
-from mergepoint.core.engine.tracking.speed_error import learn_speed_error
+from mergepoint.core.engine.tracking.weather import fly_on
 from mergepoint.core.messages.events import Progress
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.trajectory.joining import as_seen
@@ -17,6 +16,7 @@ from mergepoint.core.trajectory.origins import TooLateError, making_for
 from mergepoint.core.trajectory.trajectory import Trajectory
 
 _OFF_PATH_NM, _OFF_PATH_FT = 1.5, 1000.0
+_SPEED_ERROR_STEP_KT = 0.8
 _NEAR_START_NM = 15.0
 _OFF_PATH_REPORTS = 2
 """In a row, since one alone may be a wild value."""
@@ -54,17 +54,17 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
     at_level = abs(report.altitude_ft - path.at(path.altitude_ft, nm)) <= _OFF_PATH_FT
     if "off_plan" in flight.flags and on_path:
         # Its levels and speeds are its own. A new instruction would say nothing new of its way.
-        if not (at_level and _unexplained_kt(state, flight, path, nm, learn=False) is not None):
+        if not (at_level and _learnt_from(state, flight, path, nm)[0]):
             flight = flight.changed(off_plan_at=report.observed_at)
         _follow(state, flight, report, path, nm)
     elif not (on_path and at_level):
         _deviate(state, flight, earlier, path, "off its advised path")
-    elif (faster_kt := _unexplained_kt(state, flight, path, nm, learn=True)) is None:
+    elif not (found := _learnt_from(state, flight, path, nm))[0]:
         _deviate(state, flight, earlier, path, "not at its advised speed")
     else:
         _follow(state, flight, report, path, nm)
-        if not math.isnan(faster_kt):
-            learn_speed_error(state, state.flights[flight.entry.key], faster_kt)
+        if found[1] and state.airport.planning.learn_wind:
+            _apply_speed_error(state, state.flights[flight.entry.key], found[1])
 
 
 def _approach_start(state: RunState, flight: Tracked, report: Progress, path: Trajectory) -> None:
@@ -124,30 +124,28 @@ def _deviate(
     state.open_window(flight.landing_time)
 
 
-def _unexplained_kt(
-    state: RunState, flight: Tracked, path: Trajectory, nm: float, *, learn: bool
-) -> float | None:
-    """How much faster it is than its advice and the wind make it, as a CAS.
-
-    It is NaN if the report cannot tell, and None if no wind and no pilot's error explains it.
-    """
-    report, advisory = flight.report, flight.advisory
+def _learnt_from(
+    state: RunState, flight: Tracked, path: Trajectory, nm: float
+) -> tuple[bool, WindError | None]:
+    """Whether its ground speed fits its advice, and what is known with that speed taken in."""
+    report = flight.report
     before_kt, after_kt = (path.at(path.cas_kt, nm + d) for d in (-_STEADY_NM, _STEADY_NM))
     steady = not path.turn_at(nm, _STEADY_NM) and abs(before_kt - after_kt) < _STEADY_KT
-    if not (report and advisory and steady) or report.groundspeed_kt is None:
-        return math.nan
-    air, feet, cas_kt = (
-        physics_of(state, advisory).air,
-        report.altitude_ft,
-        path.at(path.cas_kt, nm),
-    )
+    if not (report and steady) or report.groundspeed_kt is None:
+        return True, None
+    air, feet = wind_error.air_in(state), report.altitude_ft
     track_deg = path.track_deg_at(nm) if report.track_deg is None else report.track_deg
-    tas_kt = air.true_kt(true_airspeed_kt(cas_kt, feet), feet)
+    tas_kt = air.true_kt(true_airspeed_kt(path.at(path.cas_kt, nm), feet), feet)
     faster_kt = report.groundspeed_kt - air.ground_kt(tas_kt, feet, track_deg).item()
-    learnt = wind_error.observe(state.wind_error, report.observed_at, feet, track_deg, faster_kt)
-    if learnt is None:
-        return None
-    if learn and state.airport.planning.learn_wind:
-        state.wind_error = learnt
-        faster_kt -= wind_error.not_yet_applied_kt(learnt, feet, track_deg)
-    return advisory.speed_error_kt + faster_kt * cas_kt / tas_kt.item()
+    seen = wind_error.Sighting(flight.entry.key, report.observed_at, feet, track_deg, faster_kt)
+    learnt = wind_error.observe(state.wind_error, seen, state.flights)
+    return learnt is not None, learnt
+
+
+def _apply_speed_error(state: RunState, flight: Tracked, learnt: WindError) -> None:
+    """A flight's times follow its pilot's error in whole knots, so that they do not flicker."""
+    state.wind_error, advisory = learnt, flight.advisory
+    error_kt = wind_error.speed_error_kt(learnt, flight.entry.key)
+    if advisory and abs(error_kt - advisory.speed_error_kt) >= _SPEED_ERROR_STEP_KT:
+        applied = advisory.model_copy(update={"speed_error_kt": float(round(error_kt))})
+        fly_on(state, flight.changed(advisory=applied), path_of(state, flight))

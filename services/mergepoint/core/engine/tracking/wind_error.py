@@ -1,23 +1,44 @@
-"""Learns how far the wind forecast is out, from the ground speeds that aircraft report."""
+"""Learns how far the wind forecast is out, and each pilot's speed, from reported ground speeds.
+
+One filter holds both, since a single aircraft cannot tell a tailwind from a pilot who flies fast.
+"""
 
 import math
+from collections.abc import Container
 from datetime import datetime
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from mergepoint.core.engine.state import RunState, WindError
 from mergepoint.core.messages.events import Weather
 from mergepoint.core.performance.air import STILL, Air, air_of
+from mergepoint.core.performance.atmosphere import TAS_GAIN_PER_FT
 from mergepoint.core.units import Floats
 
-_LAYERS_FT = (0.0, 10_000.0, 25_000.0)
+_LAYERS_FT = (0.0, 5000.0, 10_000.0, 18_000.0, 28_000.0)
+_LAYERS_OF_FORMAT_1_FT = (0.0, 10_000.0, 25_000.0)
 _SIZE = 2 * len(_LAYERS_FT)
-_FORECAST_ERROR_KT, _DRIFT_KT_PER_HOUR = 15.0, 10.0
-_REPORT_ERROR_KT = 6.0
-"""It includes how loosely an aircraft holds its speed."""
-_OUTLIER_SIGMAS = 3.0
+_FORECAST_ERROR_KT, _DRIFT_KT_PER_HOUR = 15.0, 8.0
+_ALIKE_WITHIN_FT = 20_000.0
+"""The errors of two layers this far apart have about a third in common."""
+_PILOT_ERROR_KT, _REPORT_ERROR_KT = 4.0, 4.0
+_OUTLIER_KT, _OUTLIER_SIGMAS = 6.0, 3.0
+_MOST_FLIGHTS = 40
 APPLY_FROM_KT = 1.5
+_ALIKE = np.kron(
+    np.eye(2), np.exp(-abs(np.subtract.outer(_LAYERS_FT, _LAYERS_FT)) / _ALIKE_WITHIN_FT)
+)
+
+
+class Sighting(NamedTuple):
+    flight_id: str
+    time: datetime
+    altitude_ft: float
+    track_deg: float
+    faster_kt: float
+    """Its ground speed, above that of an exact pilot in the air that is planned with."""
 
 
 def air_in(state: RunState) -> Air:
@@ -25,52 +46,77 @@ def air_in(state: RunState) -> Air:
     return _corrected(state.weather, state.wind_error.applied_kt if state.wind_error else ())
 
 
-def observe(
-    known: WindError | None, time: datetime, altitude_ft: float, track_deg: float, faster_kt: float
-) -> WindError | None:
-    """Takes in a ground speed that is `faster_kt` above the one expected in the applied air.
-
-    None, if no wind could explain it: the aircraft is not at its advised speed.
-    """
-    mean = applied = np.zeros(_SIZE)
-    covariance = _FORECAST_ERROR_KT**2 * np.eye(_SIZE)
-    if known:
-        mean, applied = np.array(known.mean_kt), np.array(known.applied_kt)
-        hours = min(max((time - known.time).total_seconds() / 3600, 0.0), 1.0)
-        covariance = np.reshape(known.covariance, (_SIZE, _SIZE))
-        room = (_FORECAST_ERROR_KT**2 - covariance.diagonal()).clip(0)
-        covariance = covariance + np.diag(np.minimum(_DRIFT_KT_PER_HOUR**2 * hours, room))
-    along = _along(altitude_ft, track_deg)
-    surprise_kt = faster_kt - along @ (mean - applied)
-    variance = along @ covariance @ along + _REPORT_ERROR_KT**2
-    if surprise_kt**2 > _OUTLIER_SIGMAS**2 * variance:
+def observe(known: WindError | None, seen: Sighting, flying: Container[str]) -> WindError | None:
+    """None, if no wind and no small error of the pilot's explains it. Others than `flying` go."""
+    ids, mean, covariance, applied = _predicted(known, seen.time)
+    kept = [key for key in ids if key in flying or key == seen.flight_id][-_MOST_FLIGHTS:]
+    rows = [*range(_SIZE), *(_SIZE + ids.index(key) for key in kept)]
+    mean, covariance = mean[rows], covariance[np.ix_(rows, rows)]
+    if seen.flight_id not in kept:
+        kept.append(seen.flight_id)
+        mean, covariance = np.append(mean, 0.0), np.pad(covariance, (0, 1))
+        covariance[-1, -1] = _PILOT_ERROR_KT**2
+    along = np.zeros(len(mean))
+    along[:_SIZE] = _along(seen.altitude_ft, seen.track_deg)
+    along[_SIZE + kept.index(seen.flight_id)] = 1 + TAS_GAIN_PER_FT * seen.altitude_ft
+    surprise_kt, spread = (
+        seen.faster_kt + along[:_SIZE] @ applied - along @ mean,
+        covariance @ along,
+    )
+    if surprise_kt**2 > _OUTLIER_SIGMAS**2 * (along @ spread + _OUTLIER_KT**2):
         return None
-    gain = covariance @ along / variance
-    return WindError(
-        time=max(time, known.time if known else time),
-        mean_kt=(mean + gain * surprise_kt).round(4).tolist(),
-        covariance=(covariance - variance * np.outer(gain, gain)).round(4).ravel().tolist(),
-        applied_kt=applied.tolist(),
+    variance = along @ spread + _REPORT_ERROR_KT**2
+    return WindError.model_construct(
+        time=max(seen.time, known.time if known else seen.time),
+        flight_ids=tuple(kept),
+        mean_kt=tuple((mean + spread * surprise_kt / variance).round(4).tolist()),
+        covariance=tuple(
+            (covariance - np.outer(spread, spread) / variance).round(4).ravel().tolist()
+        ),
+        applied_kt=tuple(applied.tolist()),
     )
 
 
-def not_yet_applied_kt(known: WindError, altitude_ft: float, track_deg: float) -> float:
-    """The tailwind that has been learnt, beyond what is planned with."""
-    return float(_along(altitude_ft, track_deg) @ np.subtract(known.mean_kt, known.applied_kt))
-
-
-def _along(altitude_ft: float, track_deg: float) -> Floats:
-    """What each of the filter's figures adds to a ground speed."""
-    shares = [np.interp(altitude_ft, _LAYERS_FT, layer) for layer in np.eye(len(_LAYERS_FT))]
-    track = math.radians(track_deg)
-    return np.outer((math.sin(track), math.cos(track)), shares).ravel()
+def speed_error_kt(known: WindError, flight_id: str) -> float:
+    return known.mean_kt[_SIZE + known.flight_ids.index(flight_id)]
 
 
 def applied(known: WindError | None) -> WindError | None:
     """`known` with its mean applied, if that has moved enough to be worth new estimates."""
-    if known is None or abs(np.subtract(known.mean_kt, known.applied_kt)).max() < APPLY_FROM_KT:
+    if known is None:
         return None
-    return known.model_copy(update={"applied_kt": tuple(round(kt, 1) for kt in known.mean_kt)})
+    wind_kt = known.mean_kt[: len(known.applied_kt)]
+    if abs(np.subtract(wind_kt, known.applied_kt)).max() < APPLY_FROM_KT:
+        return None
+    return known.model_copy(update={"applied_kt": tuple(round(kt, 1) for kt in wind_kt)})
+
+
+def _predicted(known: WindError | None, time: datetime) -> tuple[list[str], Floats, Floats, Floats]:
+    """The flights, the mean and the covariance at `time`, and the wind that is applied."""
+    if known is None or len(known.applied_kt) != _SIZE:
+        applied = _by_layer(known.applied_kt, _LAYERS_FT).ravel() if known else np.zeros(_SIZE)
+        return [], applied, _FORECAST_ERROR_KT**2 * _ALIKE, applied
+    covariance = np.reshape(known.covariance, (len(known.mean_kt), -1))
+    hours = min(max((time - known.time).total_seconds() / 3600, 0.0), 1.0)
+    room = max(0.0, _FORECAST_ERROR_KT**2 - covariance.diagonal()[:_SIZE].max())
+    covariance[:_SIZE, :_SIZE] += min(_DRIFT_KT_PER_HOUR**2 * hours, room) * _ALIKE
+    return [*known.flight_ids], np.array(known.mean_kt), covariance, np.array(known.applied_kt)
+
+
+def _along(altitude_ft: float, track_deg: float) -> Floats:
+    """What each of the wind's figures adds to a ground speed."""
+    layer = float(np.interp(altitude_ft, _LAYERS_FT, range(len(_LAYERS_FT))))
+    shares = (1 - abs(np.arange(len(_LAYERS_FT)) - layer)).clip(0)
+    track = math.radians(track_deg)
+    return np.outer((math.sin(track), math.cos(track)), shares).ravel()
+
+
+def _by_layer(error_kt: tuple[float, ...], altitudes_ft: tuple[float, ...]) -> Floats:
+    """East and north at these altitudes. A state of format 1 has three layers."""
+    layers_ft = _LAYERS_FT if len(error_kt) == _SIZE else _LAYERS_OF_FORMAT_1_FT
+    return np.array(
+        [np.interp(altitudes_ft, layers_ft, kt) for kt in np.reshape(error_kt, (2, -1))]
+    )
 
 
 @lru_cache(maxsize=256)
@@ -79,10 +125,6 @@ def _corrected(weather: Weather | None, error_kt: tuple[float, ...]) -> Air:
     if not any(error_kt):
         return forecast
     altitudes_ft = tuple(sorted({*forecast.altitudes_ft, *_LAYERS_FT}))
-    east_kt, north_kt = (
-        tuple((wind + np.interp(altitudes_ft, _LAYERS_FT, error)).round(2).tolist())
-        for wind, error in zip(
-            forecast.wind_kt(altitudes_ft), np.reshape(error_kt, (2, -1)), strict=True
-        )
-    )
+    winds_kt = (forecast.wind_kt(altitudes_ft) + _by_layer(error_kt, altitudes_ft)).round(2)
+    east_kt, north_kt = map(tuple, winds_kt.tolist())
     return Air(altitudes_ft, east_kt, north_kt, forecast.temperature_deviation_k)

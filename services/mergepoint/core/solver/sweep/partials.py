@@ -129,7 +129,7 @@ def _moves(table: Table, partials: Partials, allowed: Flags) -> Moves:
     # Where the leg is no dearer than a vector, a step that only replaces vectoring is always taken.
     shortest_s = np.maximum(least_vector_s, table.least_vector_s[row]) + set_s + sliding_s
     fewest = (table.turns_up_to(row, delay_s - shortest_s) - 1).clip(0, most)
-    fewest *= table.leg_kg_s[row] <= table.vector_kg_s[row]
+    fewest *= table.always_turns[row]
 
     count = most - fewest + 1
     move = np.repeat(np.arange(len(count)), count)
@@ -157,7 +157,7 @@ def _cost_kg(table: Table, moves: Moves) -> Floats:
         + table.setting_kg[row, moves.setting]
         + table.cheap_kg_s[row] * cheap_s
         + table.dear_kg_s[row] * (sliding_s - cheap_s)
-        + table.leg_kg_s[row] * table.turn_s[row, moves.turn_point]
+        + table.turn_kg[row, moves.turn_point]
     )
     return cost_kg
 

@@ -64,11 +64,20 @@ class Table:
         self.leg_s, self.leg_kg_s = np.array([(way.leg.most_s, way.leg.kg_s) for way in ways]).T
         self.turns = np.array([len(way.leg.steps_s) for way in ways])
         self.turn_s = _padded([[0.0, *way.leg.steps_s] for way in ways])
+        self.turn_kg = _padded([[w.leg.cost_kg(s) for s in (0.0, *w.leg.steps_s)] for w in ways])
         """[row, turn point]."""
+        self.always_turns = np.array(
+            [w.leg.kg_s <= w.vector.kg_s and not w.leg.clearance_kg for w in ways]
+        )
         self._turn_keys = (self.turn_s + 2 * FORBIDDEN_S * np.arange(self.size)[:, None]).ravel()
 
         self.setting_s = _padded([[c.speed_s + c.fpa_s for c in way.settings] for way in ways])
-        self.setting_kg = _padded([[way.cost_kg(c) - way.kg for c in way.settings] for way in ways])
+        self.setting_kg = _padded(
+            [
+                [w.speed.cost_kg(c.speed_s) + w.fpa.cost_kg(c.fpa_s) for c in w.settings]
+                for w in ways
+            ]
+        )
         """[row, setting], for speed and angle in steps."""
         better = (self.setting_kg[:, None, :] <= self.setting_kg[:, :, None]) & np.tri(
             self.setting_s.shape[1], k=-1, dtype=bool
