@@ -94,6 +94,14 @@ def test_limits_are_kept_and_those_that_cannot_be_flown_are_eased(tmp_path):
     assert noted(notes, "limits left out") == ["X at C"]
 
 
+def test_close_corners_get_a_speed_at_which_both_turns_fit(tmp_path):
+    fixes = {"IN": (55, 35), "A": (40, 35), "B": (40, 29), "C": (20, 29)}
+    stars = {"A": star("IN", ["A", "A120"], "B", "C", runways=["09"])}
+    airport, _ = imported(tmp_path, openscope(fixes, stars))
+    # Two right angles in 85% of 6 NM have a radius of 2.55 NM: 286 kt true, or 237 kt there.
+    assert airport.flows[0].routes[0].waypoints[0].max_kt == 230
+
+
 def test_a_fix_that_is_far_off_its_route_is_taken_for_a_misprint(tmp_path):
     stars = {"NORTH1": star("NORTH", "TYPO", "ABEAM")}
     airport, notes = imported(tmp_path, openscope(FIXES | {"TYPO": (15, -160)}, stars))

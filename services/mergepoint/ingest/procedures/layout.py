@@ -16,6 +16,7 @@ from mergepoint.ingest.procedures.legs import find_arc, shared_legs, take_trombo
 from mergepoint.ingest.procedures.plane import angle_deg
 from mergepoint.ingest.procedures.profile import ease_limits, entry_altitude_ft
 from mergepoint.ingest.procedures.published import Notes, Published, RouteFix
+from mergepoint.ingest.procedures.speeds import slow_for_corners
 from mergepoint.ingest.procedures.streams import entry_fixes, published_route, terminal_arrivals
 
 _ON_SEGMENT_NM = 0.3
@@ -146,6 +147,7 @@ def _entry(fix: RouteFix, by_flow: Sequence[Sequence[Route]], notes: Notes) -> E
         if not route.entry.min_ft <= altitude_ft <= route.entry.max_ft:
             notes.add("altitude limits eased, since an entry fix has one altitude", fix.name)
         ease_limits(route, notes, altitude_ft)
+        slow_for_corners(route, altitude_ft, notes)
     usual = [_usual(each) for each in by_flow]
     courses = (math.radians(geo.bearing_deg(fix, route.fixes[1])) for route in usual)
     mean_deg = math.degrees(cmath.phase(sum(cmath.rect(1, course) for course in courses)))
