@@ -210,9 +210,17 @@ def test_aircraft_tables_are_read_as_they_are_published(tmp_path, table):
     assert read_aircraft_table(tmp_path / "table") == {"4e1234": "A333"}
 
 
-def test_a_type_comes_from_the_feed_then_a_table_then_the_emitter_category():
-    lookup = Lookup(types={"aaaaaa": "A333"})
-    assert lookup.aircraft(Identity("aaaaaa", "", "A388", "A5")) == ("A388", None)
-    assert lookup.aircraft(Identity("aaaaaa", "", "", "A3")) == ("A333", None)
-    assert lookup.aircraft(Identity("bbbbbb", "", "", "A5")) == (None, "H")
+def test_a_type_comes_from_the_feed_then_a_table_and_a_wake_class_only_from_a_list():
+    lookup = Lookup({"LISTED": Listed(True, wake="J")}, types={"aaaaaa": "A333"})
+    assert lookup.aircraft(Identity("aaaaaa", "", "A388", "A5")) == ("A388", None, "A5")
+    assert lookup.aircraft(Identity("aaaaaa", "", "", "A3")) == ("A333", None, "A3")
+    assert lookup.aircraft(Identity("bbbbbb", "", "", "A4")) == (None, None, "A4")
+    assert lookup.aircraft(Identity("bbbbbb", "LISTED")) == (None, "J", None)
     assert lookup.arrives(Identity("bbbbbb", "", "", "A7")) is False
+
+
+@pytest.mark.parametrize("hindsight", ["full", "none"])
+def test_an_entry_carries_the_emitter_category_beside_the_type(tmp_path, hindsight):
+    rows = spoil(spoil(CLEAN, range(400), typecode="B743"), range(50, 400), category="A5")
+    (found,) = last_entries(events_in(tmp_path, rows, hindsight))
+    assert (found.typecode, found.emitter_category, found.wake) == ("B743", "A5", None)

@@ -98,3 +98,12 @@ def test_synthetic_traffic_has_exponential_gaps_and_uniform_fixes():
         assert fmean(e.entry_fix == fix.name for e in entries) == pytest.approx(1 / 7, abs=0.02)
     assert fmean(e.typecode == "C550" for e in entries) == pytest.approx(0.05, abs=0.01)
     assert entries[:5] == traffic(LTFJ, 5, 40, 1) != traffic(LTFJ, 5, 40, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "category"),
+    [("Emitter category", "a5", "A5"), ("category", "A2", "A2"), ("category", "cargo", None)],
+)
+def test_a_list_may_give_the_emitter_category(tmp_path, name, cell, category):
+    text = CLEAN.replace("icao24", name).replace("4e1234", cell)
+    assert read(tmp_path, text)[0].emitter_category == category

@@ -191,7 +191,7 @@ def test_opensky_is_followed_with_renewed_tokens_that_are_never_told(
     opensky.replies[:0] = [(200, {"time": NOON.timestamp() - 210, "states": None}), (200, b"")]
     with Recorder(tmp_path / "day.gz") as recorder:
         ours = assert_ours_stands(followed("opensky", recorder))
-    assert (ours.wake, ours.altitude_ft) == ("H", pytest.approx(12_500, abs=1000))
+    assert (ours.emitter_category, ours.altitude_ft) == ("A5", pytest.approx(12_500, abs=1000))
     assert opensky.tokens == 3
     box = {name: float(value) for name, (value,) in parse_qs(opensky.queries[0].query).items()}
     assert opensky.queries[0].path == "/api/states/all"

@@ -35,6 +35,7 @@ _NAMES: dict[str, dict[str, float]] = {
     "icao24": {"icao24": 1},
     "callsign": {"callsign": 1},
     "typecode": {"typecode": 1},
+    "category": {"emitter_category": 1, "category": 1},
     "time": {"timestamp": 1, "time": 1},
     "position_time": {"lastposupdate": 1, "last_position": 1, "time_position": 1},
     "latitude": {"latitude": 1, "lat": 1},
@@ -81,7 +82,9 @@ def batch_from(
             f"{skipped.source}, {place(row)}: an altitude such as 12,500 is ambiguous; "
             "save the file without thousands separators"
         )
-    identities = _identities(*(column(name)[0] for name in ("icao24", "callsign", "typecode")))
+    identities = _identities(
+        *(column(name)[0] for name in ("icao24", "callsign", "typecode", "category"))
+    )
     sent_s, fixed_s = (_seconds(column(name)[0], zone) for name in ("time", "position_time"))
     time_s = np.where((fixed_s > 0) & (fixed_s < LAST_TIME_S), fixed_s, sent_s)
     latitude, longitude = (_numbers(column(name)[0])[0] for name in ("latitude", "longitude"))
@@ -111,13 +114,13 @@ def _first_with_thousands(values: pa.Array) -> int | None:
     return int(rows[0].as_py()) if len(rows) and pc.all(alike).as_py() else None
 
 
-def _identities(address: pa.Array, callsign: pa.Array, typecode: pa.Array) -> list[Identity | None]:
+def _identities(address: pa.Array, *others: pa.Array) -> list[Identity | None]:
     text = _strings(address)
     if pa.types.is_integer(address.type):  # An address of digits alone, once taken for a number.
         text = pc.utf8_lpad(text, 6, "0")
-    joined = pc.binary_join_element_wise(text, _strings(callsign), _strings(typecode), _SEPARATOR)
+    joined = pc.binary_join_element_wise(text, *map(_strings, others), _SEPARATOR)
     coded = joined.dictionary_encode()
-    distinct = [identify(*names.split(_SEPARATOR, 2)) for names in coded.dictionary.to_pylist()]
+    distinct = [identify(*names.split(_SEPARATOR, 3)) for names in coded.dictionary.to_pylist()]
     return [distinct[index] for index in coded.indices.to_numpy().tolist()]
 
 

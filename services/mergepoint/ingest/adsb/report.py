@@ -19,6 +19,7 @@ NO_ADDRESS = "no valid address (six hex digits)"
 
 _ADDRESS = re.compile(r"~?[0-9a-f]{6}")
 _TYPECODE = re.compile(r"[A-Z0-9]{2,4}")
+_CATEGORY = re.compile(r"[A-D][0-7]")
 _BLANKS = {"NAN", "NONE", "NULL", "<NA>", "00000000"}
 
 
@@ -56,12 +57,17 @@ def identify(
     damaged = not callsign.isprintable() or "\N{REPLACEMENT CHARACTER}" in callsign
     if damaged or callsign in _BLANKS or len(callsign) > 60:
         callsign = ""
-    return Identity(address, callsign, clean_typecode(typecode), category.strip().upper()[:2])
+    return Identity(address, callsign, clean_typecode(typecode), clean_category(category))
 
 
 def clean_typecode(text: str) -> str:
     text = text.strip().upper()
     return text if _TYPECODE.fullmatch(text) and text not in _BLANKS else ""
+
+
+def clean_category(text: str) -> str:
+    text = text.strip().upper()
+    return text if _CATEGORY.fullmatch(text) else ""
 
 
 def number(value: object) -> float:

@@ -40,15 +40,16 @@ class Detection:
         return neighbours_of(self.ring)
 
     def entry(self, flight: Flight, identity: Identity, crossing: Crossing) -> Entry:
-        typecode, wake = self.lookup.aircraft(identity)
+        aircraft = self.lookup.aircraft(identity)
         known = not math.isnan(crossing.altitude_ft)
         return Entry(
             airport=self.ring.airport.icao,
             flight_id=flight_id(flight),
             callsign=identity.callsign or identity.icao24.upper(),
             icao24=identity.icao24,
-            typecode=typecode,
-            wake=wake,
+            typecode=aircraft.typecode,
+            wake=aircraft.wake,
+            emitter_category=aircraft.emitter_category,
             entry_fix=crossing.fix.name,
             entry_time=_utc(round(crossing.time_s)),
             altitude_ft=round(crossing.altitude_ft, -2) if known else None,
@@ -150,7 +151,8 @@ class Announcer:
             >= _NEWS_FT
             or crossing.fix.name != sent.entry_fix
             or identity.callsign not in ("", sent.callsign)
-            or self._detection.lookup.aircraft(identity) != (sent.typecode, sent.wake)
+            or self._detection.lookup.aircraft(identity)
+            != (sent.typecode, sent.wake, sent.emitter_category)
         )
 
     def _withdraw(self, now_s: float) -> Iterator[Event]:

@@ -13,6 +13,7 @@ from mergepoint.core.airport.airport import Airport
 from mergepoint.core.errors import MergepointError, describe, excerpt
 from mergepoint.core.messages.commands import Command
 from mergepoint.core.messages.events import EVENTS, End, Entry, Event, Start, Tick
+from mergepoint.ingest.adsb.report import clean_category
 from mergepoint.ingest.lists.rows import parse_rows, rows_of
 from mergepoint.ingest.lists.times import instant, puts_day_first
 
@@ -54,6 +55,9 @@ def _event(airport: Airport, zone: tzinfo, day_first: bool | None, row: dict[str
                 row[name] = instant(str(row[name]), zone, day_first)
             except ValueError as error:
                 raise MergepointError(f"{name}: {excerpt(row[name])} {error}") from None
+    # A column that is only named `category` may be about something else, such as cargo.
+    if category := clean_category(str(row.get("category", ""))):
+        row.setdefault("emitter_category", category)
     if isinstance(row.get("altitude_ft"), str):
         row["altitude_ft"] = _altitude(row["altitude_ft"])
     try:

@@ -6,17 +6,17 @@ import sys
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from mergepoint.core.errors import MergepointError, excerpt
+from mergepoint.core.fields import IcaoWake, RecatWake
 from mergepoint.ingest.adsb.report import Identity, clean_typecode
 from mergepoint.ingest.lists.rows import headers, parse_rows, rows_of
 from mergepoint.ingest.opening import opened
 from mergepoint.ingest.world import icao_of
 
 _DESTINATIONS = ("destination", "estarrivalairport", "ades")
-# By weight: A1 is under 7 t, A2 under 34 t, A3 under 136 t. A4 is the Boeing 757, and A5 is heavy.
-_WAKE_OF_CATEGORY = {"A1": "L", "A2": "E", "A3": "M", "A4": "C", "A5": "H"}
+_WAKES = (*get_args(IcaoWake), *get_args(RecatWake))
 _TAR1090_ROW = re.compile(r"[0-9A-Fa-f]{6};")
 
 
@@ -24,6 +24,15 @@ class Listed(NamedTuple):
     arrives: bool | None = None
     """None where the list does not say, or says both."""
     typecode: str = ""
+    wake: str = ""
+
+
+class Aircraft(NamedTuple):
+    """What an entry says of its aircraft. The sequencer finds the wake class from these."""
+
+    typecode: str | None
+    wake: str | None
+    emitter_category: str | None
 
 
 @dataclass(frozen=True)
@@ -40,39 +49,38 @@ class Lookup:
             return None if identity.category.endswith("0") else False
         return self.flights.get(identity.callsign, Listed()).arrives
 
-    def aircraft(self, identity: Identity) -> tuple[str | None, str | None]:
-        """The type; or, failing that, a wake category."""
-        typecode = (
-            identity.typecode
-            or self.types.get(identity.icao24)
-            or self.flights.get(identity.callsign, Listed()).typecode
-        )
-        return (typecode, None) if typecode else (None, _WAKE_OF_CATEGORY.get(identity.category))
+    def aircraft(self, identity: Identity) -> Aircraft:
+        listed = self.flights.get(identity.callsign, Listed())
+        typecode = identity.typecode or self.types.get(identity.icao24) or listed.typecode
+        return Aircraft(typecode or None, listed.wake or None, identity.category or None)
 
 
 def read_flight_list(path: Path, icao: str) -> dict[str, Listed]:
     """A list without destinations is one of arrivals."""
     with opened(path) as file:
         text = file.whole_text()
-    known = ("callsign", "typecode", *_DESTINATIONS)
+    known = ("callsign", "typecode", "wake", *_DESTINATIONS)
     rows = parse_rows(rows_of(text, file.name, ["callsign"], known), file.name, _row)
-    routed = any(destination for _, destination, _ in rows)
+    routed = any(destination for _, destination, _, _ in rows)
     flights: dict[str, Listed] = {}
-    for callsign, destination, typecode in rows:
+    for callsign, destination, typecode, wake in rows:
         arrives = icao in (destination, icao_of(destination)) if destination else None
         listed = Listed(arrives if routed else True, typecode)
         before = flights.get(callsign, listed)
         agreed = listed.arrives if listed.arrives == before.arrives else None
-        flights[callsign] = Listed(agreed, typecode or before.typecode)
+        flights[callsign] = Listed(agreed, typecode or before.typecode, wake or before.wake)
     flights.pop("", None)  # OpenSky's lists have flights that sent no callsign.
     return flights
 
 
-def _row(row: dict[str, Any]) -> tuple[str, str, str]:
+def _row(row: dict[str, Any]) -> tuple[str, str, str, str]:
     code = next((str(row[name]).upper() for name in _DESTINATIONS if name in row), "")
     if code and not re.fullmatch(r"[A-Z0-9-]{3,8}", code):
         raise MergepointError(f"destination: {excerpt(code)} is not an ICAO or IATA code")
-    return str(row.get("callsign", "")).upper(), code, clean_typecode(str(row.get("typecode", "")))
+    callsign, typecode, wake = (
+        str(row.get(n, "")).upper() for n in ("callsign", "typecode", "wake")
+    )
+    return callsign, code, clean_typecode(typecode), wake if wake in _WAKES else ""
 
 
 def read_aircraft_table(path: Path) -> dict[str, str]:
