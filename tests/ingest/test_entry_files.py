@@ -107,3 +107,13 @@ def test_synthetic_traffic_has_exponential_gaps_and_uniform_fixes():
 def test_a_list_may_give_the_emitter_category(tmp_path, name, cell, category):
     text = CLEAN.replace("icao24", name).replace("4e1234", cell)
     assert read(tmp_path, text)[0].emitter_category == category
+
+
+def test_a_list_is_refused_at_the_row_that_passes_the_limit(tmp_path):
+    path, row = tmp_path / "arrivals", "{0},IZMAL,2026-01-01T12:00:00Z,{0}\n".format
+    header = "callsign,entry_fix,entry_time,flight_id\n"
+    path.write_text(header + "".join(map(row, "ABCABC")))
+    assert len(read_entries(path, LTFJ, most_flights=3)) == 3
+    path.write_text(header + "".join(map(row, "ABCD")) + "a bad row, which is never reached\n")
+    with pytest.raises(MergepointError, match="over 3 flights are too many for one plan"):
+        read_entries(path, LTFJ, most_flights=3)

@@ -128,7 +128,7 @@ def add_metrics(parser: argparse.ArgumentParser, default_port: int | None) -> No
     )
 
 
-def arrivals(path: str, airport: Airport) -> list[Entry]:
-    if not (entries := read_entries(path, airport)):
+def arrivals(path: str, airport: Airport, most_flights: int | None = None) -> list[Entry]:
+    if not (entries := read_entries(path, airport, most_flights=most_flights)):
         raise MergepointError(f"{path} holds no arrivals for {airport.icao}")
     return entries

@@ -19,6 +19,7 @@ from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.flights import Flight, flights_in
 from mergepoint.ingest.detection.recorded import Hindsight, Traffic, find_traffic
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.limit import FlightLimit
 from mergepoint.ingest.lists.entries import parse_events
 from mergepoint.ingest.opening import Opened, opened
 
@@ -27,12 +28,16 @@ log = logging.getLogger(__name__)
 Paths = Sequence[str | Path]
 
 
-def read_entries(path: str | Path, airport: Airport) -> list[Entry]:
+def read_entries(
+    path: str | Path, airport: Airport, *, most_flights: int | None = None
+) -> list[Entry]:
     """One entry for each arrival in an entry list, an ADS-B recording, or a folder of recordings.
 
-    Files may be gzipped. The path `-` is standard input.
+    Files may be gzipped. The path `-` is standard input. A list is refused as soon as it
+    passes `most_flights`.
     """
-    return last_entries(read_traffic([path], Detection(Ring(airport)), "full").events)
+    traffic = read_traffic([path], Detection(Ring(airport)), "full", most_flights=most_flights)
+    return last_entries(traffic.events)
 
 
 def last_entries(events: Sequence[Event]) -> list[Entry]:
@@ -50,13 +55,18 @@ def last_entries(events: Sequence[Event]) -> list[Entry]:
 
 
 def read_traffic(
-    paths: Paths, detection: Detection, hindsight: Hindsight, zone: tzinfo = UTC
+    paths: Paths,
+    detection: Detection,
+    hindsight: Hindsight,
+    zone: tzinfo = UTC,
+    *,
+    most_flights: int | None = None,
 ) -> Traffic:
     """The events in entry lists, and those of the arrivals in recordings."""
-    ring, listed = detection.ring, list[Event]()
+    ring, listed, limit = detection.ring, list[Event](), FlightLimit(most_flights)
 
     def read_list(file: Opened) -> None:
-        listed.extend(parse_events(file.whole_text(), file.name, ring.airport, zone))
+        listed.extend(parse_events(file.whole_text(), file.name, ring.airport, zone, limit))
 
     flights = read_flights(paths, ring.airport, ring.range_nm, zone, read_list)
     traffic = find_traffic(flights, detection, hindsight)

@@ -15,8 +15,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from mergepoint.core.planning.batch import MOST_FLIGHTS
+
     airport = options.planned_airport(args)
-    plan = mergepoint.plan(options.arrivals(args.entries, airport), airport, args.model)
+    plan = mergepoint.plan(
+        options.arrivals(args.entries, airport, MOST_FLIGHTS), airport, args.model
+    )
     if args.json:
         print(plan.model_dump_json(indent=2))
         return

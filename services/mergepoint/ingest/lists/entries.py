@@ -14,6 +14,7 @@ from mergepoint.core.errors import MergepointError, describe, excerpt
 from mergepoint.core.messages.commands import Command
 from mergepoint.core.messages.events import EVENTS, End, Entry, Event, Start, Tick
 from mergepoint.ingest.adsb.report import clean_category
+from mergepoint.ingest.limit import FlightLimit
 from mergepoint.ingest.lists.rows import parse_rows, rows_of
 from mergepoint.ingest.lists.times import instant, puts_day_first
 
@@ -24,12 +25,15 @@ _AMBIGUOUS_NUMBER = re.compile(r"\d{1,2}[.,]\d{3}")
 _GROUPING = re.compile(r"(?<=\d)[\s'](?=\d{3}\b)|(?<=\d)[.,](?=\d{3}[.,]\d)")
 
 
-def parse_events(text: str, source: str, airport: Airport, zone: tzinfo) -> list[Event]:
+def parse_events(
+    text: str, source: str, airport: Airport, zone: tzinfo, limit: FlightLimit
+) -> list[Event]:
     """In file order, without the start, ticks and end of the run that a log was taken from."""
     rows = partial(rows_of, text, source, _REQUIRED, Entry.model_fields)
     first = (row for _, row in islice(rows(), _ROWS_THAT_SHOW_DATE_ORDER) if isinstance(row, dict))
     day_first = puts_day_first(str(row.get(name)) for row in first for name in _TIMES)
-    events = parse_rows(rows(), source, partial(_event, airport, zone, day_first))
+    parsed = parse_rows(rows(), source, partial(_event, airport, zone, day_first))
+    events = [*limit.watch(parsed, source)]
     return [
         event for event in _with_times(events, source) if not isinstance(event, Start | Tick | End)
     ]

@@ -60,7 +60,7 @@ def read_flight_list(path: Path, icao: str) -> dict[str, Listed]:
     with opened(path) as file:
         text = file.whole_text()
     known = ("callsign", "typecode", "wake", *_DESTINATIONS)
-    rows = parse_rows(rows_of(text, file.name, ["callsign"], known), file.name, _row)
+    rows = [*parse_rows(rows_of(text, file.name, ["callsign"], known), file.name, _row)]
     routed = any(destination for _, destination, _, _ in rows)
     flights: dict[str, Listed] = {}
     for callsign, destination, typecode, wake in rows:

@@ -51,22 +51,23 @@ def rows_of(
 
 def parse_rows(
     rows: Iterable[Row], source: str, parse: Callable[[dict[str, Any]], _Parsed]
-) -> list[_Parsed]:
+) -> Iterator[_Parsed]:
     """One bad row fails the file. The message counts them all, and names the first few."""
-    parsed, problems = [], []
+    good, problems = 0, []
     for place, row in rows:
         try:
             if isinstance(row, Malformed):
                 raise MergepointError(row.reason)
-            parsed.append(parse(row))
+            yield parse(row)
+            good += 1
         except MergepointError as error:
             problems.append(f"  {place}: {error}")
             if len(problems) == _MOST_BAD_ROWS:
                 break
     if not problems:
-        return parsed
+        return
     of = "of the first" if len(problems) == _MOST_BAD_ROWS else "of"
-    heading = f"{source}: {len(problems)} {of} {len(problems) + len(parsed)} rows cannot be used"
+    heading = f"{source}: {len(problems)} {of} {len(problems) + good} rows cannot be used"
     more = [f"  and {n} more" for n in [len(problems) - _MOST_REPORTED] if n > 0]
     raise MergepointError("\n".join([heading, *problems[:_MOST_REPORTED], *more]))
 
