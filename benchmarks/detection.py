@@ -9,36 +9,27 @@ neither bundled nor a file is derived from the recording, as `airport init` does
 import sys
 import tempfile
 from collections import defaultdict
-from datetime import UTC
 from pathlib import Path
 
 import numpy as np
 
 from mergepoint import load_airport
 from mergepoint.core.airport.load import bundled_airports
-from mergepoint.ingest.adsb.recording import reader_for
-from mergepoint.ingest.adsb.report import Report, Skipped
+from mergepoint.ingest.aerodromes import aerodromes
 from mergepoint.ingest.derive.airport_file import airport_file
 from mergepoint.ingest.detection.announcer import Detection, flight_id
 from mergepoint.ingest.detection.landing import landing_of
-from mergepoint.ingest.detection.recorded import crossing_of
+from mergepoint.ingest.detection.recorded import inbound_of
 from mergepoint.ingest.detection.ring import Ring
 from mergepoint.ingest.detection.watch import Watch
-from mergepoint.ingest.files import read_flights
-from mergepoint.ingest.opening import opened
-from mergepoint.ingest.world import aerodromes
+from mergepoint.ingest.files import read_batches, read_flights
 from mergepoint.study.paper.tables import markdown_table
 
 AHEAD_S = (180, 120, 60, 15)
 
 
 def reports_in(path):
-    with opened(path) as file:
-        reports = [
-            Report(identity, *numbers)
-            for batch in reader_for(file)(file, UTC, Skipped())
-            for identity, numbers in zip(batch.identities, batch.numbers.tolist(), strict=True)
-        ]
+    reports = (report for batch in read_batches([path]) for report in batch.reports())
     return sorted(reports, key=lambda report: report.time_s)
 
 
@@ -68,7 +59,7 @@ def score(path, reports, airport):
     counts, errors = defaultdict(int), defaultdict(list)
     for flight in read_flights([path], airport, ring.range_nm):
         own = events[flight_id(flight)]
-        crossing, landing = crossing_of(flight, ring), landing_of(flight, airport)
+        crossing, landing = inbound_of(flight, ring).crossing, landing_of(flight, airport)
         kind = "arrival" if crossing and landing else "other"
         # Another airport's flight is judged at the same points of its own track.
         end_s = landing.time_s if landing else flight.points[-1].time_s

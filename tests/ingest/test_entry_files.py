@@ -60,7 +60,7 @@ def test_each_way_of_saving_a_list_reads_the_same(tmp_path, form):
         (CLEAN.replace("2026-01-01T12:00:00Z", "2026-01-01"), "line 2: entry_time"),
         (CLEAN.replace("24000", "24.000"), "line 2: altitude_ft: '24.000' is ambiguous"),
         (CLEAN.replace("24000", "24,000"), "line 2: it has 6 cells"),
-        (CLEAN.replace("24000", "nan"), "line 2: altitude_ft"),
+        (CLEAN.replace("24000", "high"), "line 2: altitude_ft"),
         (CLEAN.replace("PGT1", "PGT\x1b[2J"), "control characters"),
         (CLEAN.replace("entry_time", "eta"), "no column is named entry_time"),
         (CLEAN.replace("icao24", "callsign"), "two columns are callsign"),

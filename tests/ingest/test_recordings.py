@@ -126,7 +126,7 @@ def test_a_snapshot_dates_old_positions_and_passes_over_aircraft_without_any():
     skipped = Skipped()
     old, parked = read_document({"now": 1000, "aircraft": aircraft}, skipped, "here").reports
     assert (old.time_s, str(old.altitude_ft)) == (930, "nan")
-    assert (parked.on_ground, parked.identity) == (True, ("bbbbbb", "", "B738", "A3"))
+    assert (parked.on_ground, parked.identity[:4]) == (True, ("bbbbbb", "", "B738", "A3"))
     assert skipped.total == 2
 
 

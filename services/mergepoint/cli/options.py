@@ -19,6 +19,7 @@ from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import MODEL_NAMES, PerformanceSource, RunId
 from mergepoint.core.messages.events import Entry
 from mergepoint.ingest.files import read_entries
+from mergepoint.ingest.reading import DEFAULTS, ReadOptions
 
 AIRPORT_HELP = f"{', '.join(bundled_airports())}, or the path of an airport file"
 
@@ -128,7 +129,15 @@ def add_metrics(parser: argparse.ArgumentParser, default_port: int | None) -> No
     )
 
 
-def arrivals(path: str, airport: Airport, most_flights: int | None = None) -> list[Entry]:
-    if not (entries := read_entries(path, airport, most_flights=most_flights)):
+def arrivals(path: str, airport: Airport, options: ReadOptions = DEFAULTS) -> list[Entry]:
+    entries = read_entries(
+        path,
+        airport,
+        columns=options.columns,
+        encoding=options.encoding,
+        timezone=options.zone,
+        most_flights=options.most_flights,
+    )
+    if not entries:
         raise MergepointError(f"{path} holds no arrivals for {airport.icao}")
     return entries

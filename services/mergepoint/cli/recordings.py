@@ -1,18 +1,26 @@
 """The options for reading recordings and live feeds, which several commands share."""
 
 import argparse
+import logging
 from datetime import UTC, tzinfo
 from pathlib import Path
 from typing import get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
+from mergepoint.cli.left_out import write_left_out
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.errors import MergepointError
 from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.recorded import Hindsight, Traffic
 from mergepoint.ingest.detection.ring import Ring
-from mergepoint.ingest.files import read_traffic
-from mergepoint.ingest.lists.lookup import Lookup, read_aircraft_table, read_flight_list
+from mergepoint.ingest.files import column_name, read_traffic
+from mergepoint.ingest.lists.aircraft_table import read_aircraft_table
+from mergepoint.ingest.lists.flight_list import read_flight_list
+from mergepoint.ingest.lists.lookup import Lookup
+from mergepoint.ingest.reading import ReadOptions
+from mergepoint.ingest.saved.encodings import checked_encoding
+
+log = logging.getLogger(__name__)
 
 FILES_HELP = "files or folders, or - for standard input"
 
@@ -33,8 +41,49 @@ def add_timezone(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_detection(parser: argparse.ArgumentParser, hindsight: Hindsight) -> None:
+def add_reading(parser: argparse.ArgumentParser) -> None:
     add_timezone(parser)
+    parser.add_argument(
+        "--column",
+        type=_column,
+        action="append",
+        default=[],
+        metavar="NAME=COLUMN",
+        help="the title or number of a column with an unusual name, such as time=Zeit, latitude=3 "
+        "or altitude_m=alt; may be given many times",
+    )
+    parser.add_argument(
+        "--encoding",
+        type=_encoding,
+        metavar="NAME",
+        help="of text whose code page is in doubt, such as cp1252",
+    )
+
+
+def _column(text: str) -> tuple[str, str]:
+    name, _, column = map(str.strip, text.partition("="))
+    if not column:
+        raise argparse.ArgumentTypeError("must be NAME=COLUMN, such as time=Zeit or latitude=3")
+    try:
+        return column_name(name), column
+    except MergepointError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def _encoding(name: str) -> str:
+    try:
+        return checked_encoding(name)
+    except MergepointError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def read_options(args: argparse.Namespace) -> ReadOptions:
+    """From the options of `add_reading`."""
+    return ReadOptions(args.timezone or UTC, dict(args.column), args.encoding)
+
+
+def add_detection(parser: argparse.ArgumentParser, hindsight: Hindsight) -> None:
+    add_reading(parser)
     group = parser.add_argument_group("finding arrivals in ADS-B")
     group.add_argument(
         "--hindsight",
@@ -44,23 +93,43 @@ def add_detection(parser: argparse.ArgumentParser, hindsight: Hindsight) -> None
         f"nothing, as on a live feed (default: {hindsight})",
     )
     group.add_argument(
-        "--flight-list", type=Path, metavar="FILE", help="callsigns, with or without destinations"
+        "--flight-list",
+        type=Path,
+        metavar="FILE",
+        help="flights by callsign, address or id, with or without destinations",
     )
     group.add_argument(
         "--aircraft", type=Path, metavar="FILE", help="a table of icao24 and typecode"
     )
+    group.add_argument(
+        "--left-out",
+        type=Path,
+        metavar="FILE",
+        help="write each track that is no arrival to this CSV file, with the reason",
+    )
 
 
 def detection(args: argparse.Namespace, airport: Airport, *, follow: bool = False) -> Detection:
+    options = read_options(args)
     lookup = Lookup(
-        read_flight_list(args.flight_list, airport.icao) if args.flight_list else {},
-        read_aircraft_table(args.aircraft) if args.aircraft else {},
+        read_flight_list(args.flight_list, airport.icao, options) if args.flight_list else {},
+        read_aircraft_table(args.aircraft, options) if args.aircraft else {},
     )
     return Detection(Ring(airport), lookup, follow)
 
 
 def recorded(args: argparse.Namespace, paths: list[str], detection: Detection) -> Traffic:
-    return read_traffic(paths, detection, args.hindsight, args.timezone or UTC)
+    """Also says what became of every track."""
+    traffic = read_traffic(paths, detection, args.hindsight, options=read_options(args))
+    account = traffic.account
+    if account.tracks:
+        hint = "; --left-out FILE lists them" if account.left_out and not args.left_out else ""
+        log.info("%s%s", account.summary(), hint)
+    for reason, line in account.by_reason():
+        log.log(logging.WARNING if reason.cure else logging.INFO, "%s", line)
+    if args.left_out:
+        write_left_out(account, args.left_out)
+    return traffic
 
 
 def arrivals(args: argparse.Namespace, paths: list[str], detection: Detection) -> Traffic:

@@ -1,7 +1,8 @@
 """Reads the files that a user names, whichever kind their content shows them to be."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, tzinfo
 from pathlib import Path
 
@@ -9,35 +10,65 @@ from tqdm import tqdm
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.errors import MergepointError
+from mergepoint.core.errors import MergepointError, excerpt
 from mergepoint.core.messages.events import Cancel, Entry, Event
+from mergepoint.ingest.adsb import layout
 from mergepoint.ingest.adsb.batch import Batch
-from mergepoint.ingest.adsb.recording import reader_for
+from mergepoint.ingest.adsb.recording import Recordings
 from mergepoint.ingest.adsb.report import Skipped
 from mergepoint.ingest.adsb.sorting import by_aircraft
+from mergepoint.ingest.detection.account import Account
 from mergepoint.ingest.detection.announcer import Detection
-from mergepoint.ingest.detection.flights import Flight, flights_in
-from mergepoint.ingest.detection.recorded import Hindsight, Traffic, find_traffic
+from mergepoint.ingest.detection.flights import Flight
+from mergepoint.ingest.detection.recorded import Hindsight, Traffic, find_traffic, flights_of
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.kinds import is_entry_list, refusal
 from mergepoint.ingest.limit import FlightLimit
-from mergepoint.ingest.lists.entries import parse_events
-from mergepoint.ingest.opening import Opened, opened
+from mergepoint.ingest.lists import entries, flight_list
+from mergepoint.ingest.reading import DEFAULTS, ReadOptions
+from mergepoint.ingest.saved.encodings import checked_encoding
+from mergepoint.ingest.saved.input_file import InputFile
+from mergepoint.ingest.saved.unpacking import files_at
 
 log = logging.getLogger(__name__)
 
 Paths = Sequence[str | Path]
+COLUMN_NAMES = (
+    *dict.fromkeys([*layout.COLUMN_NAMES, *entries.COLUMN_NAMES, *flight_list.COLUMN_NAMES]),
+)
 
 
 def read_entries(
-    path: str | Path, airport: Airport, *, most_flights: int | None = None
+    path: str | Path,
+    airport: Airport,
+    *,
+    columns: Mapping[str, str | int] | None = None,
+    encoding: str | None = None,
+    timezone: tzinfo = UTC,
+    most_flights: int | None = None,
 ) -> list[Entry]:
     """One entry for each arrival in an entry list, an ADS-B recording, or a folder of recordings.
 
-    Files may be gzipped. The path `-` is standard input. A list is refused as soon as it
-    passes `most_flights`.
+    Files may be compressed or in an archive. The path `-` is standard input. `columns` names a
+    field's column where its title is unusual, or numbers it from 1, as in `{"time": "Zeit"}`.
+    `encoding` is for text whose code page is in doubt, and `timezone` for times that name none.
+    Reading stops with an error as soon as there are more than `most_flights`.
     """
-    traffic = read_traffic([path], Detection(Ring(airport)), "full", most_flights=most_flights)
+    chosen = {column_name(name): str(column) for name, column in (columns or {}).items()}
+    options = ReadOptions(timezone, chosen, encoding and checked_encoding(encoding), most_flights)
+    traffic = read_traffic([path], Detection(Ring(airport)), "full", options=options)
+    for reason, line in traffic.account.by_reason():
+        log.log(logging.WARNING if reason.cure else logging.INFO, "%s", line)
     return last_entries(traffic.events)
+
+
+def column_name(text: str) -> str:
+    """The field that a user means, before the equals sign of `--column`."""
+    if text in COLUMN_NAMES:
+        return text
+    if field := layout.field_named(text):
+        return field
+    raise MergepointError(f"{excerpt(text)} is none of {', '.join(COLUMN_NAMES)}")
 
 
 def last_entries(events: Sequence[Event]) -> list[Entry]:
@@ -58,77 +89,102 @@ def read_traffic(
     paths: Paths,
     detection: Detection,
     hindsight: Hindsight,
-    zone: tzinfo = UTC,
+    zone: tzinfo | None = None,
     *,
-    most_flights: int | None = None,
+    options: ReadOptions = DEFAULTS,
 ) -> Traffic:
     """The events in entry lists, and those of the arrivals in recordings."""
-    ring, listed, limit = detection.ring, list[Event](), FlightLimit(most_flights)
+    ring, listed, account = detection.ring, list[Event](), Account()
+    options, limit = replace(options, zone=zone or options.zone), FlightLimit(options.most_flights)
 
-    def read_list(file: Opened) -> None:
-        listed.extend(parse_events(file.whole_text(), file.name, ring.airport, zone, limit))
+    def read_list(file: InputFile) -> None:
+        listed.extend(limit.watch(entries.read_events(file, ring.airport, options), file.name))
 
-    flights = read_flights(paths, ring.airport, ring.range_nm, zone, read_list)
-    traffic = find_traffic(flights, detection, hindsight)
+    batches = read_batches(paths, options, read_list)
+    flights = flights_of(by_aircraft(batches, ring.airport, ring.range_nm), account)
+    traffic = find_traffic(flights, detection, hindsight, account, limit)
     traffic.events += listed
     return traffic
-
-
-def _refuse(file: Opened) -> None:
-    raise MergepointError(f"{file.name} is not a recording in a format that is read")
 
 
 def read_flights(
     paths: Paths,
     centre: geo.Located,
     range_nm: float,
-    zone: tzinfo = UTC,
-    other: Callable[[Opened], None] = _refuse,
+    zone: tzinfo | None = None,
+    *,
+    options: ReadOptions = DEFAULTS,
 ) -> Iterator[Flight]:
-    """Every recorded flight, within range. A named file that is no recording goes to `other`."""
-    for reports in by_aircraft(_batches(paths, zone, other), centre, range_nm):
-        yield from flights_in(reports)
+    """Every recorded flight, within range."""
+    batches = read_batches(paths, replace(options, zone=zone or options.zone))
+    return flights_of(by_aircraft(batches, centre, range_nm), Account())
 
 
-def _batches(paths: Paths, zone: tzinfo, other: Callable[[Opened], None]) -> Iterator[Batch]:
-    try:
-        files = [(file, file == path) for path in paths for file in _files_in(path)]
-        sizes = [Path(file).stat().st_size if Path(file).is_file() else 0 for file, _ in files]
-    except OSError as error:
-        raise MergepointError(f"cannot read {error.filename}: {error.strerror}") from None
-    skipped, used, passed_over = Skipped(), 0, []
-    bar = tqdm(
-        desc="reading", total=sum(sizes), unit="B", unit_scale=True, leave=False, disable=None
-    )
-    with bar:
-        for (path, named), size in zip(files, sizes, strict=True):
-            start = bar.n
-            with opened(path) as file:
-                skipped.source = file.name
-                if reader := reader_for(file):
-                    for batch in reader(file, zone, skipped):
-                        used += len(batch.identities)
-                        bar.update(start + min(file.stored.tell(), size) - bar.n)
-                        yield batch
-                elif named:
-                    other(file)
-                else:
-                    passed_over.append(file.name)
-            bar.update(start + size - bar.n)
-    if len(passed_over) == len(files):
-        raise MergepointError(f"{', '.join(map(str, paths))} holds no recording")
+def read_batches(
+    paths: Paths,
+    options: ReadOptions = DEFAULTS,
+    read_list: Callable[[InputFile], None] | None = None,
+) -> Iterator[Batch]:
+    """The reports in recordings. An entry list that is not in a folder goes to `read_list`."""
+    skipped, passed_over = Skipped(), list[str]()
+    recordings, files_read, reports, positions = Recordings(options, skipped), 0, 0, 0
+
+    def batches() -> Iterator[Batch]:
+        nonlocal files_read
+        for file, in_folder in _files(paths, options.encoding):
+            named = not (in_folder or file.among_others)
+            is_list = is_entry_list(file, options, surely=True)
+            if not is_list and (found := recordings.read(file, named=named)):
+                yield from found
+            elif (
+                read_list
+                and not in_folder
+                and (is_list or (named and is_entry_list(file, options)))
+            ):
+                read_list(file)
+            elif named:
+                raise MergepointError(refusal(file, options))
+            else:
+                passed_over.append(file.name if passed_over else refusal(file, options))
+                continue
+            files_read += 1
+        yield from recordings.finish()
+
+    for batch in batches():
+        reports, positions = reports + len(batch.who), positions + batch.positions
+        yield batch
+    names = ", ".join(map(str, paths))
+    if not files_read:
+        raise MergepointError(". ".join([f"{names} holds no recording", *passed_over[:1]]))
     if passed_over:
-        log.warning(
-            "passed over %d files that are no recordings, such as %s",
-            len(passed_over),
-            passed_over[0],
-        )
-    if skipped.total and not used:
-        raise MergepointError("\n  ".join(["no report can be used", *skipped.lines()]))
+        log.warning("passed over %d files. The first: %s", len(passed_over), passed_over[0])
+    if (skipped.total or reports) and not positions:
+        none = [f"{names}: {reports:,} rows have no position"] if reports else []
+        raise MergepointError("\n  ".join(["no report can be used", *none, *skipped.lines()]))
     skipped.warn()
 
 
-def _files_in(path: str | Path) -> Sequence[str | Path]:
+def _files(paths: Paths, encoding: str | None) -> Iterator[tuple[InputFile, bool]]:
+    """Each file, and whether it was found in a folder. A bar shows how far the reading has come."""
+    try:
+        stored = [(file, file != path) for path in paths for file in _paths_in(path)]
+        sizes = [Path(file).stat().st_size if Path(file).is_file() else 0 for file, _ in stored]
+    except OSError as error:
+        raise MergepointError(f"cannot read {error.filename}: {error.strerror}") from None
+    done = 0
+
+    def read_to(position: int) -> None:
+        bar.update(done + position - bar.n)
+
+    shape = {"unit": "B", "unit_scale": True, "leave": False, "disable": None}
+    with tqdm(desc="reading", total=sum(sizes), **shape) as bar:  # type: ignore[call-overload]
+        for (path, in_folder), size in zip(stored, sizes, strict=True):
+            for file in files_at(path, encoding, None if bar.disable else read_to):
+                yield file, in_folder
+            done += size
+
+
+def _paths_in(path: str | Path) -> Sequence[str | Path]:
     if path == "-" or not Path(path).is_dir():
         return [path]
     return [

@@ -10,11 +10,17 @@ from mergepoint.core.errors import MergepointError
 _CHUNK_CHARS = 2**20
 _MOST_VALUE_CHARS = 64 * 2**20
 _NEXT = re.compile(r"[^\s,]")
+_KEY = re.compile(r'"([^"\\\n]{1,60})"\s*:')
 _DECODER = json.JSONDecoder()
 
 
 class Malformed(NamedTuple):
     reason: str
+
+
+def json_keys(text: str) -> list[str]:
+    """The keys in the start of a JSON file, at any depth."""
+    return [*dict.fromkeys(_KEY.findall(text))]
 
 
 def json_values(text: IO[str], source: str) -> Iterator[tuple[int, Any]]:

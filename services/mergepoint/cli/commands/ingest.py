@@ -24,8 +24,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "source",
         nargs="+",
         metavar="SOURCE",
-        help="sbs://HOST[:PORT], the URL or path of an aircraft.json, `opensky`, `synthetic`, "
-        + recordings.FILES_HELP,
+        help="sbs://HOST[:PORT], json://HOST:PORT, the URL or path of an aircraft.json, "
+        "`stdin` for a live pipe, `opensky`, `synthetic`, " + recordings.FILES_HELP,
     )
     options.add_airport(parser)
     options.add_planning(parser, model=None)
@@ -81,6 +81,8 @@ def _events(
     # Several names are files, even if each is an aircraft.json.
     name = args.source[0] if len(args.source) == 1 else ""
     if source := live_source(name, detection.ring, args.timezone, args.poll):
+        if args.left_out:
+            raise MergepointError("--left-out is for a recording; make one with --record")
         recorder = stack.enter_context(Recorder(args.record)) if args.record else None
         return stack.enter_context(closing(follow(source, detection, recorder))), math.inf
     if args.record or args.poll:

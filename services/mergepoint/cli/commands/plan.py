@@ -1,9 +1,10 @@
 """Solve one list of arrivals at once."""
 
 import argparse
+from dataclasses import replace
 
 import mergepoint
-from mergepoint.cli import options
+from mergepoint.cli import options, recordings
 from mergepoint.cli.output import advisory_line
 
 
@@ -11,6 +12,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("entries", metavar="ENTRIES", help="a file, or - for standard input")
     options.add_airport(parser)
     options.add_planning(parser)
+    recordings.add_reading(parser)
     parser.add_argument("--json", action="store_true", help="print the plan as one JSON object")
 
 
@@ -18,9 +20,8 @@ def run(args: argparse.Namespace) -> None:
     from mergepoint.core.planning.batch import MOST_FLIGHTS
 
     airport = options.planned_airport(args)
-    plan = mergepoint.plan(
-        options.arrivals(args.entries, airport, MOST_FLIGHTS), airport, args.model
-    )
+    reading = replace(recordings.read_options(args), most_flights=MOST_FLIGHTS)
+    plan = mergepoint.plan(options.arrivals(args.entries, airport, reading), airport, args.model)
     if args.json:
         print(plan.model_dump_json(indent=2))
         return

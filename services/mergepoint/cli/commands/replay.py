@@ -13,6 +13,7 @@ from tqdm import tqdm
 
 from mergepoint.bus.settings import BusSettings
 from mergepoint.cli import options, recordings
+from mergepoint.cli.left_out import write_left_out
 from mergepoint.cli.output import print_outputs
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.engine.timeline import timeline
@@ -67,6 +68,8 @@ def run(args: argparse.Namespace) -> None:
     events, tracks = traffic.events, traffic.tracks
     log.info("%d arrivals for %s", len(last_entries(events)), airport.icao)
     notes = [_KNOWN_AHEAD[args.hindsight]] if tracks else []
+    if traffic.account.left_out:
+        notes.append(f"The recording has {traffic.account.summary()}; left-out.csv lists those.")
     if args.compress != 1:
         events, tracks = compressed(events, tracks, args.compress)
         notes.append(f"The gaps between entries were divided by {args.compress:g}.")
@@ -77,6 +80,8 @@ def run(args: argparse.Namespace) -> None:
         runs = {model: _replay(events, airport, model, bus) for model in models}
         comparison = Comparison(airport, runs, baseline(), entries, tracks)
     write_results(comparison, notes, args.out)
+    if traffic.account.tracks:
+        write_left_out(traffic.account, args.out / "left-out.csv")
     for model, replay in runs.items():
         print_outputs(replay.dead_letters, as_json=False)
         lines = (f"{name + ':':<21}{text}\n" for name, text in summary(comparison, model).items())

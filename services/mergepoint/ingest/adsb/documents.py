@@ -12,10 +12,10 @@ from mergepoint.ingest.adsb.report import (
     Report,
     Skipped,
     checked,
+    epoch_s,
     identify,
     number,
 )
-from mergepoint.ingest.lists.times import MILLISECONDS_ABOVE
 
 # OpenSky numbers the emitter categories. 2 to 8 are A1 to A7, 9 to 15 set B, and 16 to 20 set C.
 _OPENSKY_CATEGORIES = dict(
@@ -33,14 +33,16 @@ def read_document(value: object, skipped: Skipped, place: str) -> Document | Non
     read: Callable[[Any], Report | None]
     match value:
         case {"now": now, "aircraft": list(items)} | {"now": now, "ac": list(items)}:
-            time_s = number(now)
-            time_s = time_s / 1000 if time_s > MILLISECONDS_ABOVE else time_s
-            read = partial(_aircraft, time_s)
+            time_s = epoch_s(now)
+            read = partial(readsb_aircraft, time_s)
         case {"time": now, "states": list() | None as states}:
             time_s, items, read = number(now), states or [], _state
         case {"icao": address, "timestamp": start, "trace": list(items), **rest}:
             time_s = number(start)
             read = partial(_trace_point, _text(address), _text(rest.get("t")), time_s)
+        case {"icao24": address, "path": list(items), **rest}:
+            time_s = number(rest.get("startTime"))
+            read = partial(_waypoint, address, rest.get("callsign"))
         case _:
             return None
     return Document(time_s, [*_usable(read, items, skipped, place)])
@@ -59,7 +61,7 @@ def _usable(
             skipped.add("an item of the wrong shape", f"{place}, item {index}")
 
 
-def _aircraft(now_s: float, aircraft: dict[str, Any]) -> Report | None:
+def readsb_aircraft(now_s: float, aircraft: dict[str, Any]) -> Report | None:
     get = aircraft.get
     # A position over a minute old moves to `lastPosition`, and does not go with the other values.
     fresh = get("lat") is not None
@@ -70,7 +72,7 @@ def _aircraft(now_s: float, aircraft: dict[str, Any]) -> Report | None:
     values = (altitude, get("gs", get("speed")), get("track")) if fresh else (None,) * 3
     altitude_ft, speed_kt, track_deg = map(number, values)
     return Report(
-        _identity(get("hex"), get("flight"), get("t"), get("category")),
+        identity_of(get("hex"), get("flight"), get("t"), get("category")),
         now_s - number(position.get("seen_pos", position.get("age", 0))),
         number(position["lat"]),
         number(position["lon"]),
@@ -84,7 +86,7 @@ def _aircraft(now_s: float, aircraft: dict[str, Any]) -> Report | None:
 def _trace_point(address: str, typecode: str, start_s: float, point: list[Any]) -> Report:
     details = (point[8] if len(point) > 8 else None) or {}
     return Report(
-        _identity(address, details.get("flight"), typecode, details.get("category")),
+        identity_of(address, details.get("flight"), typecode, details.get("category")),
         start_s + number(point[0]),
         number(point[1]),
         number(point[2]),
@@ -101,7 +103,7 @@ def _state(state: list[Any]) -> Report | None:
     category = _OPENSKY_CATEGORIES.get(state[17]) if len(state) > 17 else None
     metres = number(state[7])
     return Report(
-        _identity(state[0], state[1], None, category),
+        identity_of(state[0], state[1], None, category),
         number(state[3]),
         number(state[6]),
         number(state[5]),
@@ -112,7 +114,22 @@ def _state(state: list[Any]) -> Report | None:
     )
 
 
-def _identity(*values: object) -> Identity:
+def _waypoint(address: object, callsign: object, point: list[Any]) -> Report:
+    """Of a track from OpenSky's REST API."""
+    time_s, latitude, longitude, metres, track_deg = (number(point[n]) for n in range(5))
+    return Report(
+        identity_of(address, callsign),
+        time_s,
+        latitude,
+        longitude,
+        metres / M_PER_FT,
+        math.nan,
+        track_deg,
+        point[5] is True,
+    )
+
+
+def identity_of(*values: object) -> Identity:
     if (identity := identify(*map(_text, values))) is None:
         raise ValueError(NO_ADDRESS)
     return identity

@@ -2,106 +2,141 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterable, Iterator
-from datetime import UTC, tzinfo
+from collections.abc import Iterator
+from datetime import UTC
+from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mergepoint.ingest.adsb.batch import BATCH_REPORTS, Batch, batches_of
 from mergepoint.ingest.adsb.documents import read_document
+from mergepoint.ingest.adsb.json_tables import table_rows
+from mergepoint.ingest.adsb.layout import layout_of
+from mergepoint.ingest.adsb.messages import is_message, read_message
 from mergepoint.ingest.adsb.report import Report, Skipped
 from mergepoint.ingest.adsb.sbs import SbsDecoder
-from mergepoint.ingest.json_stream import Malformed, json_values
-from mergepoint.ingest.lists.rows import Header, headers
-from mergepoint.ingest.opening import Opened
+from mergepoint.ingest.columns import Header, headers, is_number, numbered, plain_name
+from mergepoint.ingest.json_stream import Malformed, json_keys, json_values
+from mergepoint.ingest.reading import ReadOptions
+from mergepoint.ingest.saved.input_file import InputFile
+from mergepoint.ingest.saved.parquet import parquet_titles
+
+if TYPE_CHECKING:
+    from mergepoint.ingest.adsb.tables import Tables
 
 log = logging.getLogger(__name__)
 
-Reader = Callable[[Opened, tzinfo, Skipped], Iterator[Batch]]
-
-_SBS = re.compile(r'^"?(MSG|MLAT)"?,"?\d', re.MULTILINE)
-_EVENTS = re.compile(r'"(entry[ _-]?(fix|time)|observed_at)"\s*:', re.IGNORECASE)
-_JSON_RECORDING = re.compile(
-    r'"(aircraft|ac|trace)"\s*:\s*\[|"states"\s*:|"lat(itude)?"\s*:.*"icao24"|"icao24".*"lat(itude)?"'
-    r'|\A\s*\{\s*"\w+"\s*:\s*\{\s*"\d+"\s*:',  # A data frame, saved column by column.
-    re.IGNORECASE | re.DOTALL,
+_SBS = re.compile(r'^"?(MSG|MLAT)"?[,;\t] ?"?\d', re.MULTILINE)
+_JSON_DOCUMENT = re.compile(
+    r'"(aircraft|ac|trace|path|columns)"\s*:\s*\[|"states"\s*:'
+    r'|\A\s*\{\s*"[^"]{1,40}"\s*:\s*\{\s*"\d+"\s*:'  # A data frame, saved column by column.
 )
+_CUT_LINE = re.compile(r'[^\n]*\}\s*\n\s*\{"')
+"""A capture from a port may begin in the middle of a line."""
+_COORDINATE = re.compile(r"[^A-Za-z]*\d[.,]\d|POINT")
 
 
-def reader_for(file: Opened) -> Reader | None:
-    """None for a file that is not a recording."""
-    if file.head.startswith(b"PAR1"):
-        return _parquet
-    head = file.head_text
-    if head.lstrip().startswith(("{", "[")):
-        return _json if not _EVENTS.search(head) and _JSON_RECORDING.search(head) else None
-    if _SBS.search(head):
-        return _sbs
-    return _csv if _csv_header(file) else None
+class Recordings:
+    """Reads any number of recordings. Their last reports may only come out of `finish`."""
 
+    def __init__(self, options: ReadOptions, skipped: Skipped) -> None:
+        self._options, self._skipped = options, skipped
 
-# pyarrow is slow to load, so each reader that needs it loads it.
-def _parquet(file: Opened, zone: tzinfo, skipped: Skipped) -> Iterator[Batch]:
-    from mergepoint.ingest.adsb.tables import parquet_batches
+    def read(self, file: InputFile, *, named: bool) -> Iterator[Batch] | None:
+        """None for a file that is no recording.
 
-    return parquet_batches(file, zone, skipped)
+        A file that the user `named` counts as one if it has a position, so that it is told what
+        else it lacks. One found in a folder or an archive must have a time as well.
+        """
+        self._skipped.source = file.name
+        if file.is_parquet:
+            is_ours = self._has_positions(parquet_titles(file), named)
+            return self._tables.parquet(file) if is_ours else None
+        head = file.head_text
+        if file.is_json or _CUT_LINE.match(head):
+            keys = json_keys(head)
+            known = is_message(dict.fromkeys(keys)) or _JSON_DOCUMENT.search(head)
+            return self._json(file) if known or self._has_positions(keys, named) else None
+        if found := _SBS.search(head):
+            return self._sbs(file, re.sub(r'[A-Z\d" ]', "", found[0]))
+        header = self._csv_header(head.split("\n", 20), named)
+        return header and self._tables.csv(file, header)
 
+    def finish(self) -> Iterator[Batch]:
+        if "_tables" in vars(self):
+            yield from self._tables.finish()
 
-def _csv(file: Opened, zone: tzinfo, skipped: Skipped) -> Iterator[Batch]:
-    from mergepoint.ingest.adsb.tables import csv_batches
+    @cached_property
+    def _tables(self) -> "Tables":
+        from mergepoint.ingest.adsb.tables import Tables  # pyarrow is slow to load.
 
-    header = _csv_header(file)
-    assert header is not None
-    return csv_batches(file, header, zone, skipped)
+        return Tables(self._options, self._skipped)
 
+    def _has_positions(self, titles: list[str], named: bool) -> bool:
+        layout = layout_of(titles, self._options.columns)
+        if named and {"latitude", "longitude"} & layout.columns.keys():
+            return True
+        return layout.has_position and "time" in layout.columns
 
-def _csv_header(file: Opened) -> Header | None:
-    for header in headers(re.split(r"\r\n?|\n", file.head_text)):
-        names = {*header.names}
-        if {"lat", "latitude"} & names and "entry_fix" not in names:
-            return header
-    return None
+    def _csv_header(self, lines: list[str], named: bool) -> Header | None:
+        chosen = self._options.columns
+        found = [header for header in headers(lines) if self._has_positions(header.titles, named)]
+        if not found:
+            return None
+        header = max(found, key=lambda h: (len(layout_of(h.titles, chosen).columns), -h.line))
+        if any(is_number(chosen.get(field, "")) for field in ("latitude", "position")):
+            columns = layout_of(header.titles, chosen).columns
+            place = columns.get("latitude") or columns.get("position")
+            if place and (_COORDINATE.match(place.title) or not plain_name(place.title)):
+                return numbered(header)
+        return header
 
+    def _sbs(self, file: InputFile, delimiter: str) -> Iterator[Batch]:
+        def reports() -> Iterator[Report]:
+            decoder, lines = SbsDecoder(self._options.zone), file.lines()
+            if delimiter != ",":  # A spreadsheet has saved it, perhaps with decimal commas.
+                lines = (line.replace(",", ".").replace(delimiter, ",") for line in lines)
+            for place, line in enumerate(lines, 1):
+                try:
+                    if report := decoder.decode(line):
+                        yield report
+                except ValueError as error:
+                    self._skipped.add(str(error), f"line {place}")
 
-def _sbs(file: Opened, zone: tzinfo, skipped: Skipped) -> Iterator[Batch]:
-    def reports() -> Iterator[Report]:
-        decoder = SbsDecoder(zone)
-        for place, line in enumerate(file.lines(), 1):
-            try:
-                if report := decoder.decode(line):
-                    yield report
-            except ValueError as error:
-                skipped.add(str(error), f"line {place}")
+        if self._options.zone is UTC:
+            log.info(
+                "%s: its times are taken as UTC; if they are local, give --timezone", file.name
+            )
+        return batches_of(reports())
 
-    if zone is UTC:
-        log.info("%s: its times are taken as UTC; if they are local, give --timezone", file.name)
-    return batches_of(reports())
-
-
-def _json(file: Opened, zone: tzinfo, skipped: Skipped) -> Iterator[Batch]:
-    from mergepoint.ingest.adsb.tables import record_batch
-
-    with file.text() as text:
-        items, done = _json_items(json_values(text, file.name), skipped), 0
+    def _json(self, file: InputFile) -> Iterator[Batch]:
+        items, read_rows = self._json_items(file), None
         while some := list(islice(items, BATCH_REPORTS)):
             yield from batches_of(item for item in some if isinstance(item, Report))
             if records := [item for item in some if isinstance(item, dict)]:
-                yield record_batch(records, done, zone, skipped)
-                done += len(records)
+                read_rows = read_rows or self._tables.record_reader()
+                yield from read_rows(records)
 
-
-def _json_items(
-    values: Iterable[tuple[int, Any]], skipped: Skipped
-) -> Iterator[Report | dict[str, Any]]:
-    """The reports in documents, and the rows of tables."""
-    for line, value in values:
-        if not isinstance(value, dict):
-            reason = value.reason if isinstance(value, Malformed) else "not a JSON object"
-            skipped.add(reason, f"line {line}")
-        elif isinstance(rows := value.get("icao24"), dict):
-            columns = {name: cells for name, cells in value.items() if isinstance(cells, dict)}
-            yield from ({name: cells.get(row) for name, cells in columns.items()} for row in rows)
-        elif rows is None and (document := read_document(value, skipped, f"line {line}")):
-            yield from document.reports
-        else:
-            yield value
+    def _json_items(self, file: InputFile) -> Iterator[Report | dict[str, Any]]:
+        """The reports in documents and messages, and the rows of tables."""
+        skipped, plain_keys = self._skipped, None
+        for line, value in json_values(file.text(), file.name):
+            if not isinstance(value, dict):
+                reason = value.reason if isinstance(value, Malformed) else "not a JSON object"
+                skipped.add(reason, f"line {line}")
+            elif value.keys() == plain_keys:  # Most rows are like the one before.
+                yield value
+            elif is_message(value):
+                try:
+                    if report := read_message(value):
+                        yield report
+                except ValueError as error:
+                    skipped.add(str(error), f"line {line}")
+            elif document := read_document(value, skipped, f"line {line}"):
+                yield from document.reports
+            elif any(isinstance(cell, dict | list) for cell in value.values()):
+                yield from table_rows(value)
+            else:
+                if None not in value.values() or self._has_positions([*value], False):
+                    plain_keys = value.keys()
+                yield value

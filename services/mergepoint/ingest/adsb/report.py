@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mergepoint.core.errors import excerpt
+from mergepoint.ingest.lists.times import MILLISECONDS_ABOVE
 
 log = logging.getLogger(__name__)
 
@@ -20,7 +21,9 @@ NO_ADDRESS = "no valid address (six hex digits)"
 _ADDRESS = re.compile(r"~?[0-9a-f]{6}")
 _TYPECODE = re.compile(r"[A-Z0-9]{2,4}")
 _CATEGORY = re.compile(r"[A-D][0-7]")
-_BLANKS = {"NAN", "NONE", "NULL", "<NA>", "00000000"}
+_BLANKS = {"NAN", "NONE", "NULL", "<NA>", "N/A", "00000000"}
+# A column named `type` may hold the source or the kind of a flight, and not its aircraft.
+_NOT_TYPES = _BLANKS | {"NA", "ADSB", "ADSC", "ADSR", "MLAT", "TISB", "ARR", "DEP", "PAX"}
 
 
 class Identity(NamedTuple):
@@ -31,9 +34,18 @@ class Identity(NamedTuple):
     typecode: str = ""
     category: str = ""
     """The ADS-B emitter category, A0 to D7."""
+    flight_id: str = ""
+    """What the file itself calls the flight."""
+
+    @property
+    def key(self) -> str:
+        """What tells this aircraft's reports from those of others."""
+        return self.icao24 or self.flight_id or self.callsign
 
 
 class Report(NamedTuple):
+    """One without a position only tells the aircraft's identity, altitude or speed."""
+
     identity: Identity
     time_s: float
     """POSIX: when the aircraft was at this position."""
@@ -50,19 +62,51 @@ def identify(
     address: str, callsign: str = "", typecode: str = "", category: str = ""
 ) -> Identity | None:
     """None without a valid address. Any other value that cannot be right is taken as unknown."""
-    if not _ADDRESS.fullmatch(address := address.strip().lower()):
+    if not (address := clean_address(address)):
         return None
+    return Identity(
+        address, clean_callsign(callsign), clean_typecode(typecode), clean_category(category)
+    )
+
+
+def identify_row(
+    address: str, callsign: str, typecode: str, category: str, flight_id: str
+) -> Identity:
+    """For a table, where a flight id or a callsign will do for an address."""
+    icao24, callsign, flight_id = (
+        clean_address(address),
+        clean_callsign(callsign),
+        clean_id(flight_id),
+    )
+    if not (icao24 or flight_id or callsign):
+        flight_id = clean_id(address)  # Some data sets put a number of their own in its place.
+    return Identity(icao24, callsign, clean_typecode(typecode), clean_category(category), flight_id)
+
+
+def clean_address(text: str) -> str:
+    text = text.strip().lower().removeprefix("0x")
+    return text if _ADDRESS.fullmatch(text) else ""
+
+
+def clean_callsign(text: str) -> str:
     # Decoders pad a callsign, and write a character that has no meaning as one of these.
-    callsign = callsign.strip().rstrip("_@#?\0 ").upper()
-    damaged = not callsign.isprintable() or "\N{REPLACEMENT CHARACTER}" in callsign
-    if damaged or callsign in _BLANKS or len(callsign) > 60:
-        callsign = ""
-    return Identity(address, callsign, clean_typecode(typecode), clean_category(category))
+    return _clean_name(text.strip().rstrip("_@#?\0 ").upper())
+
+
+def clean_id(text: str) -> str:
+    # A data frame writes whole numbers as floats in a column that has a gap.
+    return _clean_name(text.strip().removesuffix(".0"))
+
+
+def _clean_name(text: str) -> str:
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    damaged = not text.isprintable() or "\N{REPLACEMENT CHARACTER}" in text
+    return "" if damaged or text.upper() in _BLANKS or len(text) > 60 else text
 
 
 def clean_typecode(text: str) -> str:
     text = text.strip().upper()
-    return text if _TYPECODE.fullmatch(text) and text not in _BLANKS else ""
+    return text if _TYPECODE.fullmatch(text) and text not in _NOT_TYPES else ""
 
 
 def clean_category(text: str) -> str:
@@ -71,6 +115,8 @@ def clean_category(text: str) -> str:
 
 
 def number(value: object) -> float:
+    if value is None:
+        return math.nan
     try:
         result = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
@@ -78,9 +124,17 @@ def number(value: object) -> float:
     return result if math.isfinite(result) else math.nan
 
 
-def checked(report: Report) -> Report:
+def epoch_s(value: object) -> float:
+    """From seconds or milliseconds since 1970."""
+    time_s = number(value)
+    return time_s / 1000 if time_s > MILLISECONDS_ABOVE else time_s
+
+
+def checked(report: Report, *, needs_position: bool = True) -> Report:
     """Raises ValueError, with the reason, for a report that is nowhere or at no time."""
-    if not (abs(report.latitude) <= 90 and abs(report.longitude) <= 180):
+    if not (abs(report.latitude) <= 90 and abs(report.longitude) <= 180) and (
+        needs_position or not math.isnan(report.latitude)
+    ):
         raise ValueError(NO_POSITION)
     if not 0 <= report.time_s < LAST_TIME_S:
         raise ValueError(NO_TIME)

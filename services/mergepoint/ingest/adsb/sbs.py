@@ -2,11 +2,19 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from functools import lru_cache
 
-from mergepoint.ingest.adsb.report import NO_ADDRESS, Report, checked, identify, number
+from mergepoint.ingest.adsb.callsigns import CallsignVote
+from mergepoint.ingest.adsb.report import (
+    NO_ADDRESS,
+    Report,
+    checked,
+    clean_callsign,
+    identify,
+    number,
+)
 
 _OTHER_LINES = ("SEL", "ID", "AIR", "STA", "CLK")
 _FIELDS = 22
@@ -24,7 +32,7 @@ class _Heard:
     """What an aircraft's other lines have said, and when."""
 
     last_s: float
-    callsign: str = ""
+    name: CallsignVote = field(default_factory=CallsignVote)
     altitude: tuple[float, float] = (-math.inf, math.nan)
     velocity: tuple[float, float, float] = (-math.inf, math.nan, math.nan)
 
@@ -54,7 +62,8 @@ class SbsDecoder:
             raise ValueError(NO_ADDRESS)
         self.time_s = now = self._time_s(fields, received_s)
         heard = self._heard(identity.icao24, now)
-        heard.callsign = fields[_CALLSIGN].strip() or heard.callsign
+        if fields[_CALLSIGN] and (callsign := clean_callsign(fields[_CALLSIGN])):
+            heard.name.hear(callsign, now)
         if fields[_ALTITUDE]:
             heard.altitude = now, number(fields[_ALTITUDE].rstrip("H"))  # H marks a GNSS height.
         if fields[_SPEED]:
@@ -65,7 +74,7 @@ class SbsDecoder:
         velocity_s, speed_kt, track_deg = heard.velocity
         moving = now - velocity_s <= _VALID_S
         report = Report(
-            identify(identity.icao24, heard.callsign) or identity,
+            identify(identity.icao24, heard.name.callsign) or identity,
             now,
             number(fields[_LATITUDE]),
             number(fields[_LONGITUDE]),
@@ -81,7 +90,7 @@ class SbsDecoder:
             recent = self._aircraft.items()
             self._aircraft = {a: h for a, h in recent if abs(now - h.last_s) <= _FORGOTTEN_S}
             self._swept_s = now
-        if (heard := self._aircraft.get(address)) is None:
+        if (heard := self._aircraft.get(address)) is None or now - heard.last_s > _FORGOTTEN_S:
             heard = self._aircraft[address] = _Heard(now)
         heard.last_s = now
         return heard

@@ -3,14 +3,15 @@
 import tempfile
 from collections.abc import Iterable, Iterator
 from itertools import repeat
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mergepoint.core import geo
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.units import Floats
-from mergepoint.ingest.adsb.batch import Batch
+from mergepoint.ingest.adsb.batch import LATITUDE, LONGITUDE, Batch
 from mergepoint.ingest.adsb.report import Identity, Report
 
 # Aircraft are dealt into this many piles, and one pile at a time is in memory.
@@ -22,63 +23,92 @@ _AIRCRAFT, _IDENTITY, _TIME, _COLUMNS = 0, 1, 2, 9
 _NM_PER_RADIAN = 3440.0
 
 
+class Aircraft(NamedTuple):
+    identity: Identity
+    """As first heard."""
+    reports: Iterator[Report] | None
+    """In order of time. None if it had no position within range."""
+
+
 def by_aircraft(
     batches: Iterable[Batch], centre: geo.Located, range_nm: float
-) -> Iterator[Iterator[Report]]:
-    """Each aircraft's reports within range. What does not fit in memory waits in a scratch file."""
+) -> Iterator[Aircraft]:
+    """Those without an ICAO address of their own, marked `~`, come before the others.
+
+    What does not fit in memory waits in a scratch file.
+    """
     with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as scratch:
         piles = _Piles(scratch)
         for batch in batches:
-            piles.add(batch, _within(batch.numbers, centre, range_nm))
+            piles.add(batch, ~_beyond(batch.numbers, centre, range_nm))
         yield from piles.aircraft()
 
 
-def _within(numbers: Floats, centre: geo.Located, range_nm: float) -> list[int]:
-    latitude, here = np.radians(numbers[:, 1]), np.radians(centre.latitude)
-    east = np.radians(numbers[:, 2] - centre.longitude)
+def _beyond(numbers: Floats, centre: geo.Located, range_nm: float) -> NDArray[np.bool_]:
+    """False for a report without a position, which may be of an aircraft within range."""
+    latitude, here = np.radians(numbers[:, LATITUDE]), np.radians(centre.latitude)
+    east = np.radians(numbers[:, LONGITUDE] - centre.longitude)
     cosine = np.sin(here) * np.sin(latitude) + np.cos(here) * np.cos(latitude) * np.cos(east)
-    return list(np.flatnonzero(cosine >= np.cos(range_nm / _NM_PER_RADIAN)).tolist())
+    return np.asarray(cosine < np.cos(range_nm / _NM_PER_RADIAN))
 
 
 class _Piles:
     def __init__(self, scratch: IO[bytes]) -> None:
         self._scratch = scratch
         self._identities: dict[Identity, tuple[int, int]] = {}
-        self._addresses: dict[str, int] = {}
+        self._aircraft: dict[str, tuple[int, Identity]] = {}
         self._held: list[Floats] = []
-        self._parts: list[list[tuple[int, int]]] = [[] for _ in range(_PILES)]
+        self._held_rows = 0
+        self._parts: list[list[tuple[int, int]]] = [[] for _ in range(2 * _PILES)]
         """Where each pile's parts are in the scratch file, and their sizes."""
 
-    def add(self, batch: Batch, rows: list[int]) -> None:
-        if not rows:
-            return
-        identities = [batch.identities[row] for row in rows]
-        for identity in dict.fromkeys(identities):
-            aircraft = self._addresses.setdefault(identity.icao24, len(self._addresses))
-            self._identities.setdefault(identity, (aircraft, len(self._identities)))
-        keys = np.array([self._identities[identity] for identity in identities])
-        self._held.append(np.column_stack([keys, batch.numbers[rows]]))
-        if sum(map(len, self._held)) >= _HELD_ROWS:
+    def add(self, batch: Batch, wanted: NDArray[np.bool_]) -> None:
+        numbered = np.zeros((len(batch.identities), 2))
+        for index in np.unique(batch.who).tolist():
+            numbered[index] = self._number(batch.identities[index])
+        self._held.append(np.column_stack([numbered[batch.who[wanted]], batch.numbers[wanted]]))
+        self._held_rows += len(self._held[-1])
+        if self._held_rows >= _HELD_ROWS:
             self._put_away()
 
-    def aircraft(self) -> Iterator[Iterator[Report]]:
+    def aircraft(self) -> Iterator[Aircraft]:
         self._put_away()
-        identities = list(self._identities)
+        identities, unseen = list(self._identities), dict(self._aircraft.values())
         for parts in filter(None, self._parts):
             rows = np.frombuffer(b"".join(map(self._read, parts))).reshape(-1, _COLUMNS)
-            rows = rows[np.lexsort((rows[:, _TIME], rows[:, _AIRCRAFT]))]
+            # What an aircraft says of itself comes before a position of the same moment.
+            placed = ~np.isnan(rows[:, _TIME + LATITUDE])
+            rows = rows[np.lexsort((placed, rows[:, _TIME], rows[:, _AIRCRAFT]))]
             for own in np.split(rows, np.flatnonzero(np.diff(rows[:, _AIRCRAFT])) + 1):
-                who = map(identities.__getitem__, own[:, _IDENTITY].astype(int).tolist())
-                fields = zip(who, *own[:, _TIME:].T.tolist(), strict=True)
-                yield map(tuple.__new__, repeat(Report), fields)  # Twice as fast as Report(...).
+                if not np.isnan(own[:, _TIME + LATITUDE]).all():
+                    who = map(identities.__getitem__, own[:, _IDENTITY].astype(int).tolist())
+                    fields = zip(who, *own[:, _TIME:].T.tolist(), strict=True)
+                    reports = map(tuple.__new__, repeat(Report), fields)  # Faster than Report().
+                    yield Aircraft(unseen.pop(int(own[0, _AIRCRAFT])), reports)
+        yield from (Aircraft(identity, None) for identity in unseen.values())
+
+    def _number(self, identity: Identity) -> tuple[int, int]:
+        """Of its aircraft, which is negative for an address marked `~`, and of itself."""
+        if identity not in self._identities:
+            # Rows that have only a flight's id are joined to those that have its address too.
+            known = self._aircraft.get(identity.flight_id) or self._aircraft.get(identity.key)
+            number = (len(self._aircraft) + 1) * (-1 if identity.icao24.startswith("~") else 1)
+            aircraft = known or (number, identity)
+            if len({aircraft[1].icao24, identity.icao24} - {""}) == 2:  # Two aircraft share an id.
+                aircraft = self._aircraft.get(identity.key, (number, identity))
+            for key in filter(None, (identity.key, identity.flight_id)):
+                self._aircraft.setdefault(key, aircraft)
+            self._identities[identity] = aircraft[0], len(self._identities)
+        return self._identities[identity]
 
     def _put_away(self) -> None:
         if not self._held:
             return
-        rows, self._held = np.concatenate(self._held), []
-        piles = rows[:, _AIRCRAFT].astype(int) % _PILES
+        rows, self._held, self._held_rows = np.concatenate(self._held), [], 0
+        aircraft = rows[:, _AIRCRAFT].astype(int)
+        piles = aircraft % _PILES + _PILES * (aircraft > 0)
         order = np.argsort(piles, kind="stable")
-        ends = np.cumsum(np.bincount(piles, minlength=_PILES))
+        ends = np.cumsum(np.bincount(piles, minlength=2 * _PILES))
         for parts, part in zip(self._parts, np.split(rows[order], ends[:-1]), strict=True):
             if len(part):
                 parts.append(self._write(part.tobytes()))

@@ -1,115 +1,165 @@
-"""Tables of state vectors in Parquet, CSV or JSON, read a batch at a time."""
+"""Tables of positions in Parquet, CSV or JSON, read a batch at a time."""
 
 import csv
-import shutil
-import tempfile
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
-from datetime import tzinfo
+import io
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.csv
-import pyarrow.parquet
 
 from mergepoint.core.errors import MergepointError, excerpt
 from mergepoint.ingest.adsb.batch import BATCH_REPORTS, Batch
-from mergepoint.ingest.adsb.columns import KNOWN_NAMES, batch_from, require_columns
+from mergepoint.ingest.adsb.layout import Layout, layout_of
 from mergepoint.ingest.adsb.report import Skipped
-from mergepoint.ingest.lists.rows import Header, column_name
-from mergepoint.ingest.opening import Opened
+from mergepoint.ingest.adsb.table_rows import TableRows
+from mergepoint.ingest.adsb.units import UnitCheck
+from mergepoint.ingest.columns import BLANK_WORDS, Header
+from mergepoint.ingest.reading import ReadOptions
+from mergepoint.ingest.saved.input_file import InputFile
+from mergepoint.ingest.saved.parquet import parquet_batches, parquet_titles
+
+_BLOCK_CHARS = 2**21
+_MOST_JSON_KEYS = 1000
 
 
-def parquet_batches(file: Opened, zone: tzinfo, skipped: Skipped) -> Iterator[Batch]:
-    with ExitStack() as stack, _arrow_errors(file.name):
-        stream = file.stream
-        if stream is not file.stored:  # Parquet is read from its end, which gzip cannot reach.
-            stream = stack.enter_context(tempfile.TemporaryFile())
-            shutil.copyfileobj(file.stream, stream)
-        table = pyarrow.parquet.ParquetFile(stream, buffer_size=2**20, pre_buffer=False)
-        names = {column_name(name): name for name in table.schema_arrow.names}
-        require_columns(names, file.name)
-        wanted = [name for known, name in names.items() if known in KNOWN_NAMES]
-        done = 0
-        for rows in table.iter_batches(BATCH_REPORTS, columns=wanted, use_threads=False):
-            columns = {column_name(name): _plain(rows[name]) for name in wanted}
-            yield batch_from(columns, zone, skipped, partial(_row, done))
-            done += len(rows)
+class Tables:
+    """Reads any number of tables. Their last rows may only come out of `finish`."""
 
+    def __init__(self, options: ReadOptions, skipped: Skipped) -> None:
+        self._options, self._skipped = options, skipped
+        self._checks: dict[object, UnitCheck] = {}
 
-def csv_batches(file: Opened, header: Header, zone: tzinfo, skipped: Skipped) -> Iterator[Batch]:
-    require_columns(header.names, file.name)
-    wanted = {name: str(at) for at, name in enumerate(header.names) if name in KNOWN_NAMES}
-    lines, done = islice(file.lines(), header.line, None), header.line
-    # A block of lines at a time, so that a bad row costs only itself and has a line number.
-    while block := list(islice(lines, BATCH_REPORTS)):
-        places, good = [], []
-        for place, line in enumerate(block, done + 1):
-            if _fits(line, header):
-                places.append(place)
-                good.append(line)
-            elif line.strip(f"{header.delimiter} \n"):
-                skipped.add("more or fewer cells than the header has", f"line {place}")
-        done += len(block)
-        if good:
+    def parquet(self, file: InputFile) -> Iterator[Batch]:
+        layout, rows, done = self._layout(parquet_titles(file)), self._rows(), 0
+        wanted = {column.at: column.title for column in layout.columns.values()}
+        for some in parquet_batches(file, BATCH_REPORTS, [*wanted.values()]):
             with _arrow_errors(file.name):
-                rows = _parse_csv("".join(good), header, [*wanted.values()])
-                columns = {name: rows[at].combine_chunks() for name, at in wanted.items()}
-                yield batch_from(columns, zone, skipped, partial(_line, places))
+                cells = {at: _plain(some[title]) for at, title in wanted.items()}
+                batch = rows.batch(layout, cells, partial(_row, done))
+            yield from self._in_our_units(layout, batch)
+            done += len(some)
+
+    def csv(self, file: InputFile, header: Header) -> Iterator[Batch]:
+        layout, rows = self._layout(header.titles), self._rows()
+        wanted = sorted({column.at for column in layout.columns.values()})
+        for places, lines in _csv_blocks(file, header, self._skipped):
+            with _arrow_errors(file.name):
+                table = _parse_csv("".join(lines), header, [*map(str, wanted)])
+                cells = {at: table[str(at)].combine_chunks() for at in wanted}
+                batch = rows.batch(layout, cells, partial(_line, places))
+            yield from self._in_our_units(layout, batch)
+
+    def record_reader(self) -> Callable[[Sequence[Mapping[str, Any]]], Iterator[Batch]]:
+        """For one file's JSON objects, which may leave a key out where it has no value."""
+        keys: dict[str, None] = {}
+        rows, done = self._rows(), 0
+
+        def read(records: Sequence[Mapping[str, Any]]) -> Iterator[Batch]:
+            nonlocal done
+            new = [*records[0], *sorted(set[str]().union(*records) - keys.keys())]
+            keys.update(dict.fromkeys(new[: max(_MOST_JSON_KEYS - len(keys), 0)]))
+            layout = self._layout([*keys])
+            cells = {
+                column.at: _array([record.get(column.title) for record in records], field)
+                for field, column in layout.columns.items()
+            }
+            with _arrow_errors(self._skipped.source):
+                batch = rows.batch(layout, cells, partial(_row, done))
+            done += len(records)
+            return self._in_our_units(layout, batch)
+
+        return read
+
+    def finish(self) -> Iterator[Batch]:
+        for check in self._checks.values():
+            yield from check.finish()
+
+    def _layout(self, titles: Sequence[str]) -> Layout:
+        layout = layout_of(titles, self._options.columns)
+        layout.require_complete(self._skipped.source, self._options.columns)
+        return layout
+
+    def _rows(self) -> TableRows:
+        return TableRows(self._options.zone, self._skipped)
+
+    def _in_our_units(self, layout: Layout, batch: Batch) -> Iterator[Batch]:
+        key = tuple((field, column.title) for field, column in layout.columns.items())
+        if key not in self._checks:
+            self._checks[key] = UnitCheck(layout)
+        if len(batch.who):
+            yield from self._checks[key].convert(batch, self._skipped.source)
 
 
-def record_batch(
-    records: Sequence[Mapping[str, Any]], done: int, zone: tzinfo, skipped: Skipped
-) -> Batch:
-    """JSON objects, one for each report, of which `done` came before."""
-    keys = {column_name(key): key for key in set[str]().union(*records)}
-    require_columns(keys, skipped.source)
-    columns = {
-        name: _array([record.get(key) for record in records], name)
-        for name, key in keys.items()
-        if name in KNOWN_NAMES
-    }
-    with _arrow_errors(skipped.source):
-        return batch_from(columns, zone, skipped, partial(_row, done))
+def _csv_blocks(
+    file: InputFile, header: Header, skipped: Skipped
+) -> Iterator[tuple[list[int], list[str]]]:
+    """Lines that fit the header, with their numbers, so that a bad row costs only itself."""
+    delimiter, width = header.delimiter, len(header.titles)
+    blank, places, lines, size = f"{delimiter} \n", [], [], 0
+    for place, line in enumerate(islice(file.lines(), header.line, None), header.line + 1):
+        if not line.strip(blank):
+            continue
+        if '"' in line or line.count(delimiter) != width - 1 or line[-1] != "\n":
+            line = _mended(line, delimiter, width)
+        if not line:
+            skipped.add("more or fewer cells than the header has", f"line {place}")
+            continue
+        places.append(place)
+        lines.append(line)
+        if (size := size + len(line)) >= _BLOCK_CHARS:
+            yield places, lines
+            places, lines, size = [], [], 0
+    if lines:
+        yield places, lines
 
 
-def _fits(line: str, header: Header) -> bool:
-    delimiter, cells = header.delimiter, len(header.names)
-    if '"' not in line:
-        return line.count(delimiter) == cells - 1 and bool(line.strip(f"{delimiter} \n"))
+def _mended(line: str, delimiter: str, width: int) -> str:
+    """The line as plain CSV with `width` cells, or nothing if it cannot be made so."""
     try:
-        return len(next(csv.reader([line], delimiter=delimiter, strict=True))) == cells
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
-        return False
+        return ""
+    if len(cells) != width:
+        # Empty cells at the end may be left off or added. A line without its end was cut short.
+        if line[-1] != "\n" or any(map(str.strip, cells[width:])) or 2 * len(cells) <= width:
+            return ""
+        cells = (cells + [""] * width)[:width]
+    elif line[-1] == "\n" and ' "' not in line:
+        return line
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, lineterminator="\n").writerow(cells)
+    return text.getvalue()
 
 
 def _parse_csv(text: str, header: Header, wanted: list[str]) -> pa.Table:
     """Every cell stays text for now, or the address 4e1234 would become a number."""
+    data = pa.py_buffer(text.encode(errors="replace"))
+    names = [*map(str, range(len(header.titles)))]
     return pyarrow.csv.read_csv(
-        pa.py_buffer(text.encode()),
-        pyarrow.csv.ReadOptions(
-            column_names=[*map(str, range(len(header.names)))], use_threads=False
-        ),
+        data,
+        pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=len(data) + 1),
         pyarrow.csv.ParseOptions(delimiter=header.delimiter),
         pyarrow.csv.ConvertOptions(
             include_columns=wanted,
             column_types=dict.fromkeys(wanted, pa.string()),
             strings_can_be_null=True,
-            null_values=["", "NaN", "nan", "NULL", "null", "None", "NA", "N/A", "<NA>", "NaT"],
+            null_values=["", *BLANK_WORDS],
         ),
     )
 
 
-def _array(values: list[Any], name: str) -> pa.Array:
+def _array(values: list[Any], field: str) -> pa.Array:
     try:
         array = pa.array(values, from_pandas=True)  # So that NaN is null, among text too.
         if not pa.types.is_nested(array.type):
             return array
     except (pa.ArrowException, OverflowError, UnicodeError):
         pass
-    width = 6 if name == "icao24" else 0
+    width = 6 if field == "icao24" else 0
     texts = (f"{v:0{width}}" if type(v) is int else str(v) if v is not None else "" for v in values)
     return pa.array([text.encode(errors="replace").decode() or None for text in texts], pa.string())
 
@@ -130,6 +180,6 @@ def _line(lines: list[int], index: int) -> str:
 def _arrow_errors(source: str) -> Iterator[None]:
     try:
         yield
-    except pa.ArrowException as error:
+    except (pa.ArrowException, UnicodeError) as error:
         cause = excerpt(str(error), most=200, quote=False)
         raise MergepointError(f"cannot read {source}: {cause}") from None

@@ -9,12 +9,13 @@ from typing import Any
 
 from mergepoint.core.messages.events import Cancel, Entry, Event, Landed, Lost, Progress
 from mergepoint.ingest.adsb.report import Identity
+from mergepoint.ingest.aerodromes import Aerodrome
+from mergepoint.ingest.detection.destination import Destinations, Outcome
 from mergepoint.ingest.detection.flights import Flight, Motion
 from mergepoint.ingest.detection.guess import Guess, neighbours_of
-from mergepoint.ingest.detection.landing import ABOVE_GLIDE_FT, landing_of, last_altitude_ft
-from mergepoint.ingest.detection.ring import Crossing, Place, Ring, crossed
+from mergepoint.ingest.detection.landing import ABOVE_GLIDE_FT, last_altitude_ft
+from mergepoint.ingest.detection.ring import Crossing, Inbound, Place, Ring
 from mergepoint.ingest.lists.lookup import Lookup
-from mergepoint.ingest.world import Aerodrome
 
 SILENT_S = 120
 _SETTLED_S = 12
@@ -39,14 +40,18 @@ class Detection:
     def neighbours(self) -> list[Aerodrome]:
         return neighbours_of(self.ring)
 
+    @cached_property
+    def destinations(self) -> Destinations:
+        return Destinations(self.ring.airport)
+
     def entry(self, flight: Flight, identity: Identity, crossing: Crossing) -> Entry:
         aircraft = self.lookup.aircraft(identity)
         known = not math.isnan(crossing.altitude_ft)
         return Entry(
             airport=self.ring.airport.icao,
             flight_id=flight_id(flight),
-            callsign=identity.callsign or identity.icao24.upper(),
-            icao24=identity.icao24,
+            callsign=identity.callsign or identity.key.upper()[:60],
+            icao24=identity.icao24 or None,
             typecode=aircraft.typecode,
             wake=aircraft.wake,
             emitter_category=aircraft.emitter_category,
@@ -58,7 +63,7 @@ class Detection:
 
 def flight_id(flight: Flight) -> str:
     first = flight.points[0]
-    return f"{first.identity.icao24}-{_utc(first.time_s):%Y%m%dT%H%M%S}"
+    return f"{first.identity.key}-{_utc(first.time_s):%Y%m%dT%H%M%S}"
 
 
 def _utc(time_s: float) -> datetime:
@@ -71,18 +76,19 @@ class Announcer:
         self.flight = flight
         self._detection = detection
         self._guess = None if arrives else Guess(detection.ring, detection.neighbours)
-        self._place: Place | None = None
-        self._crossing: Crossing | None = None
+        self._inbound = Inbound(detection.ring)
         self._sent: Entry | None = None
         self._silent = False
         self._reported_s = -math.inf
 
+    @property
+    def announced(self) -> bool:
+        return self._sent is not None
+
     def advance(self, index: int) -> Iterator[Event]:
         """The events that the flight's next point gives."""
         ring, point = self._detection.ring, self.flight.points[index]
-        place = ring.place(point)
-        self._crossing = crossed(self._crossing, self._place, place)
-        self._place, self._silent = place, False
+        place, self._silent = self._inbound.advance(point), False
         if self._crossing is None and place.outside_nm <= 0:
             return  # It was first seen inside, so it has no entry.
         if point.time_s - self.flight.points[0].time_s < _SETTLED_S and not self._crossing:
@@ -92,7 +98,7 @@ class Announcer:
             return
         crossing = self._crossing or ring.foresee(place, motion)
         if not self._arrives(place, motion, crossing):
-            yield from self._withdraw(point.time_s)
+            yield from self.withdraw(point.time_s)
             return
         sent_ft = self._sent and self._sent.altitude_ft
         if sent_ft and not self._crossing and abs(crossing.altitude_ft - sent_ft) < _DOUBT_FT:
@@ -106,21 +112,29 @@ class Announcer:
 
     def fall_silent(self, now_s: float) -> Iterator[Event]:
         """The events for a flight that is on the ground, or has not been heard for a while."""
-        if self._silent or self._sent is None or self._place is None:
+        place = self._inbound.place
+        if self._silent or self._sent is None or place is None:
             return
         self._silent, airport = True, self._detection.ring.airport
-        is_last = self._place.point is self.flight.points[-1]
-        so_far = self.flight if is_last else self._up_to(self._place)
-        if landing := landing_of(so_far, airport):
+        so_far = self.flight if place.point is self.flight.points[-1] else self._up_to(place)
+        outcome, landing, _ = self._detection.destinations.ending_of(so_far)
+        if landing:
             if self._followed:
                 yield Landed(**self._about(landing.time_s))
             return
-        guessed = self._guess and self._detection.lookup.arrives(self._place.point.identity) is None
+        guessed = self._guess and self._detection.lookup.arrives(place.point.identity) is None
         low = last_altitude_ft(so_far) < airport.elevation_ft + ABOVE_GLIDE_FT
-        if guessed and (self._crossing is None or so_far.on_ground or low):
-            yield from self._withdraw(now_s)
+        gone = outcome is Outcome.ELSEWHERE or (
+            outcome is not Outcome.HERE and (so_far.on_ground or low)
+        )
+        if guessed and (self._crossing is None or gone):
+            yield from self.withdraw(now_s)
         elif self._followed:
             yield Lost(**self._about(now_s))
+
+    @property
+    def _crossing(self) -> Crossing | None:
+        return self._inbound.crossing
 
     @property
     def _followed(self) -> bool:
@@ -155,7 +169,7 @@ class Announcer:
             != (sent.typecode, sent.wake, sent.emitter_category)
         )
 
-    def _withdraw(self, now_s: float) -> Iterator[Event]:
+    def withdraw(self, now_s: float) -> Iterator[Event]:
         if self._sent:
             self._sent = None
             yield Cancel(**self._about(now_s), reason="withdrawn")

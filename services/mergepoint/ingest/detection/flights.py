@@ -2,15 +2,19 @@
 
 import math
 from bisect import bisect_right
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import NamedTuple
 
 from mergepoint.core import geo
+from mergepoint.ingest.adsb.callsigns import CallsignVote
 from mergepoint.ingest.adsb.report import Identity, Report
 
 NEW_FLIGHT_AFTER_S = 900
+_REAPPEARS_WITHIN_S = 2700
+"""A flight that is next heard on the ground within this time has landed there."""
 _SPACING_S = 4
 _TAXI_KT, _TAXI_S, _FASTEST_ROLL_KT = 40, 30, 200
 # What an aircraft can do, and the error in a report on top of that.
@@ -18,7 +22,9 @@ _FASTEST_KT, _POSITION_ERROR_NM = 800, 0.5
 _STEEPEST_FT_S, _ALTITUDE_ERROR_FT = 100, 300
 _LOWEST_FT, _HIGHEST_FT = -1500, 51_000
 _MOST_SUPPORT = 5
-_ALTITUDE_VALID_S = 30
+_VALID_S = 30
+"""How long an altitude or a speed stands for the positions that come without one."""
+_STEEPEST_FT_PER_NM = 2000
 _SPEED_OVER_S = 30
 _CLIMB_OVER_S = (60, 30, 12)
 """The longest of these that has an altitude at its start."""
@@ -37,6 +43,28 @@ class Flight:
     """In the air, in order, and some seconds apart. Each has the identity as known by then."""
     on_ground: Report | None = None
     """The first report from the ground after the last point."""
+    named_later: Identity | None = None
+    """What was learned of its identity after the last point."""
+
+    @property
+    def identity(self) -> Identity:
+        identity = self.points[-1].identity
+        return filled(identity, self.named_later) if self.named_later else identity
+
+    def last_sound_index(self) -> int:
+        """The last point, before any final altitudes that it could not have climbed to.
+
+        A feed that loses an aircraft low down may go on with wild values, until they are believed.
+        """
+        known = [i for i, p in enumerate(self.points) if not math.isnan(p.altitude_ft)]
+        for before, after in zip(known[-2::-1], known[::-1], strict=False):
+            a, b = self.points[before], self.points[after]
+            if b.altitude_ft - a.altitude_ft > _STEEPEST_FT_PER_NM * (step_nm(a, b) + 1):
+                return before
+            if a.time_s < self.points[-1].time_s - 10 * _VALID_S:
+                break
+        recent = known and self.points[known[-1]].time_s >= self.points[-1].time_s - 10 * _VALID_S
+        return known[-1] if recent and known[-1] else len(self.points) - 1
 
     def earlier(self, index: int, seconds: float) -> Report:
         """The last point that is at least `seconds` before this one, or else the first."""
@@ -58,6 +86,11 @@ class Flight:
         back = next((b for b in backs if not math.isnan(b.altitude_ft)), back)
         climb_fpm = 60 * (point.altitude_ft - back.altitude_ft) / (point.time_s - back.time_s)
         return Motion(speed_kt, track_deg, climb_fpm)
+
+
+def filled(identity: Identity, other: Identity) -> Identity:
+    """`identity`, with what it lacks taken from `other`."""
+    return Identity(*(a or b for a, b in zip(identity, other, strict=True)))
 
 
 class _Gate:
@@ -83,13 +116,13 @@ class _Gate:
         return True
 
 
-def _step_nm(a: Report, b: Report) -> float:
+def step_nm(a: Report, b: Report) -> float:
     east = (b.longitude - a.longitude + 180) % 360 - 180
     return 60 * math.hypot(b.latitude - a.latitude, east * math.cos(math.radians(a.latitude)))
 
 
-def _could_fly(a: Report, b: Report) -> bool:
-    return _step_nm(a, b) <= _FASTEST_KT * (b.time_s - a.time_s) / 3600 + _POSITION_ERROR_NM
+def could_fly(a: Report, b: Report) -> bool:
+    return step_nm(a, b) <= _FASTEST_KT * (b.time_s - a.time_s) / 3600 + _POSITION_ERROR_NM
 
 
 def _could_climb(a: Report, b: Report) -> bool:
@@ -102,66 +135,130 @@ class Tracker:
 
     def __init__(self) -> None:
         self.heard_s = -math.inf
+        """When it last had a new position."""
         self._last: Report | None = None
+        self._always = Identity("")
+        """What rows without a time have said of it."""
+        self._velocity: Report | None = None
+        self._announced: deque[Report] = deque(maxlen=_MOST_SUPPORT)
+        """The last reports that named it and had no position."""
         self._begin()
 
     def _begin(self) -> None:
         self.flight = Flight()
-        self._said = self._identity = Identity("")
-        self._position, self._altitude = _Gate(_could_fly), _Gate(_could_climb)
+        self._said, self._identity, self._name = Identity(""), self._always, CallsignVote()
+        self._position, self._altitude = _Gate(could_fly), _Gate(_could_climb)
 
     def add(self, report: Report) -> bool:
         """True if the report became a point of `flight`."""
-        if report.identity != self._said:
-            self._learn(report.identity)
+        if report.latitude != report.latitude:  # Only NaN differs from itself.
+            self._add_placeless(report)
+            return False
+        is_new = report.identity != self._said
         if report.time_s < self.heard_s + _SPACING_S:
+            if is_new:
+                self._learn(report)
             return False
         last = self._last
         # A feed repeats the last position once it has lost an aircraft, often with wild values.
         stale = last and last.latitude == report.latitude and last.longitude == report.longitude
         # Some transponders claim the ground while they fly.
         on_ground = report.on_ground and not report.groundspeed_kt > _FASTEST_ROLL_KT
+        # Flightradar24 has no flag for the ground, and gives an altitude of 0 there.
+        on_ground = on_ground or (report.altitude_ft == 0 and 0 < report.groundspeed_kt < _TAXI_KT)
         if stale and not on_ground:
             return False
         if last and report.time_s - last.time_s > NEW_FLIGHT_AFTER_S:
-            self._begin()
-            self._learn(report.identity)
+            if on_ground and report.time_s - last.time_s <= _REAPPEARS_WITHIN_S:
+                self.flight.on_ground = self.flight.on_ground or report
+            self._begin_after_silence(report.time_s)
+        self._learn(report)
         self._last, self.heard_s = report, report.time_s
         before = self._position.believed
         if not self._position.admits(report):
             return False
         if before and not on_ground:
-            on_ground = 3600 * _step_nm(before, report) < _TAXI_KT * (report.time_s - before.time_s)
+            on_ground = 3600 * step_nm(before, report) < _TAXI_KT * (report.time_s - before.time_s)
         if on_ground:
             self._taxi(report)
             return False
-        points = self.flight.points
-        if 0 < len(points) < _MOST_SUPPORT and not _could_fly(points[-1], report):
-            self.flight = Flight()  # It was the first positions that were wrong.
-        self.flight.on_ground = None
-        self.flight.points.append(
-            Report(self._identity, *report[1:4], self._altitude_ft(report), *report[5:7], False)
-        )
+        self._add_point(report)
         return True
 
-    def _learn(self, said: Identity) -> None:
-        self._said = said
-        self._identity = Identity(*(a or b for a, b in zip(said, self._identity, strict=True)))
+    def _add_point(self, report: Report) -> None:
+        points = self.flight.points
+        if 0 < len(points) < _MOST_SUPPORT and not could_fly(points[-1], report):
+            self.flight = Flight()  # It was the first positions that were wrong.
+        velocity = self._velocity
+        if (
+            not (velocity and math.isnan(report.groundspeed_kt))
+            or report.time_s > velocity.time_s + _VALID_S
+        ):
+            velocity = report
+        self.flight.on_ground = None
+        self.flight.points.append(
+            Report(self._identity, *report[1:4], self._altitude_ft(report), *velocity[5:7], False)
+        )
+
+    def _add_placeless(self, report: Report) -> None:
+        """Such a report joins the positions around it, and may be the first of a new flight."""
+        if report.time_s == -math.inf:
+            self._identity = self._always = filled(report.identity, self._always)
+            return
+        if report.identity.callsign or report.identity.typecode or report.identity.category:
+            self._announced.append(report)
+            if report.time_s <= self.heard_s + NEW_FLIGHT_AFTER_S or self._last is None:
+                self._learn(report)
+                self.flight.named_later = self._identity
+        if not math.isnan(report.groundspeed_kt):
+            self._velocity = report
+        if report.altitude_ft and _LOWEST_FT <= report.altitude_ft <= _HIGHEST_FT:
+            self._altitude.admits(report)
+
+    def _begin_after_silence(self, now_s: float) -> None:
+        self._begin()
+        for report in self._announced:
+            if report.time_s > max(self.heard_s + _VALID_S, now_s - NEW_FLIGHT_AFTER_S):
+                self._learn(report)
+
+    def _learn(self, report: Report) -> None:
+        said, known = report.identity, self._identity
+        if said.callsign:
+            self._name.hear(said.callsign, report.time_s)
+        callsign = self._name.callsign or known.callsign
+        if said != self._said or callsign != known.callsign:
+            self._said = said
+            # A category that ends in 0 says nothing, so it takes no other's place.
+            category = known.category if said.category.endswith("0") else ""
+            self._identity = filled(
+                said._replace(callsign=callsign, category=category or said.category), known
+            )
 
     def _taxi(self, report: Report) -> None:
-        if self.flight.points:
-            first = self.flight.on_ground = self.flight.on_ground or report
-            if report.time_s - first.time_s >= _TAXI_S:
-                self._begin()
+        if not self.flight.points:
+            self._name = CallsignVote()  # On the ground, a crew sets the next flight's callsign.
+            return
+        first = self.flight.on_ground = self.flight.on_ground or report
+        if report.time_s - first.time_s >= _TAXI_S:
+            self._begin()
 
     def _altitude_ft(self, report: Report) -> float:
+        """An altitude of 0 in flight is how many programs write an unknown one."""
         gate = self._altitude
-        if _LOWEST_FT <= report.altitude_ft <= _HIGHEST_FT:
+        if report.altitude_ft and _LOWEST_FT <= report.altitude_ft <= _HIGHEST_FT:
             gate.admits(report)
         believed = gate.believed
-        if believed and gate.support > 1 and report.time_s - believed.time_s <= _ALTITUDE_VALID_S:
+        if not believed or gate.support < 2 or report.time_s - believed.time_s > _VALID_S:
+            return math.nan
+        if believed is report or len(self.flight.points) < 2:
             return believed.altitude_ft
-        return math.nan
+        # The last altitude is carried on at the rate that led to it.
+        back = self.flight.earlier(-1, self.flight.points[-1].time_s - believed.time_s + _VALID_S)
+        if math.isnan(back.altitude_ft) or back.time_s > believed.time_s - _SPACING_S:
+            return believed.altitude_ft
+        rate = (believed.altitude_ft - back.altitude_ft) / (believed.time_s - back.time_s)
+        carried_ft = believed.altitude_ft + rate * (report.time_s - believed.time_s)
+        return min(max(carried_ft, _LOWEST_FT), _HIGHEST_FT)
 
 
 def flights_in(reports: Iterable[Report]) -> Iterator[Flight]:

@@ -6,24 +6,23 @@ It takes more to be announced than to stay so, which keeps a guess from flickeri
 import math
 
 from mergepoint.core import geo
+from mergepoint.ingest.aerodromes import Aerodrome, aerodromes_near
+from mergepoint.ingest.detection.destination import (
+    SAME_AERODROME_NM,
+    SHALLOWEST_FT_PER_NM,
+    STEEPEST_FT_PER_NM,
+)
 from mergepoint.ingest.detection.flights import Motion
 from mergepoint.ingest.detection.landing import FINAL_NM, GLIDE_FT_PER_NM
-from mergepoint.ingest.detection.ring import HOLDING_NM, Crossing, Place, Ring
-from mergepoint.ingest.world import Aerodrome, aerodromes_near
+from mergepoint.ingest.detection.ring import HOLDING_NM, ON_ROUTE_NM, Crossing, Place, Ring
 
 _LEVEL_FPM = 300
 _LEVEL_CHANGE_FT = 1500
 """More than the next flight level."""
 _SLOWEST_KT = 100
 _INBOUND_DEG = 60
-_ON_ROUTE_NM = 10
-"""Twice the tolerance of an RNAV 5 route, since arrivals are often given short cuts."""
 _CIRCUIT_NM = 20
 """What a downwind leg and a final add to the direct distance."""
-_STEEPEST_FT_PER_NM = 425
-"""4 degrees, with speed brakes."""
-_SHALLOWEST_FT_PER_NM = 100
-_SAME_AERODROME_NM = 2
 _STRAYING_S = 30
 _TERMINAL_NM = 12
 """Nearer in, a climb may be a go-around, and it is too late for a new entry."""
@@ -31,7 +30,7 @@ _TERMINAL_NM = 12
 
 def neighbours_of(ring: Ring) -> list[Aerodrome]:
     near = aerodromes_near(ring.airport, ring.range_nm)
-    return [a for a in near if a.iata and geo.distance_nm(ring.airport, a) > _SAME_AERODROME_NM]
+    return [a for a in near if a.iata and geo.distance_nm(ring.airport, a) > SAME_AERODROME_NM]
 
 
 class Guess:
@@ -72,10 +71,10 @@ class Guess:
         return (
             place.point.altitude_ft > self._lowest_ft + _LEVEL_CHANGE_FT
             or (place.outside_nm > 0 and place.distance_nm > self._nearest_nm + HOLDING_NM)
-            or height_ft > _STEEPEST_FT_PER_NM * (place.distance_nm + 2 * _CIRCUIT_NM)
+            or height_ft > STEEPEST_FT_PER_NM * (place.distance_nm + 2 * _CIRCUIT_NM)
             or (
                 to_final_nm > 0
-                and height_ft < min(_SHALLOWEST_FT_PER_NM * to_final_nm, fix_height_ft / 2)
+                and height_ft < min(SHALLOWEST_FT_PER_NM * to_final_nm, fix_height_ft / 2)
             )
         )
 
@@ -93,12 +92,12 @@ class Guess:
             and motion.climb_fpm < _LEVEL_FPM
             and motion.groundspeed_kt >= _SLOWEST_KT
             and abs(place.off_deg(motion)) <= _INBOUND_DEG
-            and height_ft <= _STEEPEST_FT_PER_NM * (place.distance_nm + _CIRCUIT_NM)
+            and height_ft <= STEEPEST_FT_PER_NM * (place.distance_nm + _CIRCUIT_NM)
         )
 
     def _strays(self, place: Place, motion: Motion, crossing: Crossing) -> bool:
         """True if it is off our routes, and on its way to somewhere else."""
-        return geo.distance_nm(crossing, crossing.fix) > _ON_ROUTE_NM and any(
+        return geo.distance_nm(crossing, crossing.fix) > ON_ROUTE_NM and any(
             _could_be_for(other, place, motion) for other in self._neighbours
         )
 

@@ -10,7 +10,10 @@ from mergepoint.core.units import FT_PER_NM
 from mergepoint.ingest.detection.flights import Flight
 
 GLIDE_FT_PER_NM = FT_PER_NM * math.tan(math.radians(3))
-ABOVE_GLIDE_FT = 1500
+BARO_ERROR_FT = 1000
+"""ADS-B altitudes are at standard pressure, which the weather moves by up to this either way."""
+CLIMBING_FPM = 500
+ABOVE_GLIDE_FT = BARO_ERROR_FT + 500
 """Allows for a steep approach, and for altitudes that are at standard pressure."""
 # The box around a centre line in which a landing's track ends. It is wide enough to take in a
 # close parallel runway, and too narrow for a neighbouring airport's final.
@@ -44,7 +47,7 @@ def landing_of(flight: Flight, airport: Airport) -> Landing | None:
     height_ft = last_altitude_ft(flight) - airport.elevation_ft
     if height_ft > HIGHEST_ON_FINAL_FT:
         return None
-    if flight.motion(-1).climb_fpm > 500:
+    if flight.motion(-1).climb_fpm > CLIMBING_FPM:
         return None  # A departure, or a go-around.
     for runway in sorted(airport.runways, key=lambda r: abs(offsets_nm(r, r.course_deg, last)[1])):
         if _ends_on(flight, runway, runway.course_deg, height_ft):

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Iterator
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from pydantic import ValidationError
@@ -14,32 +14,47 @@ from mergepoint.core.errors import MergepointError, describe, excerpt
 from mergepoint.core.messages.commands import Command
 from mergepoint.core.messages.events import EVENTS, End, Entry, Event, Start, Tick
 from mergepoint.ingest.adsb.report import clean_category
-from mergepoint.ingest.limit import FlightLimit
-from mergepoint.ingest.lists.rows import parse_rows, rows_of
+from mergepoint.ingest.columns import BLANK_WORDS
+from mergepoint.ingest.lists.rows import Fields, parse_rows, require_certain, rows_of
 from mergepoint.ingest.lists.times import instant, puts_day_first
+from mergepoint.ingest.reading import ReadOptions
+from mergepoint.ingest.saved.input_file import InputFile
 
 _REQUIRED = ("callsign", "entry_fix", "entry_time")
+_OPTIONAL = (
+    "airport",
+    "flight_id",
+    "observed_at",
+    "icao24",
+    "typecode",
+    "wake",
+    "emitter_category",
+    "altitude_ft",
+)
+COLUMN_NAMES = (*_REQUIRED, *_OPTIONAL)
 _TIMES = ("entry_time", "observed_at")
 _ROWS_THAT_SHOW_DATE_ORDER = 10_000
 _AMBIGUOUS_NUMBER = re.compile(r"\d{1,2}[.,]\d{3}")
 _GROUPING = re.compile(r"(?<=\d)[\s'](?=\d{3}\b)|(?<=\d)[.,](?=\d{3}[.,]\d)")
 
 
-def parse_events(
-    text: str, source: str, airport: Airport, zone: tzinfo, limit: FlightLimit
-) -> list[Event]:
+def entry_fields(options: ReadOptions) -> Fields:
+    required = [[name] for name in _REQUIRED]
+    return Fields([*Entry.model_fields], required, options.columns)
+
+
+def read_events(file: InputFile, airport: Airport, options: ReadOptions) -> Iterator[Event]:
     """In file order, without the start, ticks and end of the run that a log was taken from."""
-    rows = partial(rows_of, text, source, _REQUIRED, Entry.model_fields)
-    first = (row for _, row in islice(rows(), _ROWS_THAT_SHOW_DATE_ORDER) if isinstance(row, dict))
-    day_first = puts_day_first(str(row.get(name)) for row in first for name in _TIMES)
-    parsed = parse_rows(rows(), source, partial(_event, airport, zone, day_first))
-    events = [*limit.watch(parsed, source)]
-    return [
-        event for event in _with_times(events, source) if not isinstance(event, Start | Tick | End)
-    ]
+    limited = options.most_flights is not None
+    rows = rows_of(file, entry_fields(options), may_stop_early=limited)
+    first = [*islice(rows, _ROWS_THAT_SHOW_DATE_ORDER)]
+    times = (str(row.get(name)) for _, row in first if isinstance(row, dict) for name in _TIMES)
+    parse = partial(_event, airport, options.zone, puts_day_first(times))
+    events = _with_times(parse_rows(chain(first, rows), file.name, parse), file.name)
+    return (event for event in events if not isinstance(event, Start | Tick | End))
 
 
-def _with_times(events: list[Event], source: str) -> Iterator[Event]:
+def _with_times(events: Iterator[Event], source: str) -> Iterator[Event]:
     """A command may name no time. It was given when the event before it was observed."""
     now = None
     for event in events:
@@ -53,8 +68,12 @@ def _with_times(events: list[Event], source: str) -> Iterator[Event]:
 
 def _event(airport: Airport, zone: tzinfo, day_first: bool | None, row: dict[str, Any]) -> Event:
     kind = str(row.pop("type", "entry")).lower()
+    require_certain(row, Entry.model_fields)
+    for name in _OPTIONAL if kind == "entry" else ():
+        if row.get(name) in BLANK_WORDS:
+            del row[name]
     for name in _TIMES:
-        if isinstance(row.get(name), str | int | float):
+        if isinstance(row.get(name), str | int | float | datetime):
             try:
                 row[name] = instant(str(row[name]), zone, day_first)
             except ValueError as error:

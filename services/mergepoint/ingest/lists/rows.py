@@ -1,52 +1,97 @@
-"""The rows of a list: JSON Lines, a JSON array, or CSV as a spreadsheet saves it."""
+"""The rows of a list: JSON Lines, a JSON array, Parquet, or CSV as a spreadsheet saves it."""
 
 import csv
 import io
-import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import islice
-from typing import Any, NamedTuple, TypeVar
+from typing import IO, Any, TypeVar
 
-from mergepoint.core.errors import MergepointError
+from mergepoint.core.errors import MergepointError, excerpt
+from mergepoint.ingest.columns import (
+    Header,
+    column_index,
+    headers,
+    is_number,
+    numbered,
+    plain_name,
+    widest_header,
+)
 from mergepoint.ingest.json_stream import Malformed, json_values
+from mergepoint.ingest.saved.encodings import DOUBTFUL, ENCODING_CURE
+from mergepoint.ingest.saved.input_file import InputFile, piped
+from mergepoint.ingest.saved.parquet import parquet_rows, parquet_titles
 
+_MOST_LIST_MIB = 100
 _MOST_REPORTED = 10
 _MOST_BAD_ROWS = 10_000
-_HEADER_WITHIN_LINES = 20
 _Parsed = TypeVar("_Parsed")
 
 Row = tuple[str, dict[str, Any] | Malformed]
 """A place in the file, and either the fields there or what is wrong with them."""
 
 
-class Header(NamedTuple):
-    line: int
-    delimiter: str
-    names: list[str]
+@dataclass(frozen=True)
+class Fields:
+    """What one kind of list calls its columns."""
 
+    known: Sequence[str]
+    required: Sequence[Sequence[str]]
+    """Of each of these groups, one field must be there."""
+    chosen: Mapping[str, str] = field(default_factory=dict)
+    """As `--column` gives them."""
 
-def column_name(text: str) -> str:
-    return re.sub(r"[\s_-]+", "_", text.strip().strip("'").lower())
+    def names(self, titles: Sequence[str]) -> list[str]:
+        """For each title, the field that it stands for, or else the title in lower case."""
+        names = [
+            self._by_plain_name.get(plain_name(title)) or "_".join(title.lower().split())
+            for title in titles
+        ]
+        for name, column in self.chosen.items():
+            if name in self.known and (at := column_index(column, titles)) is not None:
+                names = [f"{n}_unused" if n == name else n for n in names]
+                names[at] = name
+        return names
 
+    def missing(self, titles: Sequence[str]) -> list[Sequence[str]]:
+        names = {*self.names(titles)}
+        return [group for group in self.required if not names & {*group}]
 
-def headers(lines: Iterable[str]) -> Iterator[Header]:
-    """Every way to read one of the first lines as the header. A title may stand above it."""
-    for number, line in enumerate(islice(lines, _HEADER_WITHIN_LINES), 1):
-        for delimiter in ",;\t|":
-            cells = csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True)
-            yield Header(number, delimiter, [column_name(cell) for cell in next(cells, [])])
+    @cached_property
+    def _by_plain_name(self) -> dict[str, str]:
+        return {plain_name(name): name for name in self.known}
 
 
 def rows_of(
-    text: str, source: str, required: Sequence[str], known: Collection[str]
+    file: InputFile, fields: Fields, *, may_stop_early: bool = False, keep_empty: bool = False
 ) -> Iterator[Row]:
-    """Cells are trimmed, and empty ones are left out."""
-    is_json = text.lstrip().startswith(("{", "["))
-    for place, row in _json(text, source) if is_json else _csv(text, source, required, known):
+    """Cells are trimmed, and empty ones are left out, or are None with `keep_empty`.
+
+    A list that is too large is refused before its first row, unless the caller `may_stop_early`.
+    """
+    if file.is_parquet:
+        rows = _parquet(file, fields)
+    else:
+        file = replace(file, stream=_limited(file))
+        if not may_stop_early:
+            file = replace(file, stream=io.BytesIO(file.stream.read()))
+        rows = _json(file, fields) if file.is_json else _csv(file, fields)
+    for place, row in rows:
         if isinstance(row, dict):
-            cells = ((k, v.strip() if isinstance(v, str) else v) for k, v in row.items())
-            row = {name: value for name, value in cells if value not in (None, "")}
+            cells = ((k, _trimmed(v) if isinstance(v, str) else v) for k, v in row.items())
+            # NaN, which differs from itself, is how a data frame writes an empty cell.
+            filled = {name: v for name, v in cells if v not in (None, "") and v == v}
+            row = dict.fromkeys(row) | filled if keep_empty else filled
         yield place, row
+
+
+def require_certain(row: Mapping[str, Any], names: Iterable[str]) -> None:
+    """Refuses a cell that would read differently in different code pages."""
+    for name in names:
+        if isinstance(cell := row.get(name), str) and DOUBTFUL in cell:
+            shown = excerpt(cell.replace(DOUBTFUL, "?"))
+            raise MergepointError(f"not UTF-8, and the {name} {shown} is in doubt; {ENCODING_CURE}")
 
 
 def parse_rows(
@@ -72,45 +117,93 @@ def parse_rows(
     raise MergepointError("\n".join([heading, *problems[:_MOST_REPORTED], *more]))
 
 
-def _json(text: str, source: str) -> Iterator[Row]:
-    in_array = text.lstrip().startswith("[")
-    for item, (line, value) in enumerate(json_values(io.StringIO(text), source), 1):
+def _trimmed(text: str) -> str:
+    return text.strip().replace("\N{NO-BREAK SPACE}", " ")
+
+
+def _limited(file: InputFile) -> IO[bytes]:
+    left = _MOST_LIST_MIB * 2**20
+
+    def read(size: int) -> bytes:
+        nonlocal left
+        data = file.stream.read(size)
+        if (left := left - len(data)) < 0:
+            raise MergepointError(f"{file.name}: a list may be at most {_MOST_LIST_MIB} MiB")
+        return data
+
+    return piped(read)
+
+
+def _parquet(file: InputFile, fields: Fields) -> Iterator[Row]:
+    titles = [*dict.fromkeys(parquet_titles(file))]
+    names, left = _checked_names(titles, file.name, fields), _MOST_LIST_MIB * 2**20
+    for number, row in enumerate(parquet_rows(file, titles), 1):
+        if (left := left - len(str(row))) < 0:
+            raise MergepointError(f"{file.name}: a list may be at most {_MOST_LIST_MIB} MiB")
+        yield f"row {number}", dict(zip(names, row.values(), strict=False))
+
+
+def _json(file: InputFile, fields: Fields) -> Iterator[Row]:
+    in_array = file.head_text.lstrip().startswith("[")
+    titles: list[str] = []
+    names: list[str] = []
+    for item, (line, value) in enumerate(json_values(file.text(), file.name), 1):
         place = f"line {line}, item {item}" if in_array else f"line {line}"
         if isinstance(value, dict):
-            # NaN is how a data frame writes an empty cell.
-            yield place, {column_name(name): v for name, v in value.items() if v == v}
+            if titles != [*value]:
+                names = fields.names(titles := [*value])
+            yield place, dict(zip(names, value.values(), strict=True))
         else:
             yield place, value if isinstance(value, Malformed) else Malformed("not a JSON object")
 
 
-def _csv(text: str, source: str, required: Sequence[str], known: Collection[str]) -> Iterator[Row]:
-    if not text.strip():
+def _csv(file: InputFile, fields: Fields) -> Iterator[Row]:
+    if not file.head_text.strip():
         return
-    above, delimiter, names = _find_header(text, source, required, known)
-    lines = islice(io.StringIO(text), above, None)
+    above, delimiter, titles = find_header(file, fields)
+    names = _checked_names(titles, f"{file.name}, line {max(above, 1)}", fields)
+    lines = islice(file.text(), above, None)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     try:
         for cells in reader:
             place = f"line {above + reader.line_num}"
-            if any(cell.strip() for cell in cells[len(names) :]):
-                yield (
-                    place,
-                    Malformed(f"it has {len(cells)} cells, but the header has {len(names)}"),
-                )
-            elif any(cell.strip() for cell in cells) and [*map(column_name, cells)] != names:
+            cells = [cell.strip("\ufeff").strip() for cell in cells]
+            if any(cells[len(names) :]):
+                problem = f"it has {len(cells)} cells, but the header has {len(names)}"
+                yield place, Malformed(problem)
+            elif any(cells) and cells != titles:
                 yield place, dict(zip(names, cells, strict=False))
     except csv.Error as error:
         yield f"line {above + reader.line_num}", Malformed(f"not valid CSV ({error})")
 
 
-def _find_header(text: str, source: str, required: Sequence[str], known: Collection[str]) -> Header:
-    header = max(headers(io.StringIO(text)), key=lambda h: len({*required} & {*h.names}))
-    if missing := [name for name in required if name not in header.names]:
+def find_header(file: InputFile, fields: Fields) -> Header:
+    """The line that names the most fields. A file whose columns are numbered may have none."""
+    lines, by_name = file.head_text.split("\n", 20), replace(fields, chosen={})
+
+    def named(header: Header) -> int:
+        chosen = [c for c in fields.chosen.values() if not is_number(c)]
+        found = sum(column_index(column, header.titles) is not None for column in chosen)
+        return found + len({*by_name.names(header.titles)} & {*fields.known})
+
+    header = max(headers(lines), key=lambda header: (named(header), -header.line))
+    if named(header):
+        return header
+    header = widest_header(lines)
+    by_number = any(is_number(fields.chosen.get(name, "")) for name in fields.known)
+    return numbered(header) if by_number else header
+
+
+def _checked_names(titles: Sequence[str], place: str, fields: Fields) -> list[str]:
+    if missing := fields.missing(titles):
+        wanted = ", ".join(" or ".join(group[:3]) for group in missing)
         raise MergepointError(
-            f"{source}: no column is named {', '.join(missing)}. "
-            f"A list's header must have {', '.join(required)}"
+            f"{place}: no column is named {wanted}. "
+            f"It has {excerpt(', '.join(titles), most=300, quote=False)}. "
+            f"If one of those is meant, give --column {missing[0][0]}=COLUMN"
         )
-    for name in known:
-        if header.names.count(name) > 1:
-            raise MergepointError(f"{source}, line {header.line}: two columns are {name}")
-    return header
+    names = fields.names(titles)
+    for name in fields.known:
+        if names.count(name) > 1:
+            raise MergepointError(f"{place}: two columns are {name}")
+    return names

@@ -19,6 +19,10 @@ _MONTH_NAME = re.compile(rf"({'|'.join(_MONTHS)})[A-Z]*")
 _CURE = "write it as 2026-01-31T14:05:00Z"
 
 
+class AmbiguousDateError(ValueError):
+    """Nothing shows whether the day or the month comes first."""
+
+
 def puts_day_first(texts: Iterable[str]) -> bool | None:
     """What a file's dates, such as 31/01/2026, show of their order. None if they do not."""
     pairs = [(int(m[1]), int(m[3])) for text in texts if (m := _YEAR_LAST.match(text.strip()))]
@@ -28,7 +32,7 @@ def puts_day_first(texts: Iterable[str]) -> bool | None:
 
 def instant(text: str, zone: tzinfo = UTC, day_first: bool | None = None) -> datetime:
     """`zone` serves a time that names none. A ValueError says what is wrong, and the cure."""
-    text = text.strip().upper()
+    text = " ".join(text.upper().split())  # With any no-break space as a plain one.
     if _EPOCH.fullmatch(text):
         seconds = float(text)
         return datetime.fromtimestamp(
@@ -66,7 +70,7 @@ def _date(text: str, day_first: bool | None) -> tuple[int, int, int]:
         elif second > 12:
             day_first = False
         elif day_first is None:
-            raise ValueError(f"is ambiguous, since day or month may come first; {_CURE}")
+            raise AmbiguousDateError(f"is ambiguous, since day or month may come first; {_CURE}")
         return (year, second, first) if day_first else (year, first, second)
     numbers = sorted(re.findall(r"\d+", text), key=len)
     if (name := _MONTH_NAME.search(text)) and [len(n) > 2 for n in numbers] == [False, True]:

@@ -19,7 +19,7 @@ from mergepoint.ingest.adsb.report import Skipped
 from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.watch import Watch
 from mergepoint.ingest.live.recorder import Recorder
-from mergepoint.ingest.live.source import FeedError, Message, Source
+from mergepoint.ingest.live.source import FeedEndedError, FeedError, Message, Source
 
 log = logging.getLogger(__name__)
 
@@ -98,11 +98,13 @@ def follow(
                     for report in message.reports:
                         if abs(report.time_s - message.time_s) <= _JUMP_S:
                             yield from watch.add(report)
-            reports.inc(sum(len(message.reports) for message in messages))
+            reports.inc(sum(not math.isnan(r.latitude) for m in messages for r in m.reports))
             yield from pass_time()
             if monotonic() >= status_at:
                 status_at = monotonic() + _STATUS_EVERY_S
                 log.info("%d aircraft in range; the feed is %.0f s old", len(watch), clock.age_s())
+    except FeedEndedError:
+        log.info("%s has ended", source.name)
     finally:
         reader.stop.set()
 

@@ -23,6 +23,10 @@ class FeedError(Exception):
         self.wait_s = wait_s
 
 
+class FeedEndedError(Exception):
+    """The source has no more to give, and cannot be tried again."""
+
+
 class Source(Protocol):
     name: str
     """Fit for a log: it holds no secret."""

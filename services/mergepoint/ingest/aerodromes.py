@@ -1,0 +1,82 @@
+"""The world's airports, from airportsdata, and their glide paths, from OpenAP's data of 2013."""
+
+import math
+from functools import cache
+from importlib.metadata import distribution
+from pathlib import Path
+from typing import NamedTuple
+
+import airportsdata
+import numpy as np
+
+from mergepoint.core import geo
+from mergepoint.core.units import Floats
+
+
+class Aerodrome(NamedTuple):
+    icao: str
+    iata: str
+    """Empty for most fields that no airline serves."""
+    name: str
+    latitude: float
+    longitude: float
+    elevation_ft: float
+
+
+@cache
+def aerodromes() -> dict[str, Aerodrome]:
+    return {
+        code: Aerodrome(code, a["iata"], a["name"], a["lat"], a["lon"], a["elevation"])
+        for code, a in airportsdata.load().items()
+    }
+
+
+def aerodromes_near(centre: geo.Located, range_nm: float) -> list[Aerodrome]:
+    known, latitudes, longitudes = _located()
+    north_deg = range_nm / 59
+    narrowing = math.cos(math.radians(min(abs(centre.latitude) + north_deg, 90)))
+    rows = np.flatnonzero(abs(latitudes - centre.latitude) <= north_deg)
+    east_deg = abs((longitudes[rows] - centre.longitude + 180) % 360 - 180)
+    boxed = (known[row] for row in rows[east_deg * narrowing <= north_deg])
+    return [aerodrome for aerodrome in boxed if geo.distance_nm(centre, aerodrome) <= range_nm]
+
+
+@cache
+def _located() -> tuple[list[Aerodrome], Floats, Floats]:
+    known = [*aerodromes().values()]
+    return known, np.array([a.latitude for a in known]), np.array([a.longitude for a in known])
+
+
+def icao_of(iata: str) -> str | None:
+    return _by_iata().get(iata) if len(iata) == 3 else None
+
+
+@cache
+def _by_iata() -> dict[str, str]:
+    return {a.iata: a.icao for a in reversed(aerodromes().values())}
+
+
+class GlidePath(NamedTuple):
+    runway: str
+    course_deg: float
+    latitude: float
+    longitude: float
+    """Of its antenna."""
+
+
+def glide_paths_at(icao: str) -> list[GlidePath]:
+    # X-Plane's format 810. The seventh field is the slope in hundredths, then the true course.
+    return [
+        GlidePath(row[9], float(row[6]) % 1000, float(row[1]), float(row[2]))
+        for row in map(str.split, _glide_path_lines().get(icao, []))
+    ]
+
+
+@cache
+def _glide_path_lines() -> dict[str, list[str]]:
+    path = Path(str(distribution("openap").locate_file("openap/data/nav/nav.dat")))
+    lines: dict[str, list[str]] = {}
+    for line in path.read_text(encoding="latin-1").splitlines():
+        if line.startswith("6 "):
+            lines.setdefault(line.split()[8], []).append(line)
+    return lines
