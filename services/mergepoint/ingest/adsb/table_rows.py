@@ -150,10 +150,11 @@ def _with_addresses(identities: list[Identity], joined: list[str]) -> list[Ident
             addresses[identity.callsign].add(identity.icao24)
 
     def mended(identity: Identity, texts: str) -> Identity:
-        if identity.icao24 or identity.flight_id or len(addresses[identity.callsign]) != 1:
+        known = addresses.get(identity.callsign)
+        if identity.icao24 or identity.flight_id or not known:
             return identity
-        (address,) = addresses[identity.callsign]
-        return identity._replace(icao24=address) if texts[0] == _SEPARATOR else Identity("")
+        fillable = len(known) == 1 and texts.startswith(_SEPARATOR)
+        return identity._replace(icao24=min(known)) if fillable else Identity("")
 
     return [*map(mended, identities, joined)]
 

@@ -59,11 +59,9 @@ class Account:
         return self.arrivals + len(self.left_out)
 
     def summary(self) -> str:
-        faded = f" ({self.faded:,} judged by a descent that faded)" if self.faded else ""
-        return (
-            f"{self.tracks:,} tracks: {self.arrivals:,} arrivals{faded}, "
-            f"{len(self.left_out):,} left out"
-        )
+        faded = f" ({self.faded:,} by a descent that faded)" if self.faded else ""
+        tracks, arrivals = _counted(self.tracks, "track"), _counted(self.arrivals, "arrival")
+        return f"{tracks}: {arrivals}{faded}, {len(self.left_out):,} left out"
 
     def by_reason(self) -> list[tuple[Reason, str]]:
         """A line for each reason. Where arrivals may be hidden, it names the flights."""
@@ -80,3 +78,7 @@ def _line(reason: Reason, names: list[str]) -> str:
     shown = ", ".join(excerpt(name, quote=False) for name in sorted(names)[:_MOST_NAMED])
     more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return f"{line} ({shown}{more}). {reason.cure}"
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

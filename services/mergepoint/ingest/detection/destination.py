@@ -122,29 +122,42 @@ class Destinations:
         return None
 
     def _faded(self, end: _End) -> Ending:
-        airport = self._airport
-        ours = _fit(end, airport, self._finals)
+        ours = _fit(end, self._airport, self._finals)
+        if ours.stage < _Stage.JOINING and (other := self._low_over(end.point)):
+            return Ending(Outcome.ELSEWHERE, other=other)
         fits = ((_fit(end, a, _glide_paths(a.icao)), a.icao) for a in self._rivals(end))
         theirs, other = max(fits, key=lambda f: _rank(f[0]), default=(_Fit(_Stage.NONE), ""))
+        other = other if theirs.stage else ""
         margin = theirs.misfit - ours.misfit if ours.stage == theirs.stage else 0
-        if ours.stage and (ours.stage > theirs.stage or margin >= 1):
-            # To be near and low says too little where another airport is as well.
+        if ours.stage > theirs.stage or margin >= 1:
+            # To be near and low, in level flight, is not yet to be landing.
             plain = ours.stage > _Stage.WITHIN_REACH or end.motion.climb_fpm < _DESCENDING_FPM
             return Ending(Outcome.HERE if plain else Outcome.UNDECIDED)
         if theirs.stage >= _Stage.JOINING and (theirs.stage > ours.stage or margin <= -1):
             return Ending(Outcome.ELSEWHERE, other=other)
-        if ours.stage:
-            return Ending(Outcome.UNDECIDED, other=other)
-        bearing, distance_nm = geo.bearing_and_distance(end.point, airport)
-        height_ft = end.point.altitude_ft - airport.elevation_ft
-        inbound = abs(geo.turn_deg(bearing, end.motion.track_deg)) <= _TOWARD_DEG
-        in_reach = not height_ft > STEEPEST_FT_PER_NM * (distance_nm + 2 * _APPROACH_NM)
-        if in_reach and (inbound or distance_nm < _APPROACH_NM):
-            too_low = height_ft + BARO_ERROR_FT < SHALLOWEST_FT_PER_NM * distance_nm
-            if too_low and theirs.stage:
-                return Ending(Outcome.ELSEWHERE, other=other)
-            return Ending(Outcome.STILL_INBOUND if inbound else Outcome.UNDECIDED, other=other)
-        return Ending(Outcome.ELSEWHERE, other=other) if theirs.stage else Ending(Outcome.PASSED)
+        outcome = Outcome.UNDECIDED if ours.stage else self._out_of_reach(end)
+        return Ending(
+            Outcome.ELSEWHERE if other and outcome is Outcome.PASSED else outcome, None, other
+        )
+
+    def _out_of_reach(self, end: _End) -> Outcome:
+        """For a flight that is on no approach here, whether it may yet have come."""
+        bearing, distance_nm = geo.bearing_and_distance(end.point, self._airport)
+        height_ft = end.point.altitude_ft - self._airport.elevation_ft
+        if height_ft > STEEPEST_FT_PER_NM * (distance_nm + 2 * _APPROACH_NM):
+            return Outcome.PASSED
+        if height_ft + BARO_ERROR_FT < SHALLOWEST_FT_PER_NM * min(distance_nm, 2 * _APPROACH_NM):
+            return Outcome.ELSEWHERE
+        if abs(geo.turn_deg(bearing, end.motion.track_deg)) <= _TOWARD_DEG:
+            return Outcome.STILL_INBOUND
+        return Outcome.UNDECIDED if distance_nm < _APPROACH_NM else Outcome.PASSED
+
+    def _low_over(self, point: Report) -> str | None:
+        """Another aerodrome, if the point is over it and no higher than the error of pressure."""
+        near = self._near(point, SAME_AERODROME_NM)
+        return next(
+            (a.icao for a in near if point.altitude_ft < a.elevation_ft + BARO_ERROR_FT), None
+        )
 
     def _rivals(self, end: _End) -> list[Aerodrome]:
         """A field with no IATA code and no ILS is a rival only for a slow aircraft."""
@@ -217,7 +230,7 @@ def _on_final(end: _End, height_ft: float, final: _Final) -> _Fit:
     if abs(turn) <= _BASE_DEG and leg_nm <= _BASE_NM and final_nm >= _SHORTEST_FINAL_NM:
         above_ft = height_ft - GLIDE_FT_PER_NM * (leg_nm + final_nm)
         if -BARO_ERROR_FT - _LEVEL_SEGMENT_FT <= above_ft <= ABOVE_GLIDE_FT:
-            return _Fit(_Stage.JOINING, abs(above_ft) / BARO_ERROR_FT)
+            return _Fit(_Stage.JOINING, abs(above_ft) / BARO_ERROR_FT + leg_nm / _SHORTEST_FINAL_NM)
     return _Fit(_Stage.NONE)
 
 

@@ -15,7 +15,8 @@ from mergepoint.ingest.adsb.report import Identity, Report
 NEW_FLIGHT_AFTER_S = 900
 _REAPPEARS_WITHIN_S = 2700
 """A flight that is next heard on the ground within this time has landed there."""
-_SPACING_S = 4
+_SPACING_S, _GAP_S = 4, 65
+_ALTITUDE_STEP_FT = 25
 _TAXI_KT, _TAXI_S, _FASTEST_ROLL_KT = 40, 30, 200
 # What an aircraft can do, and the error in a report on top of that.
 _FASTEST_KT, _POSITION_ERROR_NM = 800, 0.5
@@ -148,6 +149,7 @@ class Tracker:
         self.flight = Flight()
         self._said, self._identity, self._name = Identity(""), self._always, CallsignVote()
         self._position, self._altitude = _Gate(could_fly), _Gate(_could_climb)
+        self._climbing = False
 
     def add(self, report: Report) -> bool:
         """True if the report became a point of `flight`."""
@@ -212,8 +214,7 @@ class Tracker:
                 self.flight.named_later = self._identity
         if not math.isnan(report.groundspeed_kt):
             self._velocity = report
-        if report.altitude_ft and _LOWEST_FT <= report.altitude_ft <= _HIGHEST_FT:
-            self._altitude.admits(report)
+        self._hear_altitude(report)
 
     def _begin_after_silence(self, now_s: float) -> None:
         self._begin()
@@ -242,11 +243,21 @@ class Tracker:
         if report.time_s - first.time_s >= _TAXI_S:
             self._begin()
 
+    def _hear_altitude(self, report: Report) -> None:
+        gate, before = self._altitude, self._altitude.believed
+        # An altitude of 0 in flight is how many programs write an unknown one.
+        valid = report.altitude_ft and _LOWEST_FT <= report.altitude_ft <= _HIGHEST_FT
+        if valid and gate.admits(report) and before:
+            rise_ft = report.altitude_ft - before.altitude_ft
+            # After a gap almost any altitude is within reach, so a new climb needs a second report.
+            after_gap = report.time_s - before.time_s > _GAP_S
+            if after_gap and rise_ft > _ALTITUDE_ERROR_FT and not self._climbing:
+                gate.support = 1
+            self._climbing = rise_ft > 0 and (after_gap or rise_ft > _ALTITUDE_STEP_FT)
+
     def _altitude_ft(self, report: Report) -> float:
-        """An altitude of 0 in flight is how many programs write an unknown one."""
         gate = self._altitude
-        if report.altitude_ft and _LOWEST_FT <= report.altitude_ft <= _HIGHEST_FT:
-            gate.admits(report)
+        self._hear_altitude(report)
         believed = gate.believed
         if not believed or gate.support < 2 or report.time_s - believed.time_s > _VALID_S:
             return math.nan

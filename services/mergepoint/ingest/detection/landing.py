@@ -20,6 +20,7 @@ ABOVE_GLIDE_FT = BARO_ERROR_FT + 500
 FINAL_NM, _ROLL_OUT_NM, _HALF_WIDTH_NM, _ALIGNED_DEG = 6.0, 2.5, 0.5, 20.0
 HIGHEST_ON_FINAL_FT = GLIDE_FT_PER_NM * FINAL_NM + ABOVE_GLIDE_FT
 _VACATING_S = 60
+_FASTEST_FINAL_KT = 250
 _AERODROME_NM = 1.5
 
 
@@ -45,6 +46,10 @@ def last_altitude_ft(flight: Flight) -> float:
 def landing_of(flight: Flight, airport: Airport) -> Landing | None:
     last = flight.points[-1]
     height_ft = last_altitude_ft(flight) - airport.elevation_ft
+    recent = (p for p in reversed(flight.points) if p.time_s >= last.time_s - _VACATING_S)
+    if all(math.isnan(p.altitude_ft) for p in recent):
+        # An old altitude says little of a flight that is now at the speed of a final.
+        height_ft = math.nan if flight.motion(-1).groundspeed_kt < _FASTEST_FINAL_KT else math.inf
     if height_ft > HIGHEST_ON_FINAL_FT:
         return None
     if flight.motion(-1).climb_fpm > CLIMBING_FPM:
