@@ -21,16 +21,18 @@ from mergepoint.ingest.detection.ring import Ring
 from mergepoint.ingest.live.address import live_source
 from mergepoint.ingest.live.follow import follow
 from mergepoint.study.paper.tables import markdown_table
-from tests.ingest.formats import WRITERS, opensky_replies, sbs_lines, snapshots
+from tests.ingest.formats import WRITERS, jet1090_messages, opensky_replies, sbs_lines, snapshots
 from tests.ingest.servers import sbs_server
 
 HEADINGS = ["format", "reports", "per CPU second", "arrivals", "same flights", "worst time, s"]
 
 
 def count(form, rows):
-    """Snapshots hold fewer reports than the recording, and SBS is counted in lines."""
+    """Snapshots hold fewer reports than the recording, and messages are counted in lines."""
     if form == "SBS-1":
         return sum(1 for _ in sbs_lines(rows))
+    if form == "jet1090":
+        return sum(1 for _ in jet1090_messages(rows))
     if form == "aircraft.json":
         return sum(len(snapshot["aircraft"]) for snapshot in snapshots(rows))
     if form == "OpenSky replies":

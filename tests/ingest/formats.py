@@ -70,6 +70,23 @@ def snapshots(rows, every_s=5):
         yield {"now": now, "messages": 1, "aircraft": [aircraft(row, now) for row in some]}
 
 
+def readsb_port(rows):
+    for snapshot in snapshots(rows, 1):
+        yield from ({"now": snapshot["now"]} | aircraft for aircraft in snapshot["aircraft"])
+
+
+def jet1090_messages(rows):
+    """The identity every 5 s, then the velocity and the position, each in a message of its own."""
+    for row in _by_time(rows):
+        head = {"timestamp": row["timestamp"] / 1000, "df": "17", "icao24": row["icao24"]}
+        head["metadata"] = [{"rssi": -12.5, "name": "rtlsdr"}]
+        if head["timestamp"] % 5 == 0:
+            yield head | {"bds": "08", "wake_vortex": "Heavy", "callsign": row["callsign"]}
+        yield head | {"bds": "09", "groundspeed": row["groundspeed"], "track": row["track"]}
+        place = {name: row[name] for name in ("latitude", "longitude", "altitude")}
+        yield head | {"bds": "06" if row["onground"] else "05"} | place
+
+
 def opensky_replies(rows, every_s=10):
     def state(row):
         time = row["timestamp"] // 1000
@@ -142,5 +159,7 @@ WRITERS = {
     "SBS-1": lambda rows, path: _lines(path, sbs_lines(rows)),
     "readsb traces": _traces,
     "aircraft.json": _history,
+    "readsb's JSON port": lambda rows, path: _json_lines(readsb_port(rows), path),
+    "jet1090": lambda rows, path: _json_lines(jet1090_messages(rows), path),
     "OpenSky replies": lambda rows, path: _json_lines(opensky_replies(rows), path),
 }

@@ -22,7 +22,13 @@ from mergepoint.ingest.live.address import live_source
 from mergepoint.ingest.live.recorder import Recorder
 from mergepoint.ingest.live.source import FeedError
 from tests.ingest.flying import LANDING_S, RING_S, after_noon_s, arrival
-from tests.ingest.formats import opensky_replies, sbs_lines, snapshots
+from tests.ingest.formats import (
+    jet1090_messages,
+    opensky_replies,
+    readsb_port,
+    sbs_lines,
+    snapshots,
+)
 from tests.ingest.servers import sbs_server, web_server
 from tests.support import LFPG, NOON
 
@@ -82,6 +88,23 @@ def test_sbs_is_followed_across_reconnections_and_its_recording_replays_the_same
     ours = assert_ours_stands(events)
     assert (metric("failures_total") - failures, metric("skipped_total") - skipped) == (2, 1)
     assert last_entries(read_traffic([path], Detection(RING), "none").events) == [ours]
+
+
+@pytest.mark.parametrize("messages", [readsb_port, jet1090_messages])
+def test_a_port_with_one_aircraft_on_each_line_is_followed_and_recorded(tmp_path, messages):
+    data = "".join(f"{json.dumps(message)}\n" for message in messages(ROWS)).encode()
+    with sbs_server(data[40:]) as address, Recorder(tmp_path / "day") as recorder:
+        ours = assert_ours_stands(followed(address.replace("sbs:", "json:"), recorder))
+    assert last_entries(read_traffic([tmp_path / "day"], Detection(RING), "none").events) == [ours]
+
+
+def test_a_pipe_is_followed_until_it_ends(tmp_path, monkeypatch):
+    path = tmp_path / "pipe"
+    path.write_text("".join(f"{json.dumps(m)}\n" for m in jet1090_messages(arrival())))
+    with path.open() as pipe:
+        monkeypatch.setattr("sys.stdin", pipe)
+        (ours,) = last_entries([*following.follow(source("stdin"), Detection(RING))])
+    assert (ours.callsign, ours.emitter_category) == ("TEST1", "A5")
 
 
 def test_a_feed_without_times_is_recorded_with_them_and_a_quiet_one_keeps_ticking(tmp_path):
@@ -218,7 +241,9 @@ def test_refused_credentials_end_the_run_with_the_cure(opensky, monkeypatch):
         followed("opensky")
 
 
-@pytest.mark.parametrize("name", ["sbs://", "sbs://127.0.0.1:port", "ftp://127.0.0.1/x"])
+@pytest.mark.parametrize(
+    "name", ["sbs://", "json://127.0.0.1", "sbs://127.0.0.1:port", "ftp://127.0.0.1/x"]
+)
 def test_a_wrong_address_says_what_a_right_one_looks_like(name):
     with pytest.raises(MergepointError, match="a live feed is"):
         source(name)

@@ -12,6 +12,8 @@ def table_rows(value: dict[str, Any]) -> Iterator[dict[str, Any]]:
         names = [*map(str, titles)]
         rows = (row for row in value["data"] if isinstance(row, list))
         yield from (dict(zip(names, row, strict=False)) for row in rows)
+    elif _is_by_column(value) and all(map(str.isdecimal, value)):
+        yield from map(_flat, value.values())  # The outer keys number the rows.
     elif _is_by_column(value):
         for row in next(iter(value.values())):
             yield {name: cells.get(row) for name, cells in value.items()}

@@ -21,11 +21,11 @@ _DEAD_AFTER_S = 150
 _CHUNK_BYTES = 2**16
 
 
-class _Lines:
+class LineFeed:
     def __init__(self, zone: tzinfo | None) -> None:
         self._decoder = SbsDecoder(zone)
 
-    def _messages(self, chunks: Iterator[bytes], skipped: Skipped) -> Iterator[list[Message]]:
+    def messages(self, chunks: Iterator[bytes], skipped: Skipped) -> Iterator[list[Message]]:
         rest = b""
         for data in chunks:
             *lines, rest = (rest + data).split(b"\n")
@@ -60,7 +60,7 @@ def _json(line: str) -> list[Message]:
     return [Message(line, time_s, [report] if report else [])]
 
 
-class Port(_Lines):
+class Port(LineFeed):
     def __init__(self, scheme: str, host: str, port: int, zone: tzinfo | None) -> None:
         super().__init__(zone)
         self.name = f"{scheme}://{host}:{port}"
@@ -68,7 +68,7 @@ class Port(_Lines):
 
     def receive(self, skipped: Skipped, stop: threading.Event) -> Iterator[list[Message]]:
         with socket.create_connection(self._address, _CONNECT_S) as connection:
-            yield from self._messages(_received(connection, stop), skipped)
+            yield from self.messages(_received(connection, stop), skipped)
 
 
 def _received(connection: socket.socket, stop: threading.Event) -> Iterator[bytes]:
@@ -87,11 +87,11 @@ def _received(connection: socket.socket, stop: threading.Event) -> Iterator[byte
         yield data
 
 
-class Pipe(_Lines):
+class Pipe(LineFeed):
     name = "standard input"
 
     def receive(self, skipped: Skipped, stop: threading.Event) -> Iterator[list[Message]]:
         # Python's own buffer would hold a lock while it waits, and so block the program's exit.
         chunks = iter(lambda: os.read(sys.stdin.fileno(), _CHUNK_BYTES), b"")
-        yield from self._messages(chunks, skipped)
+        yield from self.messages(chunks, skipped)
         raise FeedEndedError
