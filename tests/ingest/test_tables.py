@@ -110,6 +110,19 @@ def test_files_that_name_no_aircraft_are_one_track_each(tmp_path):
     assert [e[2] for e in summary(read_entries(tmp_path, LFPG))] == ["12:02:37", "12:04:37"]
 
 
+def test_a_download_with_no_callsign_at_all_is_one_track(tmp_path, caplog):
+    assert [entry[1:] for entry in read(tmp_path, BY_CALLSIGN.assign(callsign=""))] == [
+        CONTROL[0][1:]
+    ]
+    assert "names no aircraft" in caplog.text
+
+
+@pytest.mark.parametrize(("cell", "typecode"), [("B738", "B738"), ("POS", None)])
+def test_a_column_named_type_is_the_aircrafts_only_if_it_looks_so(tmp_path, cell, typecode):
+    GOOD.assign(type=cell).to_csv(tmp_path / "file")
+    assert read_entries(tmp_path / "file", LFPG)[0].typecode == typecode
+
+
 def test_aircraft_known_only_by_callsign_are_kept_apart_in_one_table(tmp_path):
     rows = arrival(callsign="ONE") + arrival(callsign="TWO", start_s=61, south_nm=0.1)
     frame = pd.DataFrame(rows).drop(columns="icao24")

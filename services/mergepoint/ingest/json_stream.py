@@ -7,7 +7,8 @@ from typing import IO, Any, NamedTuple
 
 from mergepoint.core.errors import MergepointError
 
-_CHUNK_CHARS = 2**20
+_CHUNK_CHARS = 2**16
+"""Small, because the decoder counts the lines of the whole buffer at each bad value."""
 _MOST_VALUE_CHARS = 64 * 2**20
 _NEXT = re.compile(r"[^\s,]")
 _KEY = re.compile(r'"([^"\\\n]{1,60})"\s*:')

@@ -10,21 +10,23 @@ from mergepoint.ingest.saved.foreign import WHAT_IS_READ, known_kind, unknown_te
 from mergepoint.ingest.saved.input_file import InputFile
 from mergepoint.ingest.saved.parquet import parquet_titles
 
+_OF_LOGS = {"airport", "run_id", "schema_version"}
 _OF_FLIGHT_LISTS = {"destination", "estarrivalairport", "ades", "arrival", "schdto"}
 
 
 def is_entry_list(file: InputFile, options: ReadOptions, *, surely: bool = False) -> bool:
     """Unless `surely`, also true for a file that is best told what an entry list would need."""
+    if surely and not (options.columns or file.is_parquet):
+        head = file.head_text.lower()
+        if "entry" not in head and "observed_at" not in head:
+            return False  # This spares each file of a large folder the work below.
     fields = entry_fields(options)
     if file.is_parquet or file.is_json:
         ways = [parquet_titles(file) if file.is_parquet else json_keys(file.head_text)]
     else:
-        lines = file.head_text.split("\n", 20)[:20]
-        # Most lines of a recording can be passed over without being split into cells.
-        likely = (line for line in lines if options.columns or "entry" in line.lower())
-        ways = [header.titles for header in headers(likely)]
+        ways = [header.titles for header in headers(file.head_text.split("\n", 20))]
     names = {name for titles in ways for name in fields.names(titles)}
-    is_log = file.is_json and {"type", "observed_at"} <= names and not {"hex", "icao24"} & names
+    is_log = file.is_json and {"type", "observed_at"} <= names and bool(_OF_LOGS & names)
     if "entry_fix" in names or is_log or (file.is_json and "entry_time" in names):
         return True
     if surely or known_kind(file):

@@ -4,6 +4,7 @@ import math
 import re
 from contextlib import suppress
 from datetime import tzinfo
+from unicodedata import normalize
 
 import numpy as np
 import pyarrow as pa
@@ -76,7 +77,7 @@ def numbers(values: pa.Array) -> tuple[Floats, Flags]:
 
 def _spelt_number(text: str) -> float:
     if math.isnan(value := number(text.replace(",", "."))):
-        text = _GROUPING.sub("", text).replace("\N{MINUS SIGN}", "-").rstrip("°")
+        text = _GROUPING.sub("", normalize("NFKC", text)).replace("\N{MINUS SIGN}", "-").rstrip("°")
         return number(text.replace(",", "."))
     return value
 

@@ -18,6 +18,7 @@ from mergepoint.ingest.adsb.sbs import SbsDecoder
 from mergepoint.ingest.columns import Header, headers, is_number, numbered, plain_name
 from mergepoint.ingest.json_stream import Malformed, json_keys, json_values
 from mergepoint.ingest.reading import ReadOptions
+from mergepoint.ingest.saved.encodings import DOUBTFUL, ENCODING_CURE
 from mergepoint.ingest.saved.input_file import InputFile
 from mergepoint.ingest.saved.parquet import parquet_titles
 
@@ -31,7 +32,7 @@ _JSON_DOCUMENT = re.compile(
     r'"(aircraft|ac|trace|path|columns)"\s*:\s*\[|"states"\s*:'
     r'|\A\s*\{\s*"[^"]{1,40}"\s*:\s*\{\s*"\d+"\s*:'  # A data frame, saved column by column.
 )
-_CUT_LINE = re.compile(r'[^\n]*\}\s*\n\s*\{"')
+_CUT_LINE = re.compile(r'.*\n\s*\{"')
 """A capture from a port may begin in the middle of a line."""
 _COORDINATE = re.compile(r"[^A-Za-z]*\d[.,]\d|POINT")
 
@@ -54,9 +55,8 @@ class Recordings:
             return self._tables.parquet(file) if is_ours else None
         head = file.head_text
         if file.is_json or _CUT_LINE.match(head):
-            keys = json_keys(head)
-            known = is_message(dict.fromkeys(keys)) or _JSON_DOCUMENT.search(head)
-            return self._json(file) if known or self._has_positions(keys, named) else None
+            is_ours = _JSON_DOCUMENT.search(head) or self._has_rows(json_keys(head), named)
+            return self._json(file) if is_ours else None
         if found := _SBS.search(head):
             return self._sbs(file, re.sub(r'[A-Z\d" ]', "", found[0]))
         header = self._csv_header(head.split("\n", 20), named)
@@ -71,6 +71,9 @@ class Recordings:
         from mergepoint.ingest.adsb.tables import Tables  # pyarrow is slow to load.
 
         return Tables(self._options, self._skipped)
+
+    def _has_rows(self, keys: list[str], named: bool) -> bool:
+        return is_message(dict.fromkeys(keys)) or self._has_positions(keys, named)
 
     def _has_positions(self, titles: list[str], named: bool) -> bool:
         layout = layout_of(titles, self._options.columns)
@@ -103,6 +106,7 @@ class Recordings:
                 except ValueError as error:
                     self._skipped.add(str(error), f"line {place}")
 
+        _warn_of_doubt(file)
         if self._options.zone is UTC:
             log.info(
                 "%s: its times are taken as UTC; if they are local, give --timezone", file.name
@@ -110,6 +114,7 @@ class Recordings:
         return batches_of(reports())
 
     def _json(self, file: InputFile) -> Iterator[Batch]:
+        _warn_of_doubt(file)
         items, read_rows = self._json_items(file), None
         while some := list(islice(items, BATCH_REPORTS)):
             yield from batches_of(item for item in some if isinstance(item, Report))
@@ -140,3 +145,8 @@ class Recordings:
                 if None not in value.values() or self._has_positions([*value], False):
                     plain_keys = value.keys()
                 yield value
+
+
+def _warn_of_doubt(file: InputFile) -> None:
+    if DOUBTFUL in file.head_text[:-1]:  # The last character may only be cut in two.
+        log.warning("%s is not UTF-8, so a callsign may be lost; %s", file.name, ENCODING_CURE)

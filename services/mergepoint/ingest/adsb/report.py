@@ -154,7 +154,7 @@ class Skipped:
         return self._counts.total()
 
     def add(self, reason: str, place: str, count: int = 1) -> None:
-        reason = excerpt(reason, most=120, quote=False)
+        reason = excerpt(reason, most=160, quote=False)
         self._counts[reason] += count
         self._first.setdefault(reason, f"{self.source}, {place}")
 

@@ -26,6 +26,7 @@ from mergepoint.ingest.adsb.report import (
     identify_row,
 )
 from mergepoint.ingest.columns import plain_name
+from mergepoint.ingest.saved.encodings import DOUBTFUL, ENCODING_CURE
 
 NO_IDENTITY = "no address, flight id or callsign"
 _SEPARATOR = "\x1f"
@@ -39,6 +40,8 @@ class TableRows:
     def __init__(self, zone: tzinfo, skipped: Skipped) -> None:
         self._clock, self._skipped = Clock(zone), skipped
         self._file_id = f"track-{zlib.crc32(skipped.source.encode(errors='replace')):08x}"
+        self.nameless: bool | None = None
+        """True if the file's first rows name no aircraft, so that all of it is one track."""
 
     def batch(
         self, layout: Layout, arrays: Mapping[int, pa.Array], place: Callable[[int], str]
@@ -108,17 +111,23 @@ class TableRows:
         return time_s
 
     def _identities(self, numbers: Floats) -> tuple[list[Identity], NDArray[np.intp]]:
-        if not self._layout.has_identity:
-            typecode = cells.strings(self._column("typecode"))[0].as_py()
-            only = identify_row("", "", typecode, "", self._file_id)
-            return [only], np.zeros(self._rows, dtype=np.intp)
         texts = [cells.strings(self._column(field)) for field in IDENTITY_FIELDS]
         if pa.types.is_integer(self._column("icao24").type):  # Digits, once taken for a number.
             texts[0] = pc.if_else(pc.equal(texts[0], ""), "", pc.utf8_lpad(texts[0], 6, "0"))
+        if "typecode" in self._columns and self._name("typecode") == "type":
+            # It may be the type of a message or of a flight, and those words have no digit.
+            texts[2] = pc.if_else(pc.match_substring_regex(texts[2], r"\d"), texts[2], "")
         coded = pc.binary_join_element_wise(*texts, _SEPARATOR).dictionary_encode()
         joined = coded.dictionary.to_pylist()
         identities = [identify_row(*names.split(_SEPARATOR, 4)) for names in joined]
         who = coded.indices.to_numpy().astype(np.intp)
+        doubtful = np.array([DOUBTFUL in names for names in joined])
+        self._note(f"only the identity, which is not UTF-8; {ENCODING_CURE}", doubtful[who])
+        if self.nameless is None:
+            keyed = {"icao24", "flight_id"} & self._columns.keys()
+            self.nameless = not (keyed or any(identity.key for identity in identities))
+        if self.nameless:
+            return [identity._replace(flight_id=self._file_id) for identity in identities], who
         if any(identity.icao24 or identity.flight_id for identity in identities):
             return _with_addresses(identities, joined), who
         return _follow_tracks(identities, who, numbers)

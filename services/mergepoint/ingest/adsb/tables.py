@@ -2,6 +2,7 @@
 
 import csv
 import io
+import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -22,6 +23,8 @@ from mergepoint.ingest.reading import ReadOptions
 from mergepoint.ingest.saved.input_file import InputFile
 from mergepoint.ingest.saved.parquet import parquet_batches, parquet_titles
 
+log = logging.getLogger(__name__)
+
 _BLOCK_CHARS = 2**21
 _MOST_JSON_KEYS = 1000
 
@@ -32,6 +35,7 @@ class Tables:
     def __init__(self, options: ReadOptions, skipped: Skipped) -> None:
         self._options, self._skipped = options, skipped
         self._checks: dict[object, UnitCheck] = {}
+        self._told_of_nameless = False
 
     def parquet(self, file: InputFile) -> Iterator[Batch]:
         layout, rows, done = self._layout(parquet_titles(file)), self._rows(), 0
@@ -40,7 +44,7 @@ class Tables:
             with _arrow_errors(file.name):
                 cells = {at: _plain(some[title]) for at, title in wanted.items()}
                 batch = rows.batch(layout, cells, partial(_row, done))
-            yield from self._in_our_units(layout, batch)
+            yield from self._in_our_units(layout, batch, rows)
             done += len(some)
 
     def csv(self, file: InputFile, header: Header) -> Iterator[Batch]:
@@ -51,7 +55,7 @@ class Tables:
                 table = _parse_csv("".join(lines), header, [*map(str, wanted)])
                 cells = {at: table[str(at)].combine_chunks() for at in wanted}
                 batch = rows.batch(layout, cells, partial(_line, places))
-            yield from self._in_our_units(layout, batch)
+            yield from self._in_our_units(layout, batch, rows)
 
     def record_reader(self) -> Callable[[Sequence[Mapping[str, Any]]], Iterator[Batch]]:
         """For one file's JSON objects, which may leave a key out where it has no value."""
@@ -70,7 +74,7 @@ class Tables:
             with _arrow_errors(self._skipped.source):
                 batch = rows.batch(layout, cells, partial(_row, done))
             done += len(records)
-            return self._in_our_units(layout, batch)
+            return self._in_our_units(layout, batch, rows)
 
         return read
 
@@ -86,7 +90,14 @@ class Tables:
     def _rows(self) -> TableRows:
         return TableRows(self._options.zone, self._skipped)
 
-    def _in_our_units(self, layout: Layout, batch: Batch) -> Iterator[Batch]:
+    def _in_our_units(self, layout: Layout, batch: Batch, rows: TableRows) -> Iterator[Batch]:
+        if rows.nameless and not self._told_of_nameless:
+            self._told_of_nameless = True
+            log.warning(
+                "%s names no aircraft, so each such file is taken as one aircraft's track. "
+                "If it has several, give --column flight_id=COLUMN",
+                self._skipped.source,
+            )
         key = tuple((field, column.title) for field, column in layout.columns.items())
         if key not in self._checks:
             self._checks[key] = UnitCheck(layout)

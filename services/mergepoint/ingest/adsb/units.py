@@ -169,12 +169,6 @@ class UnitCheck:
             log.warning("%s: its altitudes are in %s, despite their name", self._source, units[0])
         if not units.speed:
             log.warning("%s: its speeds fit no unit, so they come from the positions", self._source)
-        if not self._layout.has_identity:
-            log.warning(
-                "%s names no aircraft, so each such file is taken as one aircraft's track. "
-                "If it has several, give --column flight_id=COLUMN",
-                self._source,
-            )
 
 
 def _evidence(batches: Sequence[Batch]) -> Evidence:

@@ -85,6 +85,10 @@ class Announcer:
     def announced(self) -> bool:
         return self._sent is not None
 
+    @property
+    def has_entered(self) -> bool:
+        return self.announced and self._crossing is not None
+
     def advance(self, index: int) -> Iterator[Event]:
         """The events that the flight's next point gives."""
         ring, point = self._detection.ring, self.flight.points[index]

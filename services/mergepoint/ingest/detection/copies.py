@@ -19,7 +19,7 @@ from mergepoint.ingest.detection.flights import NEW_FLIGHT_AFTER_S, Flight, coul
 
 # A copy comes some seconds late, and from a radar. Two aircraft keep 3 NM or 1,000 ft apart.
 SAME_PLACE_NM, SAME_LEVEL_FT = 1.0, 500
-GAP_S = 15
+_GAP_S = 15
 """A copy's points are used where the aircraft's own are further apart than this."""
 _FEWEST_POINTS, _AGREEING_SHARE = 3, 0.8
 _LONGEST_STEP_S = 70
@@ -129,7 +129,7 @@ def _fill(flight: Flight, copy: Flight) -> None:
     added = [
         point._replace(identity=identity)
         for point, at in zip(copy.points, after, strict=True)
-        if min(point.time_s - own_s[at - 1], own_s[at] - point.time_s) > GAP_S
+        if min(point.time_s - own_s[at - 1], own_s[at] - point.time_s) > _GAP_S
     ]
     if added and added[-1].time_s > flight.points[-1].time_s:
         flight.on_ground = flight.on_ground or copy.on_ground

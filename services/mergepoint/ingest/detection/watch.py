@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from mergepoint.core import geo
 from mergepoint.core.messages.events import Event
 from mergepoint.ingest.adsb.report import Report
 from mergepoint.ingest.detection.announcer import SILENT_S, Announcer, Detection
 from mergepoint.ingest.detection.copies import (
-    GAP_S,
     SAME_LEVEL_FT,
     SAME_PLACE_NM,
     callsigns_differ,
@@ -17,7 +18,7 @@ from mergepoint.ingest.detection.copies import (
 )
 from mergepoint.ingest.detection.flights import NEW_FLIGHT_AFTER_S, Tracker, step_nm
 
-_RECENT_S = 35
+_RECENT_S, _MOST_MISSES = 35, 3
 _FARTHEST_NM = 8
 """More than an aircraft flies in `_RECENT_S`."""
 
@@ -29,6 +30,8 @@ class _Aircraft:
     heard_s: float
     original: "_Aircraft | None" = None
     """The aircraft of which this one is a TIS-B or MLAT copy."""
+    misses: int = 0
+    """How many of its last points were not where the original was."""
 
 
 class Watch:
@@ -71,41 +74,50 @@ class Watch:
         if original and original.tracker.heard_s < point.time_s - _RECENT_S:
             # The copy stands in for an aircraft that is no longer heard itself.
             stand_in = point._replace(identity=original.announcer.flight.identity)
-            heard_s, original.original = original.tracker.heard_s, None
+            heard_s = original.tracker.heard_s
             yield from self._add(original, stand_in)
             original.tracker.heard_s = heard_s
             return
         if may_be_copy(point.identity) or not point.identity.callsign:
-            aircraft.original = self._original_of(aircraft, point)
+            self._match(aircraft, point)
+        else:
+            aircraft.original = None
         if aircraft.original:
             yield from aircraft.announcer.withdraw(point.time_s)
         else:
             yield from aircraft.announcer.advance(-1)
 
-    def _original_of(self, aircraft: _Aircraft, point: Report) -> _Aircraft | None:
-        """One that is announced does not give way to one that is not, or an arrival is lost."""
-        for other in self._aircraft.values():
-            flight = other.tracker.flight
-            if other is aircraft or other.original or not flight.points:
-                continue
-            last = flight.points[-1]
-            if (
-                abs(age_s := point.time_s - last.time_s) > _RECENT_S
-                or step_nm(last, point) > _FARTHEST_NM
-            ):
-                continue
-            if callsigns_differ(point.identity, last.identity) or (
-                not other.announcer.announced
-                and (aircraft.announcer.announced or may_be_copy(last.identity))
-            ):
-                continue
-            motion = flight.motion(-1)
-            now = (
-                last
-                if math.isnan(motion.groundspeed_kt + motion.track_deg)
-                else geo.travel(last, motion.track_deg, motion.groundspeed_kt * age_s / 3600)
-            )
-            apart = abs(point.altitude_ft - last.altitude_ft) > SAME_LEVEL_FT * (1 + age_s / GAP_S)
-            if geo.distance_nm(now, point) <= SAME_PLACE_NM and not apart:
-                return other
-        return None
+    def _match(self, aircraft: _Aircraft, point: Report) -> None:
+        """Finds the aircraft that this one copies, or finds that it no longer does."""
+        if aircraft.original:
+            aircraft.misses = 0 if _is_at(aircraft.original, point) else aircraft.misses + 1
+            if aircraft.misses >= _MOST_MISSES:
+                aircraft.original, aircraft.misses = None, 0
+        elif not aircraft.announcer.has_entered:  # Later, it may be abreast on a parallel final.
+            others = (other for other in self._aircraft.values() if _may_lead(other, aircraft))
+            aircraft.original = next((other for other in others if _is_at(other, point)), None)
+
+
+def _may_lead(other: _Aircraft, copy: _Aircraft) -> bool:
+    """One that is announced does not give way to one that is not, or an arrival could be lost."""
+    if other is copy or other.original or not other.tracker.flight.points:
+        return False
+    marked = may_be_copy(other.tracker.flight.points[-1].identity)
+    if marked and not may_be_copy(copy.tracker.flight.points[-1].identity):
+        return False
+    return other.announcer.announced or not (copy.announcer.announced or marked)
+
+
+def _is_at(aircraft: _Aircraft, point: Report) -> bool:
+    flight = aircraft.tracker.flight
+    if not flight.points:
+        return False
+    last = flight.points[-1]
+    age_s = point.time_s - last.time_s
+    if abs(age_s) > _RECENT_S or step_nm(last, point) > _FARTHEST_NM:
+        return False
+    speed_kt, track_deg, climb_fpm = np.nan_to_num(flight.motion(-1)).tolist()
+    now = geo.travel(last, track_deg, speed_kt * age_s / 3600)
+    apart = abs(point.altitude_ft - last.altitude_ft - climb_fpm * age_s / 60) > SAME_LEVEL_FT
+    differ = callsigns_differ(point.identity, last.identity)
+    return geo.distance_nm(now, point) <= SAME_PLACE_NM and not (apart or differ)

@@ -6,6 +6,7 @@ from datetime import datetime, tzinfo
 from functools import partial
 from itertools import chain, islice
 from typing import Any
+from unicodedata import normalize
 
 from pydantic import ValidationError
 
@@ -82,7 +83,7 @@ def _event(airport: Airport, zone: tzinfo, day_first: bool | None, row: dict[str
     if category := clean_category(str(row.get("category", ""))):
         row.setdefault("emitter_category", category)
     if isinstance(row.get("altitude_ft"), str):
-        row["altitude_ft"] = _altitude(row["altitude_ft"])
+        row["altitude_ft"] = _altitude(normalize("NFKC", row["altitude_ft"]))
     try:
         event = (
             Entry.model_validate(row)

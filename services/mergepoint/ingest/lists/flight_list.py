@@ -20,7 +20,14 @@ from mergepoint.ingest.adsb.report import (
 from mergepoint.ingest.aerodromes import aerodromes, icao_of
 from mergepoint.ingest.columns import BLANK_WORDS, is_number
 from mergepoint.ingest.lists.lookup import Listed, listing_keys
-from mergepoint.ingest.lists.rows import Fields, Row, parse_rows, require_certain, rows_of
+from mergepoint.ingest.lists.rows import (
+    Fields,
+    Row,
+    find_header,
+    parse_rows,
+    require_certain,
+    rows_of,
+)
 from mergepoint.ingest.reading import DEFAULTS, ReadOptions
 from mergepoint.ingest.saved.foreign import known_kind
 from mergepoint.ingest.saved.input_file import InputFile
@@ -68,6 +75,9 @@ def read_flight_list(path: Path, icao: str, options: ReadOptions = DEFAULTS) -> 
     fields = Fields(known, [[*identities, *chain(*(_NAMES[f] for f in identities))]], chosen)
     flights: dict[str, Listed] = {}
     for file in files_at(path, options.encoding):
+        if file.among_others and not _is_flight_list(file, fields):
+            log.warning("passed over %s, which is no flight list", file.name)
+            continue
         if kind := known_kind(file):
             raise MergepointError(f"{file.name} is no flight list: it seems to be {kind}")
         for flight, routed in _flights(file, fields):
@@ -77,6 +87,10 @@ def read_flight_list(path: Path, icao: str, options: ReadOptions = DEFAULTS) -> 
             for key in listing_keys(flight.identity, of_row=True):
                 flights[key] = _merged(flights.get(key, listed), listed)
     return flights
+
+
+def _is_flight_list(file: InputFile, fields: Fields) -> bool:
+    return file.is_parquet or file.is_json or not fields.missing(find_header(file, fields).titles)
 
 
 def _merged(before: Listed, listed: Listed) -> Listed:
@@ -124,7 +138,9 @@ def _destination_columns(
         if not (cells and all(map(_NOT_A_PLACE.fullmatch, cells))) or name == "destination"
     }
     if named := [name for name in _NAMES["destination"] if name in places]:
-        return named
+        # One may have the city, and another its code.
+        coded = [n for n in named if all(_CODE.fullmatch(cell.upper()) for cell in places[n])]
+        return coded if any(places[name] for name in coded) else named
     for name, cells in places.items():
         if name in chain(*_NAMES.values()) or (_LIKE_ORIGIN.search(name) and "dest" not in name):
             continue

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -45,7 +46,8 @@ class Fields:
     def names(self, titles: Sequence[str]) -> list[str]:
         """For each title, the field that it stands for, or else the title in lower case."""
         names = [
-            self._by_plain_name.get(plain_name(title)) or "_".join(title.lower().split())
+            self._by_plain_name.get(plain_name(title))
+            or re.sub(r"[\s_-]+", "_", title.strip().lower())
             for title in titles
         ]
         for name, column in self.chosen.items():

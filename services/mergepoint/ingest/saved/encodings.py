@@ -16,7 +16,7 @@ ENCODING_CURE = "give --encoding, such as cp1252 for Western Europe, or save it 
 GUESS_LATIN, MARK_DOUBTFUL = "mergepoint.guess_latin", "mergepoint.mark_doubtful"
 """The names of two handlers of decoding errors."""
 
-_LATIN_CODE_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257")
+_LATIN_CODE_PAGES = ("cp1252", "cp1250", "cp1254")
 _NO_BREAK_SPACE = 0xA0
 
 

@@ -14,6 +14,7 @@ _DECODE = (
     "Decode them first, with readsb, jet1090 or pyModeS; from a receiver, record port 30003 "
     "(SBS-1) instead"
 )
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
 _BY_BYTES = (
     (rb"\x1a[1-4]", f"raw Mode S frames in the Beast format. {_DECODE}"),
     (rb"SQLite format 3", "an SQLite database. Export its positions as CSV"),
@@ -36,6 +37,7 @@ _BY_TEXT = (
     (r"\Aversion \S+git-lfs", "a Git LFS pointer. Fetch the file itself with `git lfs pull`"),
     (r'"Feature(Collection)?"', "GeoJSON. Save its points as a table, with a time for each"),
     (r"(?m)^\[\[(runways|entry_fixes)\]\]", "an airport file, which goes after --airport"),
+    (r'\A[^\s\[{].*\n\s*[\[{]\s*["{]', "JSON under a line of other text. Remove that line"),
     (r"(?m)^\$G[A-Z]{4},", "an NMEA log. Convert it to CSV, with GPSBabel for one"),
 )
 
@@ -48,7 +50,7 @@ def known_kind(file: InputFile) -> str | None:
         if re.match(mark, file.head):
             return kind
     start = file.head_text[:4096]
-    if "\0" in start:
+    if len(_CONTROL.findall(start)) > len(start) / 25:
         return "binary data, and not text"
     return next((kind for mark, kind in _BY_TEXT if re.search(mark, start, re.IGNORECASE)), None)
 
