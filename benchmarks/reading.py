@@ -9,6 +9,7 @@ fresh processes, which take turns.
 
 import gzip
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -30,8 +31,11 @@ SIZES = (60, 600)
 
 def cpu_s(python, path, airport):
     """NaN if that version finds no arrival in it."""
+    # Both versions get compiled modules, as an installed program has, and neither is written to.
+    cache = {"PYTHONPYCACHEPREFIX": str(path.with_name("cache")), "PYTHONDONTWRITEBYTECODE": ""}
     command = [python, "-P", "-c", TIMER, path, airport]
-    return float(subprocess.run(command, capture_output=True, check=False).stdout or "nan")
+    done = subprocess.run(command, capture_output=True, check=False, env=os.environ | cache)
+    return float(done.stdout or "nan")
 
 
 def against(other, recording, airport, folder):

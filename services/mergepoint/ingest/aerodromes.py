@@ -1,16 +1,20 @@
 """The world's airports, from airportsdata, and their glide paths, from OpenAP's data of 2013."""
 
+import csv
 import math
 from functools import cache
 from importlib.metadata import distribution
+from importlib.resources import files
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
-import airportsdata
 import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.units import Floats
+
+_COLUMNS = ("icao", "iata", "name", "lat", "lon", "elevation")
 
 
 class Aerodrome(NamedTuple):
@@ -25,10 +29,14 @@ class Aerodrome(NamedTuple):
 
 @cache
 def aerodromes() -> dict[str, Aerodrome]:
-    return {
-        code: Aerodrome(code, a["iata"], a["name"], a["lat"], a["lon"], a["elevation"])
-        for code, a in airportsdata.load().items()
-    }
+    # The package's own `load` makes a dictionary of each row, which takes three times as long.
+    with files("airportsdata").joinpath("airports.csv").open(encoding="utf-8") as file:
+        rows = csv.reader(file)
+        fields = itemgetter(*map(next(rows).index, _COLUMNS))
+        return {
+            icao: Aerodrome(icao, iata, name, float(latitude), float(longitude), float(elevation))
+            for icao, iata, name, latitude, longitude, elevation in map(fields, rows)
+        }
 
 
 def aerodromes_near(centre: geo.Located, range_nm: float) -> list[Aerodrome]:

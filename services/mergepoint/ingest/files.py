@@ -22,11 +22,12 @@ from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.flights import Flight
 from mergepoint.ingest.detection.recorded import Hindsight, Traffic, find_traffic, flights_of
 from mergepoint.ingest.detection.ring import Ring
-from mergepoint.ingest.kinds import is_entry_list, refusal
+from mergepoint.ingest.kinds import description, is_entry_list
 from mergepoint.ingest.limit import FlightLimit
 from mergepoint.ingest.lists import entries, flight_list
 from mergepoint.ingest.reading import DEFAULTS, ReadOptions
 from mergepoint.ingest.saved.encodings import checked_encoding
+from mergepoint.ingest.saved.foreign import WHAT_IS_READ
 from mergepoint.ingest.saved.input_file import InputFile
 from mergepoint.ingest.saved.unpacking import files_at
 
@@ -143,9 +144,9 @@ def read_batches(
             ):
                 read_list(file)
             elif named:
-                raise MergepointError(refusal(file, options))
+                raise MergepointError(f"{description(file, options)}. {WHAT_IS_READ}")
             else:
-                passed_over.append(file.name if passed_over else refusal(file, options))
+                passed_over.append(file.name if passed_over else description(file, options))
                 continue
             files_read += 1
         yield from recordings.finish()
@@ -155,7 +156,9 @@ def read_batches(
         yield batch
     names = ", ".join(map(str, paths))
     if not files_read:
-        raise MergepointError(". ".join([f"{names} holds no recording", *passed_over[:1]]))
+        raise MergepointError(
+            ". ".join([f"{names} holds no recording", *passed_over[:1], WHAT_IS_READ])
+        )
     if passed_over:
         log.warning("passed over %d files. The first: %s", len(passed_over), passed_over[0])
     if (skipped.total or reports) and not positions:

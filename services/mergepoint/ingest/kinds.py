@@ -1,4 +1,4 @@
-"""Tells an entry list from other files, and words the refusal of a file that is none of ours."""
+"""Tells an entry list from other files, and describes a file that is none of ours."""
 
 from mergepoint.core.errors import excerpt
 from mergepoint.ingest.adsb.layout import layout_of
@@ -6,7 +6,7 @@ from mergepoint.ingest.columns import headers, plain_name, widest_header
 from mergepoint.ingest.json_stream import json_keys
 from mergepoint.ingest.lists.entries import entry_fields
 from mergepoint.ingest.reading import ReadOptions
-from mergepoint.ingest.saved.foreign import WHAT_IS_READ, known_kind, unknown_text
+from mergepoint.ingest.saved.foreign import known_kind, unknown_text
 from mergepoint.ingest.saved.input_file import InputFile
 from mergepoint.ingest.saved.parquet import parquet_titles
 
@@ -35,8 +35,8 @@ def is_entry_list(file: InputFile, options: ReadOptions, *, surely: bool = False
     return is_event or "entry_time" in names or not file.head_text.strip()
 
 
-def refusal(file: InputFile, options: ReadOptions) -> str:
-    return f"{file.name} seems to be {_kind(file, options)}. {WHAT_IS_READ}"
+def description(file: InputFile, options: ReadOptions) -> str:
+    return f"{file.name} seems to be {_kind(file, options)}"
 
 
 def _kind(file: InputFile, options: ReadOptions) -> str:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from mergepoint.core.units import M_PER_FT, MS_PER_KT
@@ -129,6 +129,7 @@ def _waypoint(address: object, callsign: object, point: list[Any]) -> Report:
     )
 
 
+@lru_cache(maxsize=2**16)
 def identity_of(*values: object) -> Identity:
     if (identity := identify(*map(_text, values))) is None:
         raise ValueError(NO_ADDRESS)

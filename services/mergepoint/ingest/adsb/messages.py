@@ -31,13 +31,17 @@ def read_message(message: dict[str, Any]) -> Report | None:
     """None if it says nothing of use. Raises ValueError, with the reason, if it is unusable."""
     time_s = message_time_s(message)
     try:
-        report = readsb_aircraft(time_s, message) if "hex" in message else _jet1090(time_s, message)
+        report = _readsb(time_s, message) if "hex" in message else _jet1090(time_s, message)
     except (TypeError, LookupError, AttributeError):
         raise ValueError("a message of the wrong shape") from None
-    if report is None and message.get("hex") and message.get("flight"):
-        identity = identity_of(*map(message.get, ("hex", "flight", "t", "category")))
-        report = Report(identity, time_s, nan, nan, nan, nan, nan, False)
     return report and checked(report, needs_position=False)
+
+
+def _readsb(time_s: float, message: dict[str, Any]) -> Report | None:
+    if (report := readsb_aircraft(time_s, message)) or not message.get("flight"):
+        return report
+    identity = identity_of(*map(message.get, ("hex", "flight", "t", "category")))
+    return Report(identity, time_s, nan, nan, nan, nan, nan, False)
 
 
 def _jet1090(time_s: float, message: dict[str, Any]) -> Report | None:

@@ -55,8 +55,8 @@ class Recordings:
             return self._tables.parquet(file) if is_ours else None
         head = file.head_text
         if file.is_json or _CUT_LINE.match(head):
-            is_ours = _JSON_DOCUMENT.search(head) or self._has_rows(json_keys(head), named)
-            return self._json(file) if is_ours else None
+            known = _JSON_DOCUMENT.search(head) or self._has_rows(json_keys(head), named)
+            return self._json(file) if known else None
         if found := _SBS.search(head):
             return self._sbs(file, re.sub(r'[A-Z\d" ]', "", found[0]))
         header = self._csv_header(head.split("\n", 20), named)

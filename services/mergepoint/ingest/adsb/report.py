@@ -115,7 +115,7 @@ def clean_category(text: str) -> str:
 
 
 def number(value: object) -> float:
-    if value is None:
+    if value is None:  # Common enough to be spared an exception.
         return math.nan
     try:
         result = float(value)  # type: ignore[arg-type]

@@ -57,7 +57,8 @@ class SbsDecoder:
             raise ValueError("not an SBS line")
         if len(fields) <= _LONGITUDE:
             raise ValueError("an SBS line that is cut short")
-        fields += [""] * (_FIELDS - len(fields))
+        if len(fields) < _FIELDS:
+            fields += [""] * (_FIELDS - len(fields))
         if (identity := identify(fields[_ADDRESS])) is None:
             raise ValueError(NO_ADDRESS)
         self.time_s = now = self._time_s(fields, received_s)
@@ -104,13 +105,14 @@ class SbsDecoder:
                 start = again if abs(again - self.time_s) < abs(first - self.time_s) else first
                 if not 0 <= (seconds := number(second)) < 61:
                     raise ValueError("a time that is not HH:MM:SS")
-                return self._in_utc(start + seconds, received_s)
+                time_s = start + seconds
+                return time_s if received_s is None else self._in_utc(time_s, received_s)
         if received_s is None and math.isnan(self.time_s):
             raise ValueError("no date and time (`ingest --record` adds them to a feed without)")
         return self.time_s if received_s is None else received_s
 
-    def _in_utc(self, time_s: float, received_s: float | None) -> float:
-        if received_s is None or self._zone:
+    def _in_utc(self, time_s: float, received_s: float) -> float:
+        if self._zone:
             return time_s
         offset_s = round((time_s - received_s) / _ZONE_STEP_S) * _ZONE_STEP_S
         return time_s - offset_s if abs(offset_s) <= _FARTHEST_ZONE_S else time_s

@@ -64,7 +64,7 @@ class _Piles:
 
     def add(self, batch: Batch, wanted: NDArray[np.bool_]) -> None:
         numbered = np.zeros((len(batch.identities), 2))
-        for index in np.unique(batch.who).tolist():
+        for index in np.flatnonzero(np.bincount(batch.who)).tolist():
             numbered[index] = self._number(batch.identities[index])
         self._held.append(np.column_stack([numbered[batch.who[wanted]], batch.numbers[wanted]]))
         self._held_rows += len(self._held[-1])

@@ -101,19 +101,20 @@ class _Gate:
         self._follows = follows
         self.believed: Report | None = None
         self.support = 0
-        self._rivals: list[Report] = []
+        self._rival: Report | None = None
+        self._rival_support = 0
 
-    def admits(self, report: Report) -> bool:
-        if self.believed is None or self._follows(self.believed, report):
-            self.believed, self.support = report, min(self.support + 1, _MOST_SUPPORT)
+    def admits(self, report: Report, follows: bool) -> bool:
+        """`follows` says if it follows from the believed value, which the caller has worked out."""
+        if follows:
+            self.support += self.support < _MOST_SUPPORT
         else:
-            if self._rivals and not self._follows(self._rivals[-1], report):
-                self._rivals.clear()
-            self._rivals.append(report)
-            if len(self._rivals) <= self.support:
+            goes_on = self._rival and self._follows(self._rival, report)
+            self._rival, self._rival_support = report, self._rival_support + 1 if goes_on else 1
+            if self._rival_support <= self.support:
                 return False
-            self.believed, self.support = report, min(len(self._rivals), _MOST_SUPPORT)
-        self._rivals.clear()
+            self.support = min(self._rival_support, _MOST_SUPPORT)
+        self.believed, self._rival = report, None
         return True
 
 
@@ -156,9 +157,8 @@ class Tracker:
         if report.latitude != report.latitude:  # Only NaN differs from itself.
             self._add_placeless(report)
             return False
-        is_new = report.identity != self._said
         if report.time_s < self.heard_s + _SPACING_S:
-            if is_new:
+            if report.identity != self._said:
                 self._learn(report)
             return False
         last = self._last
@@ -176,11 +176,13 @@ class Tracker:
             self._begin_after_silence(report.time_s)
         self._learn(report)
         self._last, self.heard_s = report, report.time_s
-        before = self._position.believed
-        if not self._position.admits(report):
+        follows = True
+        if before := self._position.believed:
+            flown_nm, hours = step_nm(before, report), (report.time_s - before.time_s) / 3600
+            follows = flown_nm <= _FASTEST_KT * hours + _POSITION_ERROR_NM
+            on_ground = on_ground or flown_nm < _TAXI_KT * hours
+        if not self._position.admits(report, follows):
             return False
-        if before and not on_ground:
-            on_ground = 3600 * step_nm(before, report) < _TAXI_KT * (report.time_s - before.time_s)
         if on_ground:
             self._taxi(report)
             return False
@@ -191,16 +193,22 @@ class Tracker:
         points = self.flight.points
         if 0 < len(points) < _MOST_SUPPORT and not could_fly(points[-1], report):
             self.flight = Flight()  # It was the first positions that were wrong.
-        velocity = self._velocity
+        self._hear_altitude(report)
+        gate, velocity = self._altitude, self._velocity
+        if gate.believed is not report or gate.support < 2:
+            report = report._replace(altitude_ft=self._carried_altitude_ft(report.time_s))
         if (
-            not (velocity and math.isnan(report.groundspeed_kt))
-            or report.time_s > velocity.time_s + _VALID_S
+            velocity
+            and math.isnan(report.groundspeed_kt)
+            and report.time_s <= velocity.time_s + _VALID_S
         ):
-            velocity = report
+            report = report._replace(
+                groundspeed_kt=velocity.groundspeed_kt, track_deg=velocity.track_deg
+            )
+        if report.identity != self._identity or report.on_ground:
+            report = Report(self._identity, *report[1:7], False)
         self.flight.on_ground = None
-        self.flight.points.append(
-            Report(self._identity, *report[1:4], self._altitude_ft(report), *velocity[5:7], False)
-        )
+        self.flight.points.append(report)
 
     def _add_placeless(self, report: Report) -> None:
         """Such a report joins the positions around it, and may be the first of a new flight."""
@@ -244,31 +252,30 @@ class Tracker:
             self._begin()
 
     def _hear_altitude(self, report: Report) -> None:
-        gate, before = self._altitude, self._altitude.believed
+        gate, before, altitude_ft = self._altitude, self._altitude.believed, report.altitude_ft
         # An altitude of 0 in flight is how many programs write an unknown one.
-        valid = report.altitude_ft and _LOWEST_FT <= report.altitude_ft <= _HIGHEST_FT
-        if valid and gate.admits(report) and before:
-            rise_ft = report.altitude_ft - before.altitude_ft
+        if not (altitude_ft and _LOWEST_FT <= altitude_ft <= _HIGHEST_FT):
+            return
+        if gate.admits(report, not before or _could_climb(before, report)) and before:
+            rise_ft = altitude_ft - before.altitude_ft
             # After a gap almost any altitude is within reach, so a new climb needs a second report.
             after_gap = report.time_s - before.time_s > _GAP_S
             if after_gap and rise_ft > _ALTITUDE_ERROR_FT and not self._climbing:
                 gate.support = 1
-            self._climbing = rise_ft > 0 and (after_gap or rise_ft > _ALTITUDE_STEP_FT)
+            self._climbing = rise_ft > _ALTITUDE_STEP_FT
 
-    def _altitude_ft(self, report: Report) -> float:
-        gate = self._altitude
-        self._hear_altitude(report)
-        believed = gate.believed
-        if not believed or gate.support < 2 or report.time_s - believed.time_s > _VALID_S:
+    def _carried_altitude_ft(self, time_s: float) -> float:
+        """The last believed altitude, carried on for a short while at the rate that led to it."""
+        believed = self._altitude.believed
+        if not believed or self._altitude.support < 2 or time_s - believed.time_s > _VALID_S:
             return math.nan
-        if believed is report or len(self.flight.points) < 2:
+        if len(self.flight.points) < 2:
             return believed.altitude_ft
-        # The last altitude is carried on at the rate that led to it.
         back = self.flight.earlier(-1, self.flight.points[-1].time_s - believed.time_s + _VALID_S)
         if math.isnan(back.altitude_ft) or back.time_s > believed.time_s - _SPACING_S:
             return believed.altitude_ft
         rate = (believed.altitude_ft - back.altitude_ft) / (believed.time_s - back.time_s)
-        carried_ft = believed.altitude_ft + rate * (report.time_s - believed.time_s)
+        carried_ft = believed.altitude_ft + rate * (time_s - believed.time_s)
         return min(max(carried_ft, _LOWEST_FT), _HIGHEST_FT)
 
 
@@ -276,7 +283,13 @@ def flights_in(reports: Iterable[Report]) -> Iterator[Flight]:
     """One aircraft's flights, from its reports in order of time."""
     tracker = Tracker()
     flight = tracker.flight
+    identity = None
     for report in reports:
+        # Most reports come too soon after the last to matter, and this spares them a call.
+        soon = report.time_s < tracker.heard_s + _SPACING_S
+        if soon and report.identity is identity and report.latitude == report.latitude:
+            continue
+        identity = report.identity
         tracker.add(report)
         if tracker.flight is not flight:
             if len(flight.points) > 1:

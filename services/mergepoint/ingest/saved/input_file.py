@@ -3,12 +3,14 @@
 import io
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
+from itertools import chain
 from typing import IO
 
 from mergepoint.ingest.saved.encodings import decoding_of
 
-MOST_LINE_CHARS = 2**16
+_MOST_LINE_CHARS = 2**16
+_BLOCK_CHARS = 2**14
 
 
 class Piped(io.RawIOBase):
@@ -62,4 +64,7 @@ class InputFile:
 
     def lines(self) -> Iterator[str]:
         """An overlong line comes in pieces, so that it cannot fill the memory."""
-        return iter(partial(self.text().readline, MOST_LINE_CHARS), "")
+        text = self.text()
+        # Whole blocks are decoded at once, which is faster than a line at a time.
+        blocks = iter(lambda: text.read(_BLOCK_CHARS) + text.readline(_MOST_LINE_CHARS), "")
+        return chain.from_iterable(map(io.StringIO, blocks))

@@ -25,7 +25,7 @@ _MOST_LAYERS = 5
 _MOST_XZ_MEMORY_BYTES = 2**28
 _MOST_TAR_HEADER_BYTES = 2**20
 _DAMAGE = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError)
-_DAMAGED_ARCHIVE = (tarfile.TarError, zipfile.BadZipFile, NotImplementedError, ValueError)
+_DAMAGED_ARCHIVE = (*_DAMAGE, tarfile.TarError, zipfile.BadZipFile, RuntimeError, ValueError)
 
 
 def files_at(
@@ -36,20 +36,23 @@ def files_at(
     The path `-` is standard input. `read_to` is told how far the stored file has been read.
     """
     name = "standard input" if path == "-" else str(path)
-    with ExitStack() as stack, _naming(name):
+    with ExitStack() as stack, _naming(name, _DAMAGE):
         stored = sys.stdin.buffer if path == "-" else stack.enter_context(Path(path).open("rb"))
         report = (lambda: read_to(stored.tell())) if read_to and stored.seekable() else None
         yield from _Unpacker(encoding, report).files(name, stored, seekable=stored.seekable())
 
 
 @contextmanager
-def _naming(name: str, *also: type[Exception]) -> Iterator[None]:
-    caught: tuple[type[Exception], ...] = (*_DAMAGE, *also)
+def _naming(name: str, damage: tuple[type[Exception], ...]) -> Iterator[None]:
     try:
         yield
-    except caught as error:
-        cause = excerpt(getattr(error, "strerror", None) or error, most=200, quote=False)
-        raise MergepointError(f"cannot read {name}: {cause or 'it is cut short'}") from None
+    except damage as error:
+        raise _unreadable(name, error) from None
+
+
+def _unreadable(name: str, error: Exception) -> MergepointError:
+    cause = excerpt(getattr(error, "strerror", None) or error, most=200, quote=False)
+    return MergepointError(f"cannot read {name}: {cause or 'it is cut short'}")
 
 
 class _Unpacker:
@@ -63,7 +66,7 @@ class _Unpacker:
         if layers > _MOST_LAYERS:
             raise MergepointError(f"{name} is packed more than {_MOST_LAYERS} times over")
         head, stream = self._peek(name, source)
-        if unpack := next((how for mark, how in _COMPRESSIONS if re.match(mark, head)), None):
+        if unpack := next((how for mark, how in _COMPRESSIONS if mark.match(head)), None):
             yield from self.files(name, unpack(stream), layers + 1)
         elif head.startswith((b"ustar\0", b"ustar  \0"), 257):
             yield from self._tar(name, stream, layers + 1)
@@ -89,8 +92,10 @@ class _Unpacker:
         def read(size: int) -> bytes:
             if self._report:
                 self._report()
-            with _naming(name, *_DAMAGED_ARCHIVE):
+            try:
                 return again.read(size) or source.read(size)
+            except _DAMAGED_ARCHIVE as error:
+                raise _unreadable(name, error) from None
 
         again = io.BytesIO()
         head = read(_HEAD_BYTES)
@@ -99,7 +104,7 @@ class _Unpacker:
 
     def _tar(self, name: str, stream: IO[bytes], layers: int) -> Iterator[InputFile]:
         with (
-            _naming(name, *_DAMAGED_ARCHIVE, RecursionError),
+            _naming(name, _DAMAGED_ARCHIVE),
             tarfile.open(fileobj=stream, mode="r|", tarinfo=_TarHeader) as archive,
         ):
             while member := archive.next():
@@ -111,7 +116,7 @@ class _Unpacker:
                     yield from self._member(name, member.name, content, layers)
 
     def _zip(self, name: str, source: IO[bytes], layers: int) -> Iterator[InputFile]:
-        with _naming(f"the zip archive {name}", *_DAMAGED_ARCHIVE), zipfile.ZipFile(source) as box:
+        with _naming(f"the zip archive {name}", _DAMAGED_ARCHIVE), zipfile.ZipFile(source) as box:
             if is_workbook(box):
                 yield from self._workbook(name, source, layers)
                 return
@@ -175,9 +180,9 @@ def _zstd(packed: IO[bytes]) -> Any:
     return pyarrow.CompressedInputStream(packed, "zstd")
 
 
-_COMPRESSIONS: tuple[tuple[bytes, Callable[[IO[bytes]], Any]], ...] = (
-    (rb"\x1f\x8b", gzip.open),
-    (rb"BZh\d(1AY&SY|\x17rE8P)", bz2.open),
-    (rb"\xfd7zXZ", _xz),
-    (rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18", _zstd),
+_COMPRESSIONS: tuple[tuple[re.Pattern[bytes], Callable[[IO[bytes]], Any]], ...] = (
+    (re.compile(rb"\x1f\x8b"), gzip.open),
+    (re.compile(rb"BZh\d(1AY&SY|\x17rE8P)"), bz2.open),
+    (re.compile(rb"\xfd7zXZ"), _xz),
+    (re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"), _zstd),
 )
