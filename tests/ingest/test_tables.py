@@ -145,6 +145,10 @@ def test_a_unit_that_the_data_cannot_settle_is_asked_for(tmp_path):
     assert read(tmp_path, doubtful, columns={"altitude_m": "altitude"}) == CONTROL
 
 
+def test_level_flight_casts_no_doubt_on_the_usual_unit(tmp_path):
+    assert read(tmp_path, GOOD.assign(altitude=9000 - 7 * GOOD.index)) == []
+
+
 def test_files_too_small_to_show_their_unit_are_judged_together(tmp_path):
     for row in range(len(GOOD)):
         metric(GOOD)[row : row + 1].to_csv(tmp_path / f"{row:02}.csv")

@@ -24,7 +24,8 @@ _OPENSKY_NAMES = {"baroaltitude": "m", "geoaltitude": "m", "velocity": "m/s"}
 _MOST_HELD_ROWS = 200_000
 _ADSB_STEP_FT = 25
 _FEWEST_LEVELS, _FEWEST_STEPS = 12, 5
-_HIGHEST_M = 16_000
+_HIGHEST_M, _HIGHEST_FL = 16_000, 600
+_LEVEL_PER_NM = 40
 _STEP_S, _LONGEST_STEP_S = 30, 300
 _FLYING_KT = (60, 700)
 # Aircraft descend at about 3 degrees, which is 318 ft or 97 m in a mile. Per mile, a typical drop
@@ -190,7 +191,9 @@ def _evidence(batches: Sequence[Batch]) -> Evidence:
         drops = ((before[:, ALTITUDE] - after[:, ALTITUDE]) / step_nm)[real]
         ratios = (2 * flown_kt / (before[:, SPEED] + after[:, SPEED]))[real]
         return Evidence(
-            _proven_unit(numbers[:, ALTITUDE]), _typical_drop(drops), _speed_unit(ratios)
+            _proven_unit(numbers[:, ALTITUDE]),
+            _typical_drop(drops, numbers[:, ALTITUDE]),
+            _speed_unit(ratios),
         )
 
 
@@ -221,9 +224,11 @@ def _proven_unit(altitudes: Floats) -> str:
     return "ft" if len(known) >= _FEWEST_LEVELS and np.mean(known > _HIGHEST_M) > 0.1 else ""
 
 
-def _typical_drop(drops: Floats) -> float:
+def _typical_drop(drops: Floats, altitudes: Floats) -> float:
     """The upper quartile, since the gentler ones are partly level flight."""
-    descents = drops[(drops > 0) & np.isfinite(drops)]
+    # Level flight wanders a little, but not in numbers that are small enough to be flight levels.
+    least = _LEVEL_PER_NM if (altitudes > _HIGHEST_FL).any() else 0
+    descents = drops[(drops > least) & np.isfinite(drops)]
     return float(np.percentile(descents, 75)) if len(descents) >= _FEWEST_STEPS else math.nan
 
 
