@@ -15,7 +15,8 @@ import numpy as np
 from mergepoint.core.units import Floats
 from mergepoint.ingest.adsb.batch import ALTITUDE, LATITUDE, LONGITUDE, TIME, steps_nm
 from mergepoint.ingest.adsb.report import Identity, Report
-from mergepoint.ingest.detection.flights import NEW_FLIGHT_AFTER_S, Flight, could_fly, filled
+from mergepoint.ingest.detection.flights import Flight, filled
+from mergepoint.ingest.detection.tracker import NEW_FLIGHT_AFTER_S, could_fly
 
 # A copy comes some seconds late, and from a radar. Two aircraft keep 3 NM or 1,000 ft apart.
 SAME_PLACE_NM, SAME_LEVEL_FT = 1.0, 500

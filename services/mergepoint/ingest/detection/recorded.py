@@ -19,9 +19,10 @@ from mergepoint.ingest.detection.account import Account, LeftOut, Reason
 from mergepoint.ingest.detection.announcer import SILENT_S, Announcer, Detection, flight_id
 from mergepoint.ingest.detection.copies import Copies, callsigns_differ, coincide, may_be_copy
 from mergepoint.ingest.detection.destination import Ending, Outcome
-from mergepoint.ingest.detection.flights import Flight, flights_in
+from mergepoint.ingest.detection.flights import Flight
 from mergepoint.ingest.detection.landing import Landing
 from mergepoint.ingest.detection.ring import Crossing, Inbound, Ring
+from mergepoint.ingest.detection.tracker import flights_in
 from mergepoint.ingest.limit import FlightLimit
 from mergepoint.ingest.lists.lookup import is_aeroplane
 

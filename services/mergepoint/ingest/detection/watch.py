@@ -16,7 +16,8 @@ from mergepoint.ingest.detection.copies import (
     callsigns_differ,
     may_be_copy,
 )
-from mergepoint.ingest.detection.flights import NEW_FLIGHT_AFTER_S, Tracker, step_nm
+from mergepoint.ingest.detection.flights import step_nm
+from mergepoint.ingest.detection.tracker import NEW_FLIGHT_AFTER_S, Tracker
 
 _RECENT_S, _MOST_MISSES = 35, 3
 _FARTHEST_NM = 8
