@@ -10,13 +10,17 @@ from mergepoint.core.units import FT_PER_NM
 from mergepoint.ingest.detection.flights import Flight
 
 GLIDE_FT_PER_NM = FT_PER_NM * math.tan(math.radians(3))
-ABOVE_GLIDE_FT = 1500
+BARO_ERROR_FT = 1000
+"""ADS-B altitudes are at standard pressure, which the weather moves by up to this either way."""
+CLIMBING_FPM = 500
+ABOVE_GLIDE_FT = BARO_ERROR_FT + 500
 """Allows for a steep approach, and for altitudes that are at standard pressure."""
 # The box around a centre line in which a landing's track ends. It is wide enough to take in a
 # close parallel runway, and too narrow for a neighbouring airport's final.
 FINAL_NM, _ROLL_OUT_NM, _HALF_WIDTH_NM, _ALIGNED_DEG = 6.0, 2.5, 0.5, 20.0
 HIGHEST_ON_FINAL_FT = GLIDE_FT_PER_NM * FINAL_NM + ABOVE_GLIDE_FT
 _VACATING_S = 60
+_FASTEST_FINAL_KT = 250
 _AERODROME_NM = 1.5
 
 
@@ -42,9 +46,13 @@ def last_altitude_ft(flight: Flight) -> float:
 def landing_of(flight: Flight, airport: Airport) -> Landing | None:
     last = flight.points[-1]
     height_ft = last_altitude_ft(flight) - airport.elevation_ft
+    recent = (p for p in reversed(flight.points) if p.time_s >= last.time_s - _VACATING_S)
+    if all(math.isnan(p.altitude_ft) for p in recent):
+        # An old altitude says little of a flight that is now at the speed of a final.
+        height_ft = math.nan if flight.motion(-1).groundspeed_kt < _FASTEST_FINAL_KT else math.inf
     if height_ft > HIGHEST_ON_FINAL_FT:
         return None
-    if flight.motion(-1).climb_fpm > 500:
+    if flight.motion(-1).climb_fpm > CLIMBING_FPM:
         return None  # A departure, or a go-around.
     for runway in sorted(airport.runways, key=lambda r: abs(offsets_nm(r, r.course_deg, last)[1])):
         if _ends_on(flight, runway, runway.course_deg, height_ft):
