@@ -8,6 +8,8 @@ from mergepoint.core.airport.section import Section
 from mergepoint.core.airport.wake import WakeTable
 from mergepoint.core.fields import Name, PerformanceSource
 
+VERTICAL_FT = 1000.0
+"""The usual vertical minimum, and the step between the levels of a hold."""
 SHORTEST_SPOKEN_VECTOR_S = 20.0
 IN_TRAIL_NM = 1.5
 """Two flights toward one waypoint are in trail where their tracks are nearer than this."""
@@ -28,7 +30,7 @@ class Separation(Section):
     """Between two aircraft at one entry fix, merge point or leg entry."""
     radar_nm: Annotated[float, Field(ge=1, le=20)] = 3
     """Between any two aircraft, where the wake table asks for no more."""
-    vertical_ft: Annotated[float, Field(ge=300, le=4000)] = 1000
+    vertical_ft: Annotated[float, Field(ge=300, le=4000)] = VERTICAL_FT
     """This much height between two aircraft does in place of `radar_nm`."""
     staggers: tuple[Stagger, ...] = ()
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
-from mergepoint.core.performance.planes import Surfaces
+from mergepoint.study.paper.planes import Surfaces
 from mergepoint.study.paper.experiment import Results, Summary
 from mergepoint.study.paper.parameters import Parameters
 from mergepoint.study.paper.scenarios import VARIANTS, Variant
