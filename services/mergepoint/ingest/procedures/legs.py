@@ -29,6 +29,8 @@ _ROUND_WITHIN_NM = 0.4
 _DOWNWIND_OFFSET_NM = (2.5, 12)
 _DOWNWIND_WITHIN_DEG = 12
 _ABEAM_NM = 0.5
+_TURN_LEAD_NM = 3.0
+"""A turn onto base begins about this far before its corner."""
 _MOST_FIXES = 50
 
 
@@ -143,8 +145,9 @@ def _with_first_base(route: Route, corners: Corners) -> list[RouteFix]:
         before, after = (plane.of(fix) - join for fix in fixes[index - 1 : index + 1])
         short_nm = _first_base_nm(before) - before.real
         is_sharp = angle_deg(1, -after) > SHARPEST_CORNER_DEG
-        if is_sharp and _ABEAM_NM < short_nm < abs(after - before) - _ABEAM_NM:
-            fixes.insert(index, corners.between(fixes[index - 1], fixes[index], short_nm))
+        along_nm = max(short_nm, _TURN_LEAD_NM)
+        if is_sharp and short_nm > _ABEAM_NM and along_nm < abs(after - before) - _ABEAM_NM:
+            fixes.insert(index, corners.between(fixes[index - 1], fixes[index], along_nm))
             break
     return fixes
 
