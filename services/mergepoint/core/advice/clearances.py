@@ -141,7 +141,7 @@ class _Script:
             (c for c in told.clearances if c.kind == "speed" and c.cas_kt == told.cas_kt), None
         )
         if first and first.time > self._advisory.applies_from + _SAID_BY_NOW:
-            return round(self._path.cas_kt[0])
+            return round(float(self._path.cas_kt[0]))
         return told.cas_kt
 
     def _approach_nm(self) -> float:

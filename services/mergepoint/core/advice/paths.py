@@ -24,9 +24,9 @@ def path_points(path: Trajectory) -> tuple[PathPoint, ...]:
         _Mark(turn.abeam_nm, path.chart.xy(corner), corner.name or None, turn.fly_over, True)
         for corner, turn in path.steered
     ]
-    for nm in path.changes_nm:
-        if all(abs(nm - mark.nm) > _SAME_POINT_NM for mark in marks):
-            marks.append(_change(path, nm))
+    for change_nm in path.changes_nm:
+        if all(abs(change_nm - mark.nm) > _SAME_POINT_NM for mark in marks):
+            marks.append(_change(path, change_nm))
     marks.sort(key=lambda mark: mark.nm)
     nm = np.array([mark.nm for mark in marks])
     latitudes, longitudes = path.chart.coordinates(np.array([mark.xy for mark in marks]))

@@ -151,7 +151,7 @@ class Reflown:
 
 def _arcs_nm(steps: Vectors, moving: Flags) -> Floats:
     """A step in a turn is the chord of an arc, whose angle its neighbours give away."""
-    nm = abs(steps)
+    nm = np.hypot(steps.real, steps.imag)
     bends = abs(np.angle(steps[moving][1:] / steps[moving][:-1]))
     swept = np.maximum(np.append(bends, 0), np.append(0, bends))
     in_turn = np.minimum(np.append(bends, np.inf), np.append(np.inf, bends)) > 0.01

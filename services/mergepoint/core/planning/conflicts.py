@@ -91,7 +91,8 @@ def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -
         near &= ~(a.established[ours] & b.established[theirs])
     elif rules.wake.unit == "s":  # On one approach the table's seconds are the only rule.
         near &= ~(a.on_approach[ours] & b.on_approach[theirs])
-    return Loss((first + np.flatnonzero(near)) * _STEP_S, apart_nm[near]) if near.any() else None
+    time_s = (first + np.flatnonzero(near).astype(np.float64)) * _STEP_S
+    return Loss(time_s, apart_nm[near].astype(np.float64)) if near.any() else None
 
 
 @lru_cache(maxsize=4096)
@@ -126,10 +127,12 @@ def separation_alert(leader: Expected, follower: Expected, now: datetime) -> Sep
     where = (
         f"at {name}" if nm < 1 else f"{nm:.0f} NM {_COMPASS[round(bearing_deg / 45) % 8]} of {name}"
     )
+    within_radar = conflict.horizontal_nm < airport.separation.radar_nm
+    reason = "That is too close" if within_radar else "That is under their minimum in trail"
     text = (
         f"{b.callsign} and {a.callsign} will be {conflict.horizontal_nm:.1f} NM and "
         f"{conflict.vertical_ft:,.0f} ft apart at {conflict.time:%H:%M:%S}, {where}. "
-        "That is too close, and no instruction can still part them."
+        f"{reason}, and no instruction can still part them."
     )
     return SeparationAlert((a.flight_id, b.flight_id), text, conflict)
 

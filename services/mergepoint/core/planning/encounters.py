@@ -59,7 +59,8 @@ class Sampled:
             [*grid_nm, *path.changes_nm, *(p[0] for p in self.named.values()), self.start_nm]
         )
         nm = nm[(nm >= self.start_nm) & self.on_route(nm)]
-        return nm, *(np.interp(nm, path.nm, x) for x in (path.time_s, path.xy, path.altitude_ft))
+        time_s, altitude_ft = (np.interp(nm, path.nm, x) for x in (path.time_s, path.altitude_ft))
+        return nm, time_s, np.interp(nm, path.nm, path.xy), altitude_ft
 
     @cached_property
     def as_follower(self) -> tuple[Floats, Floats, Vectors, Floats]:

@@ -111,10 +111,10 @@ def doglegs(
         return by_way_of(base, base.start + line * complex(1, base.side * offset) / 2)
 
     missed, too_long = sum(turn.missed for turn in plain.turns), []
-    if kind == "vector" and not roughly and (base := _present_heading(remaining)):
-        heading = (base.end - base.start) / abs(base.end - base.start)
+    if kind == "vector" and not roughly and (present := _present_heading(remaining)):
+        heading = (present.end - present.start) / abs(present.end - present.start)
         flown = least_that_suffices(
-            lambda nm: by_way_of(base, base.start + heading * (nm + 0.02)),
+            lambda nm: by_way_of(present, present.start + heading * (nm + 0.02)),
             excess_s,
             2 * wanted_nm,
             2 * nm_per_s,

@@ -34,20 +34,25 @@ class Turn(NamedTuple):
     missed: bool = False
     """True if the turn before it left no room to reach the corner, so that it was left out."""
 
+    @classmethod
+    def at(cls, nm: float, *, fly_over: bool = False, missed: bool = False) -> "Turn":
+        """One that takes no room."""
+        return cls(nm, nm, nm, fly_over, missed)
+
 
 class GroundTrack:
     """The first corner is where it starts, on `track`; or else already toward the second."""
 
     def __init__(self, corners: Sequence[Corner], track: float | None) -> None:
         self.xy, self.nm = [corners[0].xy], [0.0]
-        self.turns = [Turn(0.0, 0.0, 0.0, fly_over=True)]
+        self.turns = [Turn.at(0.0, fly_over=True)]
         self._track = cmath.phase(corners[1].xy - corners[0].xy) if track is None else track
         at, expected = 0, math.tau
         for index, target in enumerate(corners[1:], 1):
             last = index == len(corners) - 1
             angle = self._angle_toward(corners[at].turning, target.xy, expected, last=last)
             if angle is None:
-                self.turns.append(Turn(*[self.nm[-1]] * 3, fly_over=False, missed=True))
+                self.turns.append(Turn.at(self.nm[-1], missed=True))
                 expected = math.tau
                 continue
             self.turns[at] = self._turn(corners[at].turning, angle, self.turns[at].fly_over)
@@ -56,7 +61,7 @@ class GroundTrack:
         # A corner that was left out counts as passed when the turn that missed it has ended.
         for index, turn in enumerate(self.turns):
             if turn.missed:
-                self.turns[index] = Turn(*[self.turns[index - 1].end_nm] * 3, False, missed=True)
+                self.turns[index] = Turn.at(self.turns[index - 1].end_nm, missed=True)
 
     def _angle_toward(
         self, turning: Turning, target: complex, expected: float, *, last: bool
@@ -73,7 +78,7 @@ class GroundTrack:
     def _turn(self, turning: Turning, angle: float, fly_over: bool) -> Turn:
         start, start_nm, heading = self.xy[-1], self.nm[-1], turning.heading(self._track)
         if not angle:
-            return Turn(start_nm, start_nm, start_nm, fly_over)
+            return Turn.at(start_nm, fly_over=fly_over)
         half = math.ceil(abs(angle) / _NODE_EVERY / 2)
         step = angle / 2 / half
         arc_per_chord = step / 2 / math.sin(step / 2)
@@ -98,5 +103,5 @@ class GroundTrack:
         if (straight_nm := to_go_nm - lead_nm) > 1e-9:
             self.xy.append(self.xy[-1] + cmath.rect(straight_nm, track))
             self.nm.append(self.nm[-1] + straight_nm)
-        self.turns.append(Turn(*[self.nm[-1]] * 3, fly_over))
+        self.turns.append(Turn.at(self.nm[-1], fly_over=fly_over))
         return abs(corner)

@@ -125,7 +125,8 @@ class Remainder:
         flight, rules, origin = self.flight, self.flight.airport.planning, self.origin
         slowest = self.nominal_cas_kt
         if origin and origin.stage == "approach" and not (origin.missed_approach or origin.hold):
-            to_go_nm = sum(geo.distance_nm(a, b) for a, b in pairwise((origin, *self.approach)))
+            ahead: list[geo.Located] = [origin, *self.approach]
+            to_go_nm = sum(geo.distance_nm(a, b) for a, b in pairwise(ahead))
             slowest = min(slowest, slowest_on_approach_kt(flight.airframe.aircraft, to_go_nm))
         elif self.descent and flight.model != "pms":
             slowest = slowest_kt(slowest, rules.min_speed_ratio)

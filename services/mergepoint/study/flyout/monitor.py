@@ -134,7 +134,7 @@ def _is_established(flight: SimulatedFlight) -> bool:
 def _where(a: SimulatedFlight, b: SimulatedFlight) -> Where:
     """They share a route if one follows the other: on one segment, or across a point of both."""
     for leader, follower in ((a.pilot, b.pilot), (b.pilot, a.pilot)):
-        segment = (leader.last_name, *leader.names_ahead[:1])
+        segment = (leader.last_name, next(iter(leader.names_ahead), ""))
         if segment in pairwise([follower.last_name, *follower.names_ahead]):
             return "shared"
     return "crossing"

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mergepoint.study.paper.planes import Plane, Surfaces
 from mergepoint.core.units import FT_PER_NM, Floats
 from mergepoint.study.paper.parameters import NOMINAL_FPA_DEG, TRANSITION_FT, Parameters
+from mergepoint.study.paper.planes import Plane, Surfaces
 from mergepoint.study.paper.scenarios import SIDE_OF_ENTRY_POINT
 
 _SIDE_COLOURS = ("#0072b2", "#d55e00")

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
-from mergepoint.study.paper.planes import Surfaces
 from mergepoint.study.paper.experiment import Results, Summary
 from mergepoint.study.paper.parameters import Parameters
+from mergepoint.study.paper.planes import Surfaces
 from mergepoint.study.paper.scenarios import VARIANTS, Variant
 
 # Each figure's label, its decimals, and what the paper's text gives for PS, PMS and PMS-SR.
