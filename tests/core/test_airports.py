@@ -89,7 +89,7 @@ def test_a_users_table_of_seconds_sets_the_landing_gap(tmp_path):
     (tmp_path / "seconds.toml").write_text(table)
     airport = load_airport(edited(tmp_path, 'wake = "icao"', 'wake = "seconds.toml"'))
     first, second = plan([entry("A"), entry("B", "DRAMO", -300)], airport, "ps").advisories
-    assert seconds_between(first.landing_time, second.landing_time) == pytest.approx(100, abs=0.2)
+    assert seconds_between(first.landing_time, second.landing_time) == pytest.approx(100.5, abs=0.5)
 
 
 def test_an_airport_file_saved_on_windows_reads_the_same(tmp_path):

@@ -57,7 +57,7 @@ def test_a_missing_or_misplaced_dogleg_is_found(model):
     index, a = next((i, a) for i, a in enumerate(good(model)) if a.vector_s > 10)
     moved = a.dogleg.turn_back.model_copy(update={"latitude": a.dogleg.turn_back.latitude + 0.05})
     for dogleg in (None, a.dogleg.model_copy(update={"turn_back": moved})):
-        assert "its path is" in faults_with(good(model), index, dogleg=dogleg)[0]
+        assert "dog-leg" in faults_with(good(model), index, dogleg=dogleg)[0]
 
 
 def test_a_turn_point_off_its_leg_is_found():

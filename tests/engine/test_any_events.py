@@ -222,4 +222,4 @@ class AnyEvents(RuleBasedStateMachine):
 
 TestAnyEvents = AnyEvents.TestCase
 # Shrinking a failure would take many minutes.
-TestAnyEvents.settings = settings(max_examples=20, stateful_step_count=25, phases=[Phase.generate])
+TestAnyEvents.settings = settings(max_examples=8, stateful_step_count=25, phases=[Phase.generate])

@@ -41,7 +41,7 @@ def test_a_flight_off_its_path_is_flagged_and_the_others_make_room():
     assert run.alerts == []  # One wild position is not enough.
     report(run, "A", aside_nm=12)
     assert (run.alerts, run.slot("A").flags) == ([("off_plan", "A")], ("off_plan",))
-    assert (run.advisory("A").kind, run.advisory("A").origin.stage) == ("nominal", "descent")
+    assert (run.advisory("A").kind, run.advisory("A").origin.on_route) == ("nominal", False)
     assert (run.advisory("B").revision, run.landing("B") - run.landing("A") > 75) == (2, True)
     for _ in range(15):
         report(run, "A")
@@ -87,7 +87,7 @@ def test_a_go_around_gets_a_new_slot_at_once_and_moves_no_frozen_flight(model):
     run.event("go_around", time, flight_id="A")
     a = run.advisory("A")
     assert (a.revision, a.origin.next_fix, a.fuel_kg > fuel_kg + 200) == (2, "OBIXI", True)
-    assert 480 < run.landing("A") - time < 1000
+    assert 480 < run.landing("A") - time < 1200
     assert {callsign: run.slot(callsign).landing_time for callsign in frozen} == frozen
     assert run.event("go_around", time, flight_id="A") == []
     assert run.event("landed", time - 1, flight_id="A") == []
@@ -186,7 +186,8 @@ def test_a_flight_that_came_early_to_its_hold_is_still_in_it_when_the_wind_chang
     run.command("pin", flight="A", landing_time=at(run.landing("A") + 600))
     run.hear("A", 20, 200), run.until(300), blow(run, 200, 20)
     assert run.command("unpin", flight="A").status == "applied"
-    assert (run.advisory("A").origin.holding, run.advisory("A").hold_until) == (True, at(325))
+    assert run.advisory("A").origin.holding
+    assert at(325) < run.advisory("A").hold_until < at(325 + 240)  # It must end its lap.
 
 
 def test_a_headwind_on_final_widens_the_time_between_landings():

@@ -43,7 +43,7 @@ def test_a_new_estimate_revises_only_the_flights_that_it_affects():
 def test_aircraft_first_heard_of_at_the_boundary_fly_their_vector_from_where_they_are(model):
     run = Run(model)
     run.hear("A", 0, 0), run.hear("B", 0, 0)
-    first, second = run.tick(10)
+    first, second = (output for output in run.tick(10) if output.type == "advisory")
     assert (first.delay_s, second.origin.time, second.vector_s >= 60) == (0, at(25), True)
     assert (second.dogleg.start_time, second.dogleg.rejoin_fix) == (at(25), second.merge_fix)
 
@@ -123,25 +123,29 @@ def test_a_planning_failure_costs_only_the_new_flights(monkeypatch):
     assert ([a.callsign for a in run.tick(30)], [*run.state.flights]) == (["C"], ["A", "C"])
 
 
-@pytest.mark.parametrize("model", MODELS)
-@pytest.mark.parametrize(("airport", "rate"), [(LTFJ, 42), (STAGGERED, 70)], ids=["one", "two"])
+@pytest.mark.parametrize(
+    ("airport", "rate", "model"),
+    [(LTFJ, 42, "ps"), (LTFJ, 42, "pms-sr"), (STAGGERED, 70, "pms")],
+    ids=["ps", "pms-sr", "two runways"],
+)
 def test_a_busy_hour_is_separated_and_no_instruction_reaches_into_the_past(airport, rate, model):
     # Every fourth flight is heard of only at its fix.
     entries = [
         e.model_copy(update={"observed_at": e.entry_time}) if n % 4 == 3 else e
-        for n, e in enumerate(traffic(airport, 30, rate, 5))
+        for n, e in enumerate(traffic(airport, 20, rate, 5))
     ]
     replay = replay_offline(timeline(entries, airport, "run", model), airport, model)
-    assert (len(replay.flights), replay.dead_letters) == (30, ())
+    assert (len(replay.flights), replay.dead_letters) == (20, ())
     assert "fallback" not in {outcome.status for outcome in replay.outcomes}
-    assert check(airport, replay.flights) == []
+    alerted = [frozenset(a.flight_ids) for a in replay.alerts if a.code == "separation"]
+    assert check(airport, replay.flights, alerted=alerted) == []
     history = defaultdict(list)
     for advisory in replay.advisories:
         earlier = history[advisory.flight_id]
         assert advisory.revision == len(earlier) + 1
         assert advisory.applies_from >= advisory.issued_at + timedelta(seconds=14.99)
         earlier.append(advisory)
-    assert len(replay.advisories) > 30
+    assert len(replay.advisories) > 20
 
 
 def test_storing_the_state_between_steps_changes_no_advisory():

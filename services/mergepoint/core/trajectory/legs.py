@@ -3,6 +3,8 @@
 from functools import lru_cache
 from typing import NamedTuple
 
+from scipy.interpolate import PchipInterpolator
+
 from mergepoint.core import geo
 from mergepoint.core.airport.route import Route, RoutePoint
 from mergepoint.core.performance.air import Air
@@ -15,6 +17,7 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 
 _RUN_IN_NM = 12.0
 _WINGS_LEVEL_NM = 0.3
+_FLOWN_EVERY = 7
 
 
 class TurnOptions(NamedTuple):
@@ -58,11 +61,16 @@ def _turn_options(
 
     whole, first_s = by_way_of(len(route.leg) - 1), by_way_of(0).landing_s
     turned_nm = abs(whole.xy_at(whole.turns[1].end_nm) - chart.xy(merge))
+    usable = [k for k, turn in enumerate(route.leg) if turn.leg_nm >= turned_nm + _WINGS_LEVEL_NM]
+    # The delay is smooth along the leg, so few points are flown. Placing flies the chosen one.
+    flown = sorted({*usable[:2], *usable[::_FLOWN_EVERY], *usable[-1:]})
+    flown_s = [by_way_of(index).landing_s - first_s for index in flown]
+    if len(flown) < len(usable):
+        along_nm = [route.leg[index].leg_nm for index in flown]
+        flown_s = PchipInterpolator(along_nm, flown_s)([route.leg[k].leg_nm for k in usable])
     indices, delays_s = [0], [0.0]
-    for index, turn in enumerate(route.leg):
-        if turn.leg_nm >= turned_nm + _WINGS_LEVEL_NM:
-            delay_s = by_way_of(index).landing_s - first_s
-            if delay_s > delays_s[-1] + 1:
-                indices.append(index)
-                delays_s.append(delay_s)
+    for index, delay_s in zip(usable, flown_s, strict=True):
+        if delay_s > delays_s[-1] + 1:
+            indices.append(index)
+            delays_s.append(float(delay_s))
     return TurnOptions(tuple(indices), tuple(delays_s))

@@ -63,7 +63,8 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
         _deviate(state, flight, earlier, path, "not at its advised speed")
     else:
         _follow(state, flight, report, path, nm)
-        if found[1] and state.airport.planning.learn_wind:
+        # The speed of a flight that has been off its plan is a guess, and says nothing of the wind.
+        if found[1] and state.airport.planning.learn_wind and not flight.off_plan_at:
             _apply_speed_error(state, state.flights[flight.entry.key], found[1])
 
 

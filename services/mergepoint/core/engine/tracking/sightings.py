@@ -40,6 +40,8 @@ def reckoned(
         tas_kt = flight.air.true_kt(true_airspeed_kt(cas_kt, feet), feet)
         slower_kt = flight.air.ground_kt(tas_kt, feet, track_deg).item() - ground_kt
         slowest_kt = min(cas_kt, flight.route.points[-2].max_kt)
+        if feet > SPEED_LIMIT_BELOW_FT:  # Up there, wind is the likelier cause of a low speed.
+            slowest_kt = cas_kt * flight.airport.planning.min_speed_ratio
         cas_kt = max(slowest_kt, cas_kt * min(1.0, 1 - slower_kt / tas_kt.item()))
     return whereabouts(
         place, time, altitude_ft=feet, cas_kt=cas_kt, track_deg=track_deg, fuel_kg=fuel_kg
