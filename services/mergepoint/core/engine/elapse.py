@@ -49,7 +49,9 @@ def firmed(state: RunState, flight: Tracked) -> Tracked:
     to_go_s = (landing_time - state.now).total_seconds()
     stability: Stability = "landed"
     if to_go_s > 0:
-        by_time = (to_go_s <= rules.stable_s) + (to_go_s <= rules.frozen_s)
+        # Spoken corrections are coarse, so none is spent on holding a flight to a mere estimate.
+        is_known = not rules.by_voice or flight.estimate.fix_time <= state.now
+        by_time = (to_go_s <= rules.stable_s) + (to_go_s <= rules.frozen_s and is_known)
         already = (
             2 if flight.frozen_time else int(flight.stability != "free" or "moved" in flight.flags)
         )

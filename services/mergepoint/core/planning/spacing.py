@@ -14,6 +14,7 @@ from mergepoint.core.units import Flags, Floats
 
 _LAST_CORRECTION_S = 200.0
 """Before landing. After that a flight is about to be established."""
+_BEFORE_FREEZING_S = 90.0
 SHORT_BY_S = 0.1
 """A gap that lacks less than this is not short. Trajectories are sampled no finer."""
 
@@ -99,11 +100,12 @@ def gaps_between(
     restored_s = np.broadcast_to(np.where(frozen, buffer_s / 2, buffer_s), (size, size))
     owed_s = np.where(frozen, least_s, wished_s)
     # A third of the buffer is kept back for the final, where little can help. Under voice that
-    # waits until the flight is frozen, since errors that cancel out are worth no clearance.
+    # waits until it is about to be frozen, since errors that cancel out are worth no clearance.
     soon_s = now_s + airport.planning.notice_s
     keeps_back = np.array([f.advisory.merge_time.timestamp() > soon_s for f in flights], dtype=bool)
     if airport.planning.by_voice:
-        keeps_back = frozen & (landing_s > soon_s + _LAST_CORRECTION_S)
+        keeps_back = frozen | (landing_s < soon_s + airport.planning.frozen_s + _BEFORE_FREEZING_S)
+        keeps_back &= landing_s > soon_s + _LAST_CORRECTION_S
     owed_s = owed_s + buffer_s / 3 * (owed_s > 0) * keeps_back
     short, tight = (in_order & (have_s < s - SHORT_BY_S) for s in (least_s, owed_s))
     settled = in_order & ~tight
