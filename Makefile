@@ -7,12 +7,15 @@ SAMPLE := out/sample/quickstart.json.gz
 MODELS := ps pms pms-sr
 KAFKA_JARS := out/kafka/.fetched
 
-.PHONY: install runtime supported demo test test-browser test-wheel test-kafka chaos kafka kafka-jars lint \
-  schemas constraints paris replay-sample bench bench-bus bench-setup clean
+.PHONY: install install-bluesky runtime supported demo test test-browser test-wheel test-bluesky \
+  test-kafka chaos kafka kafka-jars lint schemas constraints paris replay-sample bench bench-bus bench-setup clean
 
 # Each checks .venv, and installs only if something is missing or out of date.
 install: supported
 	@"$(PYTHON)" -m scripts.install dev
+
+install-bluesky: supported
+	@"$(PYTHON)" -m scripts.install bluesky
 
 runtime: supported
 	@"$(PYTHON)" -m scripts.install runtime
@@ -27,13 +30,16 @@ demo: supported
 	@unset PYTHONDONTWRITEBYTECODE; exec $(BIN)/mergepoint demo $(ARGS)
 
 test: install
-	$(BIN)/pytest -n 3 $(ARGS)
+	$(BIN)/pytest -n 3 --ignore tests/bluesky $(ARGS)
 
 test-browser: install
 	$(BIN)/pytest tests/display/browser $(ARGS)
 
 test-wheel: install
 	$(BIN)/pytest tests/display/wheel $(ARGS)
+
+test-bluesky: install-bluesky
+	$(BIN)/pytest tests/bluesky $(ARGS)
 
 $(KAFKA_JARS): deploy/kafka/pom.xml
 	@command -v mvn >/dev/null || { echo "Apache Kafka needs Java 17 and Maven: apt-get install default-jre-headless maven"; exit 2; }
@@ -65,7 +71,7 @@ schemas: runtime
 # Pins the newest versions that pyproject.toml allows. It needs a Python that pyBADA accepts.
 constraints:
 	"$(PYTHON)" -m venv --clear out/pins
-	out/pins/bin/pip install --quiet --disable-pip-version-check --upgrade pip uv -e '.[dev,bada]'
+	out/pins/bin/pip install --quiet --disable-pip-version-check --upgrade pip uv -e '.[dev,bada,bluesky]'
 	out/pins/bin/pip freeze --all --exclude setuptools --exclude-editable > constraints.txt
 
 # Three hours of ADS-B over Paris from the OpenSky Network, which the traffic library ships.

@@ -1,6 +1,6 @@
 """Makes .venv in the current folder, or brings it up to date. The Makefile runs this.
 
-    python3 -m scripts.install {demo,runtime,dev}
+    python3 -m scripts.install {demo,runtime,dev,bluesky}
 
 It needs the standard library alone. pip fetches the pinned uv, and uv installs the rest.
 """
@@ -35,13 +35,16 @@ class Level(IntEnum):
     DEMO = 1
     RUNTIME = 2
     DEV = 3
+    BLUESKY = 4
 
 
 _ANNOUNCEMENTS = {
     Level.DEMO: "Installing what the demo needs in .venv; `make install` adds the rest",
     Level.RUNTIME: "Installing Mergepoint in .venv",
     Level.DEV: "Installing Mergepoint and its development tools in .venv",
+    Level.BLUESKY: "Installing Mergepoint, its development tools and BlueSky in .venv",
 }
+_PROJECT = {Level.DEV: ".[dev]", Level.BLUESKY: ".[dev,bluesky]"}
 
 
 class Stamp(NamedTuple):
@@ -83,7 +86,7 @@ def _install_packages(level: Level, *, reinstall: bool) -> None:
     settings = install_settings(listing)
     options = ["--quiet", "--constraint", "constraints.txt"]
     options += ["--force-reinstall"] if reinstall else []
-    wanted = ["pip", "--editable", ".[dev]" if level == Level.DEV else "."]
+    wanted = ["pip", "--editable", _PROJECT.get(level, ".")]
     uv = [str(VENV / "bin" / "uv"), "pip", "install", "--python", PYTHON, *options, *wanted]
     # The demo imports a small part of what is installed, and compiles that as it starts.
     uv += ["--excludes", NOT_FOR_DEMO] if level == Level.DEMO else ["--compile-bytecode"]

@@ -39,23 +39,26 @@ def add_simulator(parser: argparse.ArgumentParser, **defaults: object) -> None:
 
 
 def simulation(
-    args: argparse.Namespace, airport: "Airport", entries: Iterable[Entry]
+    args: argparse.Namespace, airport: "Airport", entries: Iterable[Entry], pilot: str = "own"
 ) -> "Simulation":
     from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
+    from mergepoint.study.flyout.bluesky.fleet import BlueSkyFleet
     from mergepoint.study.flyout.simulation import Simulation, Upsets
 
     noise = Noise(args.entry_error, args.wind_error, args.speed_error, args.ignoring, args.answers)
     flights = len(entries) if isinstance(entries, Sized) else _GO_AROUNDS_AMONG
     going_around = random.Random(args.seed).sample(range(flights), min(flights, args.go_arounds))
+    air = Atmosphere(args.wind[0], args.wind[1], args.temperature, noise.wind_kt, args.seed)
     return Simulation(
         entries,
         airport if args.buffer is None else airport.with_planning(buffer_s=args.buffer),
         args.model,
         options.new_run_id(args.command),
-        Atmosphere(args.wind[0], args.wind[1], args.temperature, noise.wind_kt, args.seed),
+        air,
         noise,
         seed=args.seed,
         report_s=args.report_every or math.inf,
+        fleet=BlueSkyFleet(air) if pilot == "bluesky" else None,
         upsets=Upsets(args.closure, frozenset(going_around)),
     )
 

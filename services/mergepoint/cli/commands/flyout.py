@@ -26,6 +26,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=10,
         help="with --broker, times real time (default: 10)",
     )
+    parser.add_argument(
+        "--pilot",
+        choices=("own", "bluesky"),
+        default="own",
+        help="whose autopilot and physics fly the aircraft (default: own)",
+    )
     add_simulator(parser)
     add_traffic(parser, flights=100, start="2026-01-01T12:00:00Z", rate=30, heavy=0.2)
 
@@ -40,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
     given = options.arrivals(args.file, airport) if args.file else traffic(args, airport)
     # Of several estimates of one flight, the last in the file is the truth.
     truths = {entry.key: announced(entry, airport, entry.run_id) for entry in given}
-    flying = simulation(args, airport, sorted(truths.values(), key=time_of))
+    flying = simulation(args, airport, sorted(truths.values(), key=time_of), args.pilot)
     on_bus = args.broker and fly_on_bus(flying, options.bus(args), lambda _: args.speed)
     alerts: Counter[str] = Counter()
     with tqdm(total=len(truths), unit=" landings", disable=None, leave=False) as progress:
