@@ -24,6 +24,12 @@ OBEDIENT = Habits(speed_error_kt=0, answer_s=lambda: None)
 link = None
 
 
+def say(text):
+    """BlueSky's console shows nothing when it runs detached, so this also goes to the terminal."""
+    stack.echo(text)
+    print(text, flush=True)
+
+
 class Arrival:
     def __init__(self, callsign, airport):
         self.aircraft = BlueSkyAircraft(bs, callsign)
@@ -87,18 +93,18 @@ class Link:
                 if arrival and output.revision > arrival.revision:
                     arrival.revision = output.revision
                     arrival.pilot.hear(output)
-                    stack.echo(output.text)
+                    say(output.text)
             elif output.type == "alert":
-                stack.echo(output.text)
+                say(output.text)
             elif output.type == "dead_letter":
-                stack.echo(f"Refused: {output.reason}")
+                say(f"Refused: {output.reason}")
 
     def fly(self, callsign, arrival):
         passed = list(arrival.pilot.act(self.now.timestamp(), bs.sim.simdt))
         arrival.aircraft.renew_selections()
         if arrival.pilot.has_landed:
             self.send(Landed, flight_id=callsign)
-            stack.echo(f"{callsign} is over {passed[-1].name} at {self.now:%H:%M:%S}")
+            say(f"{callsign} is over {passed[-1].name} at {self.now:%H:%M:%S}")
             bs.traf.delete(bs.traf.id2idx(callsign))
             del self.arrivals[callsign]
 
@@ -131,19 +137,23 @@ def connect(airport, model="ps", broker=DEFAULT_BROKER, prefix=DEFAULT_PREFIX):
         bus = BusSettings(broker, prefix, Security.from_environment(os.environ))
         link = Link(load_airport(airport), model.lower(), bus)
     except (MergepointError, ValueError) as error:
-        return False, str(error)
-    return True, f"Mergepoint run {link.run_id}"
+        say(str(error))
+        return False
+    say(f"Mergepoint run {link.run_id}")
+    return True
 
 
 @stack.command(name="ARRIVE", annotations="acid,txt")
 def arrive(index, fix):
     """Send an aircraft direct to an entry fix, and let it follow its advice from now on."""
     if link is None:
-        return False, "Give the MERGEPOINT command first"
+        say("Give the MERGEPOINT command first")
+        return False
     try:
         link.enter(bs.traf.id[index], bs.traf.type[index], fix)
     except (MergepointError, ValueError) as error:
-        return False, str(error)
+        say(str(error))
+        return False
     return True
 
 

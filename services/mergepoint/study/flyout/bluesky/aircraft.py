@@ -17,6 +17,8 @@ _LEAST_RATE_MS = 0.11
 _SAME_PLACE_NM = 0.02
 _SHARPEST_CUT_DEG = 150
 """BlueSky's lead for a fly-by turn has no bound, so a sharper corner is flown over."""
+_RESIZED_WITHIN_S = 240
+"""No turn begins longer before its waypoint than this: not even the sharpest, at 600 kt."""
 _AHEAD_DEG = 30
 
 
@@ -55,7 +57,7 @@ class BlueSkyAircraft:
             self.fly_heading(self._heading_deg or traffic.hdg.item(n))
             return
         courses = [geo.bearing_deg(*leg) for leg in pairwise([self.state, *ahead])]
-        corners = [_angle_deg(*both) for both in pairwise(courses)]
+        corners = [abs(geo.turn_deg(*both)) for both in pairwise(courses)]
         for waypoint, corner_deg in zip(ahead, [*corners, 0], strict=True):
             route.swflyby = not waypoint.fly_over and corner_deg <= _SHARPEST_CUT_DEG
             route.addwpt(n, self.callsign, route.wplatlon, waypoint.latitude, waypoint.longitude)
@@ -92,13 +94,17 @@ class BlueSkyAircraft:
         return int(self._traffic.id.index(self.callsign))
 
     def _size_turn(self, n: int) -> None:
-        """By BlueSky's own rule, at the present speed and not that at the waypoint before."""
-        active, tas_ms = self._traffic.actwp, self._traffic.tas.item(n)
-        if active.flyby[n] and not active.swlastwp[n] and active.next_qdr[n] > -900:
+        """By BlueSky's own rule, but at the present ground speed, as an FMS does.
+
+        Left alone, it takes the true airspeed that it had at the waypoint before.
+        """
+        active, ground_ms = self._traffic.actwp, self._traffic.gs.item(n)
+        near = self._traffic.ap.dist2wp.item(n) < _RESIZED_WITHIN_S * ground_ms
+        if near and active.flyby[n] and not active.swlastwp[n] and active.next_qdr[n] > -900:
             waypoint = geo.Point(active.lat.item(n), active.lon.item(n))
             courses = geo.bearing_deg(self.state, waypoint), active.next_qdr.item(n)
             unset = (-999.0,) * 4
-            lead_m = active.calcturn(n, tas_ms, *courses, *unset, flyturn=False, flyby=True)[0]
+            lead_m = active.calcturn(n, ground_ms, *courses, *unset, flyturn=False, flyby=True)[0]
             active.turndist[n] = lead_m
 
     def _still_ahead(self, waypoints: Sequence[Waypoint]) -> list[Waypoint]:
@@ -108,11 +114,8 @@ class BlueSkyAircraft:
         ahead: list[Waypoint] = []
         for waypoint in waypoints:
             away_nm = geo.distance_nm(ahead[-1] if ahead else state, waypoint)
-            beside = (
-                not ahead
-                and away_nm < radius_m / _M_PER_NM / 2
-                and _angle_deg(geo.bearing_deg(state, waypoint), state.track_deg) > _AHEAD_DEG
-            )
+            off_deg = abs(geo.turn_deg(state.track_deg, geo.bearing_deg(state, waypoint)))
+            beside = not ahead and away_nm < radius_m / _M_PER_NM / 2 and off_deg > _AHEAD_DEG
             if away_nm > _SAME_PLACE_NM and not beside:
                 ahead.append(waypoint)
         return ahead
@@ -136,7 +139,3 @@ def lift_envelope(bluesky: Any, callsigns: Container[str]) -> None:
 
     # Methods of the performance model are looked up in its proxy.
     vars(traffic.perf)["limits"] = limits
-
-
-def _angle_deg(first_deg: float, second_deg: float) -> float:
-    return abs((first_deg - second_deg + 180) % 360 - 180)

@@ -24,15 +24,19 @@ _LIGHTEST_TYPE = "C550"
 class _Wind:
     """The simulation's true wind, in place of BlueSky's wind field, which is fixed in time."""
 
-    winddim = 3
-
     def __init__(self, air: Atmosphere) -> None:
         self._air, self.time_s = air, 0.0
+        self.winddim = 3 if air.wind_kt(0, 0) or air.wind_kt(30_000, 0) else 0
+        """BlueSky's code for a wind that depends on the altitude, or for none."""
+        self._asked: tuple[float, list[float]] | None = None
+        self._winds_ms = np.zeros(0, dtype=complex)
 
     def getdata(self, _latitude: Any, _longitude: Any, altitude_m: Any) -> tuple[Any, Any]:
-        winds_kt = [self._air.wind_kt(m / M_PER_FT, self.time_s) for m in altitude_m.tolist()]
-        winds_ms = np.array(winds_kt, dtype=complex) * MS_PER_KT
-        return winds_ms.real, winds_ms.imag
+        """BlueSky asks for the same winds three times in each step."""
+        if (asked := (self.time_s, altitude_m.tolist())) != self._asked:
+            winds_kt = [self._air.wind_kt(metres / M_PER_FT, self.time_s) for metres in asked[1]]
+            self._asked, self._winds_ms = asked, np.array(winds_kt, dtype=complex) * MS_PER_KT
+        return self._winds_ms.real, self._winds_ms.imag
 
     def clear(self) -> None:
         """BlueSky calls this when its traffic is reset."""
@@ -102,6 +106,8 @@ class BlueSkyFleet:
             choices = (typecode, identify("openap", typecode).aircraft.typecode)
             flown_as = next((code for code in choices if code and code in known), _LIGHTEST_TYPE)
             if typecode and flown_as != typecode:
-                log.warning("BlueSky has no type %s, and flies it as %s", excerpt(typecode), flown_as)
+                log.warning(
+                    "BlueSky has no type %s, and flies it as %s", excerpt(typecode), flown_as
+                )
             self._types[typecode] = flown_as
         return self._types[typecode]

@@ -15,6 +15,12 @@ from unittest.mock import patch
 
 from mergepoint.core.errors import MergepointError
 
+_SETTINGS = """
+enabled_plugins = []
+# Thrust and drag, which give the acceleration, change slowly and are dear to work out.
+performance_dt = 4.0
+"""
+
 
 def is_installed() -> bool:
     """An unrelated package, for running experiments, is also imported as `bluesky`."""
@@ -42,7 +48,7 @@ def started() -> Any:
         import bluesky
 
         defaults = bluesky.resource("default.cfg").read_text()
-        (folder / "settings.cfg").write_text(f"{defaults}\nenabled_plugins = []\n")
+        (folder / "settings.cfg").write_text(defaults + _SETTINGS)
         bluesky.pathfinder.init(folder)
         bluesky.settings.init()
         # Waypoints come as coordinates, so the world's navigation data need not be parsed.
