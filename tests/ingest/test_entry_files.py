@@ -60,7 +60,7 @@ def test_each_way_of_saving_a_list_reads_the_same(tmp_path, form):
         (CLEAN.replace("2026-01-01T12:00:00Z", "2026-01-01"), "line 2: entry_time"),
         (CLEAN.replace("24000", "24.000"), "line 2: altitude_ft: '24.000' is ambiguous"),
         (CLEAN.replace("24000", "24,000"), "line 2: it has 6 cells"),
-        (CLEAN.replace("24000", "nan"), "line 2: altitude_ft"),
+        (CLEAN.replace("24000", "high"), "line 2: altitude_ft"),
         (CLEAN.replace("PGT1", "PGT\x1b[2J"), "control characters"),
         (CLEAN.replace("entry_time", "eta"), "no column is named entry_time"),
         (CLEAN.replace("icao24", "callsign"), "two columns are callsign"),
@@ -98,3 +98,22 @@ def test_synthetic_traffic_has_exponential_gaps_and_uniform_fixes():
         assert fmean(e.entry_fix == fix.name for e in entries) == pytest.approx(1 / 7, abs=0.02)
     assert fmean(e.typecode == "C550" for e in entries) == pytest.approx(0.05, abs=0.01)
     assert entries[:5] == traffic(LTFJ, 5, 40, 1) != traffic(LTFJ, 5, 40, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "cell", "category"),
+    [("Emitter category", "a5", "A5"), ("category", "A2", "A2"), ("category", "cargo", None)],
+)
+def test_a_list_may_give_the_emitter_category(tmp_path, name, cell, category):
+    text = CLEAN.replace("icao24", name).replace("4e1234", cell)
+    assert read(tmp_path, text)[0].emitter_category == category
+
+
+def test_a_list_is_refused_at_the_row_that_passes_the_limit(tmp_path):
+    path, row = tmp_path / "arrivals", "{0},IZMAL,2026-01-01T12:00:00Z,{0}\n".format
+    header = "callsign,entry_fix,entry_time,flight_id\n"
+    path.write_text(header + "".join(map(row, "ABCABC")))
+    assert len(read_entries(path, LTFJ, most_flights=3)) == 3
+    path.write_text(header + "".join(map(row, "ABCD")) + "a bad row, which is never reached\n")
+    with pytest.raises(MergepointError, match="over 3 flights are too many for one plan"):
+        read_entries(path, LTFJ, most_flights=3)

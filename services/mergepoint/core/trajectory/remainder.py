@@ -42,6 +42,7 @@ class Instruction(NamedTuple):
     hold: Holding | None = None
     entry_s: float = 0.0
     """It sets the clock of a flight that has no origin."""
+    approach_cas_kt: int | None = None
 
 
 def instruction_of(a: Advisory) -> Instruction:
@@ -60,6 +61,7 @@ def instruction_of(a: Advisory) -> Instruction:
         detour(a.stretch_dogleg),
         a.hold,
         0.0 if a.origin else a.entry_time.timestamp(),
+        a.approach_cas_kt,
     )
 
 
@@ -123,7 +125,8 @@ class Remainder:
         flight, rules, origin = self.flight, self.flight.airport.planning, self.origin
         slowest = self.nominal_cas_kt
         if origin and origin.stage == "approach" and not (origin.missed_approach or origin.hold):
-            to_go_nm = sum(geo.distance_nm(a, b) for a, b in pairwise((origin, *self.approach)))
+            ahead: list[geo.Located] = [origin, *self.approach]
+            to_go_nm = sum(geo.distance_nm(a, b) for a, b in pairwise(ahead))
             slowest = min(slowest, slowest_on_approach_kt(flight.airframe.aircraft, to_go_nm))
         elif self.descent and flight.model != "pms":
             slowest = slowest_kt(slowest, rules.min_speed_ratio)
@@ -172,7 +175,7 @@ class Remainder:
             tuple(corners),
             given.cas_kt,
             given.fpa_deg,
-            approach_cas_kt=self.nominal_cas_kt,
+            approach_cas_kt=given.approach_cas_kt or self.nominal_cas_kt,
             approach_fpa_deg=self.flight.airport.planning.nominal_fpa_deg,
             fix=[c.name for c in corners].index(route.fix.name)
             if self.stage == "inbound"
