@@ -56,7 +56,8 @@ class BlueSkyAircraft:
         if not ahead:
             self.fly_heading(self._heading_deg or traffic.hdg.item(n))
             return
-        courses = [geo.bearing_deg(*leg) for leg in pairwise([self.state, *ahead])]
+        places: list[geo.Located] = [self.state, *ahead]
+        courses = [geo.bearing_deg(*leg) for leg in pairwise(places)]
         corners = [abs(geo.turn_deg(*both)) for both in pairwise(courses)]
         for waypoint, corner_deg in zip(ahead, [*corners, 0], strict=True):
             route.swflyby = not waypoint.fly_over and corner_deg <= _SHARPEST_CUT_DEG

@@ -46,7 +46,9 @@ def started() -> Any:
         patch.dict(os.environ, MPLCONFIGDIR=os.environ.get("MPLCONFIGDIR") or str(folder)),
     ):
         import bluesky
+        import matplotlib
 
+        matplotlib.get_cachedir()  # It keeps this answer for when Pyomo makes it list the fonts.
         defaults = bluesky.resource("default.cfg").read_text()
         (folder / "settings.cfg").write_text(defaults + _SETTINGS)
         bluesky.pathfinder.init(folder)
