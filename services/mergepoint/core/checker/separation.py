@@ -28,26 +28,29 @@ def closure_faults(conditions: Conditions, a: Advisory) -> Iterator[str]:
 
 
 def separation_faults(airport: Airport, one: Stated, other: Stated, now_s: float) -> list[str]:
-    # On two runways they may land in the same instant, and then either may be the leader.
+    # On two runways either may be the leader, up to where their routes part.
     by_order = [
         [
             f"{b.advisory.callsign} behind {a.advisory.callsign}: {f}"
             for f in _faults(airport, a, b, now_s)
         ]
         for a, b in ((one, other), (other, one))
-        if a.time_s[-1] <= b.time_s[-1] + _TOLERANCE_S
+        if a.time_s[-1] <= b.time_s[-1] or a.advisory.runway != b.advisory.runway
     ]
     return min(by_order, key=len)
 
 
 def _faults(airport: Airport, leader: Stated, follower: Stated, now_s: float) -> Iterator[str]:
-    """The first to land must lead everywhere, so passing on a shared route shows as a fault too."""
+    """The leader must lead everywhere, so passing on a shared route shows as a fault too."""
     a, b, rules = leader.advisory, follower.advisory, airport.separation
-    gap_s = follower.time_s[-1] - leader.time_s[-1]
+    gap_s = abs(follower.time_s[-1] - leader.time_s[-1])
     if gap_s < (stagger_s := rules.stagger_s(a.runway, b.runway)) - _TOLERANCE_S:
         yield f"{gap_s:.1f} s across runways, where {stagger_s:g} s are required"
     theirs = {name: time_s for name, time_s in follower.corners if name}
     shared = [(name, time_s, theirs[name]) for name, time_s in leader.corners if name in theirs]
+    # One that leaves the route, for a vector or a hold, may be passed there by the next.
+    off_route_s = max((time_s for name, time_s in follower.corners if not name), default=-np.inf)
+    shared = [each for each in shared if not each[2] < min(each[1], off_route_s)]
     if all(then_s - time_s > _LONGEST_MINIMUM_S for _, time_s, then_s in shared):
         return
     our_nm, their_nm = (np.append(0, abs(np.diff(f.xy)).cumsum()) for f in (leader, follower))

@@ -13,6 +13,7 @@ from mergepoint.core.messages.plan import Plan
 from mergepoint.core.planning.conflicts import in_conflict, separation_alert
 from mergepoint.core.planning.planner import plan_flights
 from mergepoint.core.planning.request import expected_of, request_for
+from mergepoint.core.planning.spacing import short_pairs
 
 # The tables of gaps grow with the square of this.
 MOST_FLIGHTS = 1000
@@ -45,9 +46,10 @@ def plan_all(entries: Iterable[Entry], airport: Airport, model: ModelName) -> Pl
     numbered = (a.model_copy(update={"sequence_number": n}) for n, a in enumerate(advisories, 1))
     flights = [expected_of(airport, advisory) for advisory in advisories]
     run = {"airport": airport.icao, "issued_at": now, "code": "separation"}
+    now_s = now.timestamp()
     alerts = (
         Alert.model_validate(run | separation_alert(flights[i], flights[j], now)._asdict())
-        for i, j in in_conflict(flights, now.timestamp())
+        for i, j in sorted({*in_conflict(flights, now_s), *short_pairs(flights, now_s)})
     )
     return Plan(
         airport=airport.icao,

@@ -262,7 +262,7 @@ def _present_speed_s(levers: Levers, request: Request) -> float:
 def _priced(lever: Lever, dearest_kg_s: float, time_kg_s: float) -> Lever:
     """Fuel saved by slowing earns no credit, or an empty sky would slow every aircraft."""
     if not lever.most_s:
-        return lever
+        return Lever()
     return lever._replace(kg_s=min(max(lever.kg_s, 0.0), dearest_kg_s) + time_kg_s)
 
 

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
+from itertools import chain, repeat, tee
 from time import perf_counter
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ from mergepoint.core.planning.formulate import Posed, formulate
 from mergepoint.core.planning.levers import levers_of
 from mergepoint.core.planning.placing import Placed, place
 from mergepoint.core.planning.request import Expected, Request, expected_of
-from mergepoint.core.planning.spacing import Timed, timed
+from mergepoint.core.planning.spacing import Timed, short_pairs, timed
 from mergepoint.core.solver.problem import Schedule
 from mergepoint.core.solver.solve import Solution, solve
 from mergepoint.core.units import Floats
@@ -30,6 +31,7 @@ from mergepoint.core.units import Floats
 log = logging.getLogger(__name__)
 
 _MOST_SOLVES = 3
+_UPSET_FROM_S = 60.0
 _WORST_FIRST: tuple[PlanStatus, ...] = ("fallback", "feasible", "optimal")
 # Set aside from the deadline for placing, wording and checking. Measured, with a margin.
 _FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.012, 0.000007
@@ -48,6 +50,8 @@ class _StreamPlan(NamedTuple):
     """The most that a better schedule could save."""
     fuel_kg: float
     fcfs_fuel_kg: float
+    upset_s: float
+    """How much later the frozen flights land, counting those that it takes out of their place."""
 
 
 def plan_flights(
@@ -72,11 +76,17 @@ def plan_flights(
             share_end = perf_counter() + (end - perf_counter()) * len(ours) / waiting
             around = [each for each in committed if each.advisory.entry_fix in fixes]
             our_kg = None if order_kg is None else order_kg[np.ix_(ours, ours)]
-            posed = formulate(airport, [requests[i] for i in ours], around, now, conditions, our_kg)
+            stream = [requests[i] for i in ours]
             # A stream that is still to be planned will keep clear of this one in its turn.
             elsewhere = [each for each in committed if each.advisory.entry_fix not in fixes]
             elsewhere += (each for plan in plans for each in plan.flights)
-            plans.append(_plan_stream(airport, posed, elsewhere, now, share_end))
+            tried: list[_StreamPlan] = []
+            for rules in _with_less_and_less_buffer(airport):
+                posed = formulate(rules, stream, around, now, conditions, our_kg)
+                tried.append(_plan_stream(airport, posed, elsewhere, now, share_end))
+                if not tried[-1].upset_s or perf_counter() > share_end:
+                    break
+            plans.append(tried[-1] if tried[-1].upset_s < tried[0].upset_s / 2 else tried[0])
             waiting -= len(ours)
     advisories = [advisory for plan in plans for advisory in plan.advisories]
     fuel_kg = sum(plan.fuel_kg for plan in plans)
@@ -89,16 +99,39 @@ def plan_flights(
     )
 
 
+def _with_less_and_less_buffer(airport: Airport) -> Iterator[Airport]:
+    """The buffer is there to be used. No frozen flight is sent round in a circle to restore it."""
+    yield airport
+    if airport.planning.buffer_s:
+        planning = airport.planning.model_copy(update={"buffer_s": 0.0})
+        yield airport.model_copy(update={"planning": planning})
+
+
+def _upset_s(requests: Sequence[Request], placed: Placed) -> float:
+    later_s = (
+        planned.path.landing_s - request.current.landing_s
+        for request, planned in zip(requests, placed.flights, strict=True)
+        if planned and request.current and request.current.frozen
+    )
+    return sum(seconds for seconds in later_s if seconds > _UPSET_FROM_S)
+
+
 def _plan_stream(
     airport: Airport, posed: Posed, elsewhere: Sequence[Expected], now: datetime, end: float
 ) -> _StreamPlan:
-    for solution, placed in _candidates(airport, posed, [*map(timed, elsewhere)], end):
+    first, again = tee(_candidates(airport, posed, [*map(timed, elsewhere)], end))
+    # Only if no candidate keeps every gap in trail does one go out that does not, with an alert.
+    for (solution, placed), last_resort in chain(
+        zip(first, repeat(False)), zip(again, repeat(True))
+    ):
         given = list(zip(posed.requests, placed.flights, strict=True))
         advisories = [compose(r.entry, p, now, r.past) for r, p in given if p]
         kept = [r.current for r, planned in given if r.current and not planned]
         new = [expected_of(airport, advisory, posed.conditions.air) for advisory in advisories]
         others = [*kept, *posed.committed, *elsewhere]
         known = _unresolved(new, others)
+        if last_resort:
+            known |= _short_in_trail([*new, *others], posed.now_s)
         if faults := check(airport, advisories, [*map(_stated, others)], posed.conditions, known):
             log.error("the checker refused a plan (%s): %s", solution.status, "; ".join(faults[:5]))
             continue
@@ -113,6 +146,7 @@ def _plan_stream(
             0.0 if proven else max(0.0, cost_kg - solution.bound_kg),
             fuel_kg,
             fuel_kg + _fuel_kg(posed, solution.fcfs) - _fuel_kg(posed, solution.schedule),
+            _upset_s(posed.requests, placed),
         )
     raise UncheckedPlanError(f"no plan passed the checker: {'; '.join(faults[:5])}")
 
@@ -153,6 +187,11 @@ def _unresolved(new: Sequence[Expected], others: Sequence[Expected]) -> set[froz
         for theirs, b in motions[n:]
         if a.first < b.end and b.first < a.end and expected_loss(a, b)
     }
+
+
+def _short_in_trail(flights: Sequence[Expected], now_s: float) -> set[frozenset[str]]:
+    pairs = short_pairs(flights, now_s)
+    return {frozenset(flights[k].advisory.flight_id for k in pair) for pair in pairs}
 
 
 def _fuel_kg(posed: Posed, schedule: Schedule) -> float:

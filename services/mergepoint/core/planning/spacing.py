@@ -1,6 +1,7 @@
 """The gaps between flights that go on with their advisories: what they have, and what is owed."""
 
 from collections.abc import Iterable, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,23 @@ def minimum_s(leader: Timed, follower: Timed, now_s: float) -> float:
     if follower.clock_s - leader.clock_s > pair.at_most_s:
         return stagger_s
     own_clocks_s = follower.samples.path.landing_s - leader.samples.path.landing_s
-    return max(stagger_s, pair.behind_s(now_s - leader.clock_s) + own_clocks_s)
+    least_s = pair.behind_s(now_s - leader.clock_s) + own_clocks_s
+    if leader.runway != follower.runway and 0 <= follower.landing_s - leader.landing_s < least_s:
+        # Where their routes part, the one that was ahead may yet land second.
+        ahead_s = encounter(follower.samples, leader.samples).behind_s(now_s - follower.clock_s)
+        if leader.clock_s - follower.clock_s >= ahead_s:
+            return stagger_s
+    return max(stagger_s, least_s)
+
+
+def short_pairs(flights: Sequence[Expected], now_s: float) -> list[tuple[int, int]]:
+    """The places in `flights` of each leader and follower that lack their minimum."""
+    paths = sorted(enumerate(map(timed, flights)), key=lambda each: each[1].landing_s)
+    return [
+        (i, j)
+        for (i, leader), (j, follower) in combinations(paths, 2)
+        if follower.landing_s - leader.landing_s < minimum_s(leader, follower, now_s) - SHORT_BY_S
+    ]
 
 
 def asked_s(spacings: Iterable[Spacing], runway: str, follower: Sampled) -> float:

@@ -95,7 +95,9 @@ class _Flyer:
 
     def _corners(self, turns: Sequence[Turn], profiles: _Profiles) -> list[Corner]:
         """Each turn is flown at the speed, and in the wind, of its middle."""
-        middles = [(turn.start_nm + turn.end_nm) / 2 for turn in turns]
+        # A sketched half circle, as in a hold, may reach past the next corner. The real one cannot.
+        next_nm = [*(turn.abeam_nm for turn in turns[1:]), math.inf]
+        middles = np.minimum([(turn.start_nm + turn.end_nm) / 2 for turn in turns], next_nm)
         feet = np.interp(middles, *profiles.descent.altitude_ft)
         cas_kt = np.sqrt(np.interp(middles, *profiles.cas_squared))
         tas_kt = self._air.true_kt(true_airspeed_kt(cas_kt, feet), feet).tolist()

@@ -12,8 +12,9 @@ from mergepoint.core.trajectory.turns import turning_in
 _LEG_S, _HIGH_LEG_S, _HIGH_ABOVE_FT = 60.0, 90.0, 14_000.0
 """ICAO's outbound times."""
 _LONGER_LEG = 1.2
-_SHORTEST_LEG_NM = 0.4
-_ROOM_TO_ROLL_OUT = 1.04
+_SHORTEST_LEG_NM = 1.5
+_ROOM_TO_ROLL_OUT = 1.1
+"""With these two, a pilot who is a little fast, or in a little more wind, still reaches the fix."""
 _MOST_LAPS = 40
 """A wait of many hours gets longer legs instead. No aircraft has the fuel for it anyway."""
 

@@ -21,6 +21,7 @@ from mergepoint.ingest.procedures.toml_writer import Table, toml_text
 _FASTEST_LIMIT_KT = 350
 _MOST_MISSED_FIXES = 20
 _FARTHEST_RUNWAY_NM = 30
+_BUFFER_S = 8
 
 
 class Imported(NamedTuple):
@@ -99,6 +100,9 @@ def _document(airport: Published, layout: Layout, notes: Notes) -> Table:
             "The source has no minima, so these are ICAO's.",
             wake="icao",
             staggers=staggers or None,
+        ),
+        planning=Table(
+            "A margin for the errors of real flying, on top of every minimum.", buffer_s=_BUFFER_S
         ),
         runways=list(_runways(airport, layout, notes)),
         entry_fixes=[_entry_fix(entry) for entry in layout.entries],

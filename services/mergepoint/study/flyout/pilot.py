@@ -15,7 +15,7 @@ from mergepoint.study.flyout.cues import Briefing, Cue, Habits
 _ON_PATH_NM = 0.7
 _LOOK_AHEAD_S = 14.0
 _ALIGNED = math.cos(math.radians(70))
-_OVERDUE_S, _OVERDUE_SHARE = 60.0, 0.3
+_OVERDUE_S, _OVERDUE_SHARE = 30.0, 0.2
 """A cue whose place never comes is acted on this much after it should have."""
 
 
@@ -90,8 +90,12 @@ class Pilot:
                 self._aircraft.fly_heading(self._aircraft.state.track_deg + 60)
                 return
             self._parked = False
+        if len(self._parts) > 1 and time_s >= self._latest_s(self._parts[1]):
+            self._parts.popleft()
+            self._due_s = time_s
         while due := self._next_due(time_s, step_s):
             part, cue, ahead_s = due
+            overdue = time_s >= self._due_s
             part.cues.remove(cue)
             if cue.select:
                 cue.select()
@@ -103,27 +107,21 @@ class Pilot:
                     cue.name is not None and cue.name.startswith("RW") and len(self._parts) == 1
                 )
                 self._parts.remove(part)
-            self._due_s = time_s + self._patience_s(part, cue)
+            if part.cues:
+                apart_s = max(0.0, part.cues[0].after_s - cue.after_s)
+                patience_s = 0.0 if overdue else _OVERDUE_S + _OVERDUE_SHARE * apart_s
+                self._due_s = time_s + apart_s + patience_s
+            else:
+                self._due_s = self._latest_s(self._parts[0]) if self._parts else math.inf
             if cue.name:
                 self.last_name = cue.name
                 yield Passing(
                     cue.name, time_s + max(ahead_s, -2 * step_s), self._aircraft.state.altitude_ft
                 )
 
-    def _patience_s(self, part: _Part, done: Cue) -> float:
-        if part.cues:
-            return _OVERDUE_S + (1 + _OVERDUE_SHARE) * max(0.0, part.cues[0].after_s - done.after_s)
-        return (
-            math.inf
-            if not self._parts
-            else max(
-                _OVERDUE_S,
-                self._parts[0].briefing.advisory.applies_from.timestamp()
-                - part.briefing.advisory.applies_from.timestamp()
-                - done.after_s
-                + 2 * _OVERDUE_S,
-            )
-        )
+    def _latest_s(self, part: _Part) -> float:
+        """A revision is taken up by then, even if the aircraft is not where it should begin."""
+        return part.briefing.advisory.applies_from.timestamp() + _OVERDUE_S / 2
 
     def _next_due(self, time_s: float, step_s: float) -> tuple[_Part, Cue, float] | None:
         """A cue may come before those just ahead of it, if the pilot is early for it."""
@@ -140,11 +138,12 @@ class Pilot:
                     aligned = (flying / cue.direction).real > _ALIGNED
                     seen[cue.after_s] = 3600 * ahead_nm / state.ground_kt if aligned else math.inf
                 ahead_s = seen[cue.after_s]
-                if is_first and time_s >= self._due_s:
-                    return part, cue, 0.0
                 near = is_first or ahead_s > -_LOOK_AHEAD_S
                 if near and ahead_s + cue.late_s < step_s / 2:
+                    self._due_s = math.inf
                     return part, cue, ahead_s
+                if is_first and time_s >= self._due_s:
+                    return part, cue, 0.0
                 if ahead_s > 3 * _LOOK_AHEAD_S and part is self._parts[0] and is_first:
                     return None
             seen.clear()
