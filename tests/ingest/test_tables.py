@@ -36,6 +36,8 @@ NAMELESS = GOOD.assign(callsign=None)
 WHO = pd.DataFrame([{"icao24": "abc001", "callsign": "TST101"}])
 BY_CALLSIGN = GOOD.drop(columns="icao24")
 POINTS = GOOD.drop(columns=["icao24", "callsign"]).to_dict("records")
+WAYPOINTS = metric(GOOD).assign(timestamp=EPOCH_S)
+WAYPOINTS = WAYPOINTS[["timestamp", *PLACE, "altitude", "track", "onground"]].to_numpy().tolist()
 TABLES = {
     "readsb's names": named("now,hex,flight,lat,lon,alt_baro,gs,track,ground"),
     "a warehouse's names": named(
@@ -71,6 +73,7 @@ TABLES = {
     "a flight with its track": json.dumps(
         [{"fr24_id": "3a", "callsign": "TST101", "tracks": POINTS}]
     ),
+    "OpenSky's track": json.dumps({"icao24": "abc001", "callsign": "TST101  ", "path": WAYPOINTS}),
     "a split data frame": GOOD.to_json(orient="split"),
     "a data frame by index": GOOD.to_json(orient="index"),
     "nested objects": "\n".join(

@@ -86,8 +86,9 @@ class UnitCheck:
             self._tell(units)
         held, self._held, self._held_rows, self._judged_rows = self._held, [], 0, 0
         for batch in held:
-            batch.numbers[:, ALTITUDE] *= _FT[units.altitude]
-            batch.numbers[:, SPEED] *= _KT.get(units.speed, math.nan)
+            with np.errstate(over="ignore"):  # A wild value is dropped later, however large.
+                batch.numbers[:, ALTITUDE] *= _FT[units.altitude]
+                batch.numbers[:, SPEED] *= _KT.get(units.speed, math.nan)
             yield batch
 
     def _judge(self, *, last_chance: bool) -> Units | None:

@@ -84,9 +84,11 @@ def find_traffic(
     flights: Iterable[Flight],
     detection: Detection,
     hindsight: Hindsight,
-    account: Account,
-    limit: FlightLimit,
+    account: Account | None = None,
+    limit: FlightLimit | None = None,
 ) -> Traffic:
+    """`account` may already hold the tracks that `flights_of` left out."""
+    account, limit = account or Account(), limit or FlightLimit(None)
     traffic, arrivals, listed = Traffic(account=account), [], 0
     for flight in flights:
         listed += detection.lookup.listed(flight.identity) is not None
