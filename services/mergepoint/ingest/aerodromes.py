@@ -2,6 +2,7 @@
 
 import csv
 import math
+from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import distribution
 from importlib.resources import files
@@ -29,30 +30,46 @@ class Aerodrome(NamedTuple):
 
 @cache
 def aerodromes() -> dict[str, Aerodrome]:
-    # The package's own `load` makes a dictionary of each row, which takes three times as long.
-    with files("airportsdata").joinpath("airports.csv").open(encoding="utf-8") as file:
-        rows = csv.reader(file)
-        fields = itemgetter(*map(next(rows).index, _COLUMNS))
-        return {
-            icao: Aerodrome(icao, iata, name, float(latitude), float(longitude), float(elevation))
-            for icao, iata, name, latitude, longitude, elevation in map(fields, rows)
-        }
+    return {aerodrome.icao: aerodrome for aerodrome in _parsed(_lines()[1:])}
 
 
 def aerodromes_near(centre: geo.Located, range_nm: float) -> list[Aerodrome]:
-    known, latitudes, longitudes = _located()
+    latitudes, longitudes = _positions()
     north_deg = range_nm / 59
     narrowing = math.cos(math.radians(min(abs(centre.latitude) + north_deg, 90)))
     rows = np.flatnonzero(abs(latitudes - centre.latitude) <= north_deg)
     east_deg = abs((longitudes[rows] - centre.longitude + 180) % 360 - 180)
-    boxed = (known[row] for row in rows[east_deg * narrowing <= north_deg])
+    boxed = map(_aerodrome_in, rows[east_deg * narrowing <= north_deg].tolist())
     return [aerodrome for aerodrome in boxed if geo.distance_nm(centre, aerodrome) <= range_nm]
 
 
 @cache
-def _located() -> tuple[list[Aerodrome], Floats, Floats]:
-    known = [*aerodromes().values()]
-    return known, np.array([a.latitude for a in known]), np.array([a.longitude for a in known])
+def _lines() -> list[str]:
+    """The package's table. Its own `load` parses every row, which takes a fifth of a second."""
+    return files("airportsdata").joinpath("airports.csv").read_text("utf-8").strip().split("\n")
+
+
+@cache
+def _titles() -> list[str]:
+    return next(csv.reader(_lines()))
+
+
+def _parsed(lines: list[str]) -> Iterator[Aerodrome]:
+    fields = itemgetter(*map(_titles().index, _COLUMNS))
+    for icao, iata, name, latitude, longitude, elevation in map(fields, csv.reader(lines)):
+        yield Aerodrome(icao, iata, name, float(latitude), float(longitude), float(elevation))
+
+
+@cache
+def _aerodrome_in(row: int) -> Aerodrome:
+    return next(_parsed([_lines()[row + 1]]))
+
+
+@cache
+def _positions() -> Floats:
+    """The latitudes and longitudes of all rows, which is all that a search needs of them."""
+    columns = [*map(_titles().index, ("lat", "lon"))]
+    return np.loadtxt(_lines()[1:], delimiter=",", quotechar='"', comments=None, usecols=columns).T
 
 
 def icao_of(iata: str) -> str | None:

@@ -6,7 +6,7 @@ import logging
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any
 
 import pyarrow as pa
@@ -25,7 +25,7 @@ from mergepoint.ingest.saved.parquet import parquet_batches, parquet_titles
 
 log = logging.getLogger(__name__)
 
-_BLOCK_CHARS = 2**21
+_BLOCK_LINES = 10_000
 _MOST_JSON_KEYS = 1000
 
 
@@ -50,9 +50,9 @@ class Tables:
     def csv(self, file: InputFile, header: Header) -> Iterator[Batch]:
         layout, rows = self._layout(header.titles), self._rows()
         wanted = sorted({column.at for column in layout.columns.values()})
-        for places, lines in _csv_blocks(file, header, self._skipped):
+        for places, text in _csv_blocks(file, header, self._skipped):
             with _arrow_errors(file.name):
-                table = _parse_csv("".join(lines), header, [*map(str, wanted)])
+                table = _parse_csv(text, header, [*map(str, wanted)])
                 cells = {at: table[str(at)].combine_chunks() for at in wanted}
                 batch = rows.batch(layout, cells, partial(_line, places))
             yield from self._in_our_units(layout, batch, rows)
@@ -107,29 +107,36 @@ class Tables:
 
 def _csv_blocks(
     file: InputFile, header: Header, skipped: Skipped
-) -> Iterator[tuple[list[int], list[str]]]:
+) -> Iterator[tuple[Sequence[int], str]]:
     """Lines that fit the header, with their numbers, so that a bad row costs only itself."""
-    delimiter, width = header.delimiter, len(header.titles)
-    blank, places, lines, size = f"{delimiter} \n", [], [], 0
-    for place, line in enumerate(islice(file.lines(), header.line, None), header.line + 1):
-        if not line.strip(blank):
+    delimiter, width, done = header.delimiter, len(header.titles), header.line
+    lines = islice(file.lines(), done, None)
+    while block := list(islice(lines, _BLOCK_LINES)):
+        places, text = range(done + 1, (done := done + len(block)) + 1), "".join(block)
+        if (
+            {*map(str.count, block, repeat(delimiter))} == {width - 1}
+            and text.count("\n") == len(block)
+            and '"' not in text
+            and delimiter * (width - 1) not in text
+        ):
+            yield places, text  # Most blocks need no look at each line.
             continue
-        if '"' in line or line.count(delimiter) != width - 1 or line[-1] != "\n":
-            line = _mended(line, delimiter, width)
-        if not line:
-            skipped.add("more or fewer cells than the header has", f"line {place}")
-            continue
-        places.append(place)
-        lines.append(line)
-        if (size := size + len(line)) >= _BLOCK_CHARS:
-            yield places, lines
-            places, lines, size = [], [], 0
-    if lines:
-        yield places, lines
+        good = {}
+        for place, line in zip(places, block, strict=True):
+            if not line.strip(f"{delimiter} \n"):
+                continue
+            if line := _mended(line, delimiter, width):
+                good[place] = line
+            else:
+                skipped.add("more or fewer cells than the header has", f"line {place}")
+        if good:
+            yield [*good], "".join(good.values())
 
 
 def _mended(line: str, delimiter: str, width: int) -> str:
     """The line as plain CSV with `width` cells, or nothing if it cannot be made so."""
+    if '"' not in line and line.count(delimiter) == width - 1 and line[-1] == "\n":
+        return line
     try:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True, strict=True))
     except csv.Error:
@@ -183,7 +190,7 @@ def _row(done: int, index: int) -> str:
     return f"row {done + index + 1}"
 
 
-def _line(lines: list[int], index: int) -> str:
+def _line(lines: Sequence[int], index: int) -> str:
     return f"line {lines[index]}"
 
 
