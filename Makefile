@@ -93,13 +93,16 @@ replay-sample: runtime $(SAMPLE)
 	done
 
 # AIRLAND names a folder with OR-Library's aircraft landing instances; see benchmarks/airland.py.
-bench: install $(SAMPLE)
+bench: install-bluesky $(SAMPLE)
 	$(BIN)/python -m benchmarks.mixed
 	$(BIN)/python -m benchmarks.large
 	$(if $(AIRLAND),$(BIN)/python -m benchmarks.airland $(AIRLAND),@echo "No AIRLAND=folder given, so that benchmark is left out.")
 	$(BIN)/python -m benchmarks.paper_speed
 	$(BIN)/python -m benchmarks.formats $(SAMPLE) LFPG
 	$(BIN)/python -m benchmarks.detection $(SAMPLE) LFPG LFPO LFPB LFOB LFPV
+	$(BIN)/python -m benchmarks.coverage $(SAMPLE) LFPG LFPO LFPB
+	$(BIN)/python -m benchmarks.reading $(SAMPLE) LFPG
+	$(BIN)/python -m benchmarks.fuzz 12000
 	$(BIN)/python -m benchmarks.day
 	$(BIN)/python -m benchmarks.flyout
 	$(BIN)/python -m benchmarks.hindsight

@@ -1,72 +1,81 @@
-"""The advisories as flown by the simulator: `python -m benchmarks.flyout [PART...]`.
+"""The advisories as flown: `python -m benchmarks.flyout [PART...] [--flights N] [--seed S]`.
 
-Mixed traffic at LTFJ, 20% heavy and 5% light, at 30 an hour. The parts are in `PARTS`.
+Traffic comes at 85% of capacity with 20% heavy, unless a part says otherwise.
 """
 
-import math
-import sys
-from collections import Counter
+import argparse
+from itertools import product
 
-from benchmarks.traffic import entries_at
+from benchmarks.flying import fly, print_table
+from benchmarks.traffic import capacity_per_hour, entries_at
 from mergepoint import load_airport
 from mergepoint.core.fields import MODEL_NAMES
-from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
-from mergepoint.study.flyout.drivers import fly_offline
-from mergepoint.study.flyout.score import score
-from mergepoint.study.flyout.simulation import Simulation
+from mergepoint.study.flyout.atmosphere import Noise
+from mergepoint.study.flyout.simulation import Upsets
 
-NOISY = Noise(entry_s=30, wind_kt=10)
-EXACT = (
-    *("worst_error_against_advised_s", "worst_fuel_error_percent"),
-    *("pairs_short_at_controlled_points", "least_margin_s", "least_margin_nm"),
-    *("closest_on_shared_routes_nm", "pairs_too_close_on_shared_routes"),
-    *("closest_on_crossing_routes_nm", "pairs_too_close_on_crossing_routes"),
-)
-STEADY = (
-    *("within_15_s_of_frozen_percent", "p95_error_against_frozen_s"),
-    *("changes_once_stable_per_flight", "revisions_per_flight"),
-    *("pairs_short_at_controlled_points", "least_margin_nm", "pairs_too_close_on_shared_routes"),
-    *("mean_delay_s", "fuel_per_aircraft_kg", "fcfs_fuel_per_aircraft_kg", "alerts"),
+NOISY = Noise(entry_s=30, wind_kt=10, speed_kt=3, answer_s=(3, 12))
+COLUMNS = (
+    *("flights", "landings_per_hour", "p95_error_against_advised_s"),
+    *("worst_error_against_advised_s", "within_10_s_of_frozen_percent"),
+    *("pairs_short_by_over_0_1_nm", "of_those_not_alerted", "pairs_short_at_controlled_points"),
+    *("clearances_per_flight", "clearances_withdrawn_within_a_minute", "mean_delay_s"),
+    *("fuel_per_aircraft_kg", "alerts", "cpu_s"),
 )
 
 
-def fly(model, flights, noise, report_s=30, seed=11, **planning):
-    airport = load_airport("LTFJ").with_planning(**planning)
-    air = Atmosphere(0, 0, 0, noise.wind_kt, seed)
-    entries = entries_at(airport, flights, 30, seed)
-    flying = Simulation(entries, airport, model, "run", air, noise, seed=seed, report_s=report_s)
-    alerts = Counter(o.code for batch in fly_offline(flying) for o in batch if o.type == "alert")
-    return score(flying.landed, flying.monitor, alerts)
+def at_load(airport, model, flights, seed, mix=None, **how):
+    mix = mix or {"heavy": 0.2}
+    rate = 0.85 * capacity_per_hour(load_airport(airport.icao), model, **mix)
+    return fly(airport, model, entries_at(airport, flights, rate, seed, **mix), seed, **how)
 
 
-def exact():
+def exact(airport, model, flights, seed):
     """With no reports, so that nothing corrects an error."""
-    return EXACT, ((model, fly(model, 1000, Noise(), math.inf)) for model in MODEL_NAMES)
+    return at_load(airport, model, flights or 1000, seed)
 
 
-def noisy():
-    return STEADY, ((model, fly(model, 300, NOISY, buffer_s=10)) for model in MODEL_NAMES)
+def datalink(airport, model, flights, seed):
+    """The same traffic, in fine steps."""
+    return exact(airport.with_planning(advice="datalink"), model, flights, seed)
 
 
-def trade():
-    cases = {
-        **{f"buffer {s} s": {"buffer_s": s} for s in (0, 5, 10, 20)},
-        "thresholds 2 kg": {"change_kg": 2, "stable_change_kg": 2},
-        "thresholds 60 kg": {"change_kg": 60, "stable_change_kg": 60},
-        "frozen at 1,000 s": {"frozen_s": 1000},
-        "wind not learnt": {"learn_wind": False},
-        "speeds 3 kt out": {"noise": Noise(30, 10, speed_kt=3)},
-        "5% ignore advice": {"noise": Noise(30, 10, ignoring=0.05)},
-    }
-    usual = {"noise": NOISY, "buffer_s": 10}
-    return STEADY, ((name, fly("ps", 120, **usual | case)) for name, case in cases.items())
+def slow_types(airport, model, flights, seed):
+    return at_load(airport, model, flights or 200, seed, {"turboprop": 0.2, "piston": 0.05})
 
 
-PARTS = {"exact": exact, "noisy": noisy, "trade": trade}
+def upsets(airport, model, flights, seed):
+    """Every runway closes for half an hour, and five flights go around."""
+    flights = flights or 1000
+    going_around = frozenset(round(flights * share) for share in (0.1, 0.5, 0.6, 0.7, 0.9))
+    return at_load(airport, model, flights, seed, upsets=Upsets((3600, 1800), going_around))
+
+
+def bluesky(airport, model, flights, seed):
+    return at_load(airport, model, flights or 100, seed, bluesky=True)
+
+
+def bluesky_noisy(airport, model, flights, seed):
+    return at_load(airport, model, flights or 100, seed, bluesky=True, noise=NOISY, report_s=10)
+
+
+PARTS = {f.__name__: f for f in (exact, datalink, slow_types, upsets, bluesky, bluesky_noisy)}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
+    parser.add_argument("--airports", nargs="+", default=("LTFJ", "LFPG", "EIDW"))
+    parser.add_argument("--models", nargs="+", choices=MODEL_NAMES, default=MODEL_NAMES)
+    parser.add_argument("--flights", type=int)
+    parser.add_argument("--seed", type=int, default=101)
+    args = parser.parse_args()
+    for part in args.parts or PARTS:
+        rows = (
+            (f"{name} {model}", PARTS[part](load_airport(name), model, args.flights, args.seed))
+            for name, model in product(args.airports, args.models)
+        )
+        print_table(part, COLUMNS, rows)
+
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or PARTS:
-        columns, rows = PARTS[part]()
-        print(f"| {part} |", " | ".join(columns), "|")
-        for name, figures in rows:
-            print(f"| {name} |", " | ".join(str(figures[c]) for c in columns), "|", flush=True)
+    main()

@@ -7,26 +7,30 @@ refused, a flight does not land, or a pair is short.
 """
 
 import argparse
-import math
 import sys
 import tempfile
-import time
-from collections import Counter
 from pathlib import Path
 
+from benchmarks.flying import fly
 from benchmarks.traffic import entries_at
 from mergepoint import load_airport
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import MODEL_NAMES
 from mergepoint.ingest.procedures.airport_file import import_airport
-from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
-from mergepoint.study.flyout.drivers import fly_offline
-from mergepoint.study.flyout.score import score
-from mergepoint.study.flyout.simulation import Simulation
 
 COLUMNS = (
-    *("flights", "pairs_short_at_controlled_points", "pairs_too_close_on_shared_routes"),
-    *("pairs_too_close_on_crossing_routes", "worst_error_against_advised_s", "mean_delay_s"),
+    *(
+        "flights",
+        "pairs_short_by_over_0_1_nm",
+        "pairs_short_at_controlled_points",
+        "pairs_too_close_on_shared_routes",
+    ),
+    *(
+        "pairs_too_close_on_crossing_routes",
+        "p95_error_against_advised_s",
+        "worst_error_against_advised_s",
+        "mean_delay_s",
+    ),
     *("alerts", "cpu_s"),
 )
 
@@ -43,16 +47,6 @@ def landing_on(airport, flow):
     for runway in document["runways"]:
         runway["in_use"] = runway["name"] in flow.runways
     return type(airport).model_validate(document)
-
-
-def fly(airport, model, flights, seed):
-    started_s = time.process_time()
-    entries, air = entries_at(airport, flights, 30, seed), Atmosphere(0, 0, 0, 0, seed)
-    flying = Simulation(entries, airport, model, "run", air, Noise(), seed=seed, report_s=math.inf)
-    outputs = (output for batch in fly_offline(flying) for output in batch)
-    alerts = Counter(o.code for o in outputs if o.type in ("alert", "dead_letter"))
-    figures = score(flying.landed, flying.monitor, alerts)
-    return figures | {"cpu_s": round(time.process_time() - started_s)}
 
 
 def main():
@@ -73,7 +67,9 @@ def main():
             airport = imported(path)
             for flow in airport.flows:
                 for model in args.models:
-                    figures = fly(landing_on(airport, flow), model, args.flights, args.seed)
+                    in_flow = landing_on(airport, flow)
+                    entries = entries_at(in_flow, args.flights, 30, args.seed)
+                    figures = fly(in_flow, model, entries, args.seed)
                     cells = (airport.icao, flow.name, model, *(str(figures[c]) for c in COLUMNS))
                     print("|", " | ".join(cells), "|", flush=True)
                     failed |= figures["flights"] < args.flights

@@ -21,7 +21,8 @@ def measure(name, flights, rate, model):
     airport = AIRPORTS[name]
     result = plan(entries_at(airport, flights, rate, seed=1), airport, model)
     assert len(result.advisories) == flights
-    assert check(airport, result.advisories) == []
+    alerted = [frozenset(alert.flight_ids) for alert in result.alerts]
+    assert check(airport, result.advisories, alerted=alerted) == []
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return result, peak / (1e6 if sys.platform == "darwin" else 1e3)
 

@@ -4,23 +4,14 @@ import argparse
 
 import numpy as np
 
-from benchmarks.traffic import AIRPORTS, capacity_per_hour, entries_at, problem_of
+from benchmarks.traffic import AIRPORTS, capacity_per_hour, entries_at
 from mergepoint import plan
 from mergepoint.core.fields import MODEL_NAMES
-from mergepoint.core.planning.rounding import round_schedule
-from mergepoint.core.solver.solve import solve
 from mergepoint.study.paper.tables import markdown_table
 
 FLIGHTS = 30
 HEADINGS = ["runways", "model", "per hour", "proven", "median, s", "p95, s", "worst gap, %"]
-HEADINGS += ["of delay fuel, %", "saved on FCFS, %", "rounding, %"]
-
-
-def rounding_kg(airport, model, entries):
-    """What turning the solved schedule into whole knots costs."""
-    problem, flights = problem_of(airport, model, entries)
-    schedule = solve(problem, airport.planning.deadline_s, airport.planning.gap_tolerance).schedule
-    return round_schedule(airport, problem, flights, schedule).cost_kg - schedule.cost_kg
+HEADINGS += ["of delay fuel, %", "saved on FCFS, %"]
 
 
 def measure(name, model, seeds):
@@ -31,10 +22,6 @@ def measure(name, model, seeds):
     fuel = np.array([p.fuel_per_aircraft_kg for p in plans])
     delay_fuel = fuel - [np.mean([a.nominal_fuel_kg for a in p.advisories]) for p in plans]
     gaps = np.array([p.gap for p in plans])
-    # By fix, the planner solves each runway alone, which the one problem here would not.
-    rounding = (
-        sum(rounding_kg(airport, model, e) for e in traffic) if "by fix" not in name else None
-    )
     return [
         name,
         model,
@@ -44,7 +31,6 @@ def measure(name, model, seeds):
         f"{100 * gaps.max():.3f}",
         f"{100 * (gaps * fuel / delay_fuel).max():.2f}",
         f"{100 * (1 - fuel.sum() / sum(p.fcfs_fuel_per_aircraft_kg for p in plans)):.1f}",
-        "" if rounding is None else f"{100 * rounding / (FLIGHTS * fuel.sum()):.2f}",
     ]
 
 

@@ -1,20 +1,21 @@
 """The airports and the mixed traffic that the planning benchmarks share."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from functools import cache
-
-import numpy as np
+from itertools import pairwise
+from statistics import fmean
 
 from mergepoint import Airport, load_airport
-from mergepoint.core.planning.formulate import formulate
-from mergepoint.core.planning.request import request_for
+from mergepoint.core.performance.air import STILL
+from mergepoint.core.planning.gaps import landing_gap_s
+from mergepoint.core.trajectory.flight import flights_for
 from mergepoint.ingest.synthetic import synthetic_entries
 
 START = datetime(2026, 1, 1, 12, tzinfo=UTC)
 
 
 def _either_runway(airport):
-    document = airport.model_dump()
+    document = airport.model_dump(exclude={"merge_points", "point_merges"})
     for fix in document["entry_fixes"]:
         fix["runways"] = ()
     return Airport.model_validate(document)
@@ -27,9 +28,9 @@ AIRPORTS = {
 }
 
 
-def entries_at(airport, flights, rate_per_hour, seed):
-    """20% heavy and 5% light."""
-    mix = {"heavy": 0.2, "light": 0.05}
+def entries_at(airport, flights, rate_per_hour, seed, **mix):
+    """20% heavy and 5% light, unless another mix is given."""
+    mix = mix or {"heavy": 0.2, "light": 0.05}
     return list(
         synthetic_entries(
             airport, start=START, rate_per_hour=rate_per_hour, seed=seed, flights=flights, **mix
@@ -37,18 +38,16 @@ def entries_at(airport, flights, rate_per_hour, seed):
     )
 
 
-def problem_of(airport, model, entries):
-    """The problem, and its flights."""
-    now = START - timedelta(hours=1)
-    problem, ordered = formulate(
-        airport, [request_for(airport, model, e, now) for e in entries], (), now
-    )
-    return problem, [request.rest for request in ordered]
-
-
 @cache
-def capacity_per_hour(airport, model):
-    """Landings in random order at minimum separation, on every runway at once."""
-    problem, _ = problem_of(airport, model, entries_at(airport, 400, 60, seed=0))
-    on_runway = (problem.landing_gap_s[:, r, :, r] for r in range(len(airport.runways_in_use)))
-    return sum(3600 / np.mean(gaps[gaps > 0]) for gaps in on_runway)
+def capacity_per_hour(airport, model, **mix):
+    """Landings in random order, at the minima and the buffer, on every runway at once."""
+    landings = {}
+    for entry in entries_at(airport, 300, 60, seed=0, **mix):
+        runways = [each.name for each in airport.runways_for(airport.entry_fix(entry.entry_fix))]
+        routed = flights_for(airport, model, entry, STILL)
+        for runway in runways:
+            landings.setdefault(runway, []).append(routed[runway])
+    return sum(
+        3600 / (fmean(landing_gap_s(*pair) for pair in pairwise(on_it)) + airport.planning.buffer_s)
+        for on_it in landings.values()
+    )

@@ -3,6 +3,7 @@
 import pytest
 
 from mergepoint import load_airport
+from mergepoint.core.checker import check
 from tests.engine.cases import replayed
 from tests.engine.run import Run, queue
 from tests.support import MODELS, at
@@ -141,3 +142,18 @@ def test_a_direct_gives_the_shorter_time_at_once():
     assert [point.name for point in a.path if point.corner][-3:] == ["OBIXI", "ASDEV", "RW06"]
     assert "MPWEST" not in [point.name for point in a.path]
     assert before_s - run.landing("A") > 60
+
+
+def test_no_flight_is_planned_through_a_hold():
+    run = replayed("through-hold")
+    latest = {a.callsign: a for a in said(run, "advisory")}
+    assert any(a.hold for a in latest.values())
+    assert check(run.airport, list(latest.values())) == []
+    assert "separation" not in {alert.code for alert in said(run, "alert")}
+
+
+def test_a_flight_that_cannot_be_kept_from_a_closed_runway_is_told_to_go_around():
+    run = replayed("lands-on-closed")
+    told = [c for a in said(run, "advisory") for c in a.clearances if c.kind == "go_around"]
+    assert told[0].time < at(1900)
+    assert (run.landing("A") >= 3340, run.slot("A").stability != "landed") == (True, True)

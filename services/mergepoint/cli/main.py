@@ -35,6 +35,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         else:
             print(f"mergepoint {args.command}: {error}", file=sys.stderr)
         return 2
+    except ModuleNotFoundError as error:  # `make demo` installs only what the demo needs.
+        cure = "run `make install`, or install the package with all its dependencies"
+        print(f"mergepoint {args.command}: it needs {error.name}: {cure}", file=sys.stderr)
+        return 2
     except KeyboardInterrupt:
         return 0 if args.runs_until_stopped else 130
     except BrokenPipeError:

@@ -28,7 +28,9 @@ def add_traffic(
         ("rate", ranged(float, 1, 1e5), rate, "PER_HOUR", f"mean arrival rate (default: {rate})"),
         ("seed", int, 1, "S", "(default: 1)"),
         ("heavy", share, heavy, "SHARE", f"of heavy aircraft, 0 to 1 (default: {heavy})"),
-        ("light", share, 0, "SHARE", "of light aircraft, 0 to 1 (default: 0)"),
+        ("light", share, 0, "SHARE", "of light jets, 0 to 1 (default: 0)"),
+        ("turboprop", share, 0, "SHARE", "of turboprops, 0 to 1 (default: 0)"),
+        ("piston", share, 0, "SHARE", "of piston aircraft, 0 to 1 (default: 0)"),
         (
             "start",
             iso_time,
@@ -45,8 +47,8 @@ def iso_time(text: str) -> datetime:
 
 
 def traffic(args: argparse.Namespace, airport: Airport) -> Iterator[Entry]:
-    if args.heavy + args.light > 1:
-        raise MergepointError("--heavy and --light together must not exceed 1")
+    if args.heavy + args.light + args.turboprop + args.piston > 1 + 1e-9:
+        raise MergepointError("--heavy, --light, --turboprop and --piston must not exceed 1 in all")
     return synthetic_entries(
         airport,
         start=args.start or datetime.now(UTC).replace(microsecond=0),
@@ -55,4 +57,6 @@ def traffic(args: argparse.Namespace, airport: Airport) -> Iterator[Entry]:
         flights=args.flights,
         heavy=args.heavy,
         light=args.light,
+        turboprop=args.turboprop,
+        piston=args.piston,
     )

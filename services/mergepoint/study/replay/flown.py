@@ -35,7 +35,8 @@ def flown(track: Track, advisory: Advisory, airport: Airport) -> Flown | None:
     step_s = times[1] - times[0]
     at_nm, at_ft = (np.interp(times, track.time_s, v) for v in (along_nm, track.altitude_ft))
     tas_kt = 3600 * np.diff(at_nm) / step_s
-    aircraft = identify(airport.planning.performance, advisory.typecode, advisory.wake).aircraft
+    stated = (advisory.typecode, advisory.stated_wake, advisory.emitter_category)
+    aircraft = identify(airport.planning.performance, *stated).aircraft
     state = (
         np.maximum(tas_kt, 0.8 * aircraft.approach_cas_kt),
         (at_ft[:-1] + at_ft[1:]) / 2,
