@@ -43,9 +43,9 @@ def capacity_per_hour(airport, model, **mix):
     """Landings in random order, at the minima and the buffer, on every runway at once."""
     landings = {}
     for entry in entries_at(airport, 300, 60, seed=0, **mix):
-        runways = [each.name for each in airport.runways_for(airport.entry_fix(entry.entry_fix))]
+        usual = airport.runways_for(airport.entry_fix(entry.entry_fix))
         routed = flights_for(airport, model, entry, STILL)
-        for runway in runways:
+        for runway in (each.name for each in usual if each in airport.runways_in_use):
             landings.setdefault(runway, []).append(routed[runway])
     return sum(
         3600 / (fmean(landing_gap_s(*pair) for pair in pairwise(on_it)) + airport.planning.buffer_s)
