@@ -4,12 +4,12 @@ from mergepoint import load_airport, plan, read_entries
 from mergepoint.cli.main import main
 from mergepoint.core import geo
 from mergepoint.core.airport.places import Runway
+from mergepoint.ingest.aerodromes import aerodromes
 from mergepoint.ingest.derive.airport_file import airport_file
 from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.recorded import find_traffic
 from mergepoint.ingest.detection.ring import Ring
 from mergepoint.ingest.files import read_flights
-from mergepoint.ingest.world import aerodromes
 from tests.ingest.flying import by_way_of, fly, saved
 from tests.support import LFPG, MODELS
 

@@ -1,106 +1,160 @@
 """Writes the airport file that a recording suggests."""
 
-import json
-from collections.abc import Iterable, Iterator
+import logging
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
+from typing import cast
 
 from pygeomag import GeoMag
 
 from mergepoint.core import geo
-from mergepoint.core.errors import MergepointError
-from mergepoint.ingest.derive.finals import Strip, strips_of
+from mergepoint.core.errors import MergepointError, excerpt
+from mergepoint.ingest.aerodromes import Aerodrome
 from mergepoint.ingest.derive.fixes import Gate, gates_of, passage, radius_for
-from mergepoint.ingest.derive.layout import Side, Table, runway
+from mergepoint.ingest.derive.landings import Landing, landings_at, runway_of
+from mergepoint.ingest.derive.layout import approaches_of, lay_out
+from mergepoint.ingest.derive.transition import transition_at
+from mergepoint.ingest.derive.unlisted import runways_seen
 from mergepoint.ingest.detection.flights import Flight
-from mergepoint.ingest.detection.landing import offsets_nm
-from mergepoint.ingest.world import Aerodrome
+from mergepoint.ingest.procedures.airport_file import document_of, require_loadable
+from mergepoint.ingest.procedures.flows import group_flows
+from mergepoint.ingest.procedures.published import Arrival, Notes, Published
+from mergepoint.ingest.procedures.runways import RunwayEnd, runway_ends
+from mergepoint.ingest.procedures.toml_writer import Table, toml_text
 
-_ONE_FLOW_DEG = 15
+log = logging.getLogger(__name__)
+
 _IN_USE_SHARE = 0.1
 _MAGNETIC_YEAR = 2025.0
 """The start of the World Magnetic Model that pygeomag holds."""
+_LONGEST_NOTE = 600
+
+Landings = Mapping[RunwayEnd, Sequence[Landing]]
 
 
 def airport_file(flights: Iterable[Flight], aerodrome: Aerodrome, radius_nm: float | None) -> str:
+    """What was left out or assumed is logged, and is a comment at the top of the file."""
+    notes = Notes()
     variation_deg = GeoMag().calculate(aerodrome.latitude, aerodrome.longitude, 0, _MAGNETIC_YEAR).d
-    if not (strips := strips_of(flights, aerodrome, variation_deg)):
+    landings = _landings(flights, aerodrome, variation_deg, notes)
+    arrivals = [landing.flight for own in landings.values() for landing in own]
+    transition = transition_at(aerodrome)
+    notes.add(transition.source)
+    airport = Published(
+        aerodrome.icao,
+        aerodrome.name[:80],
+        aerodrome.latitude,
+        aerodrome.longitude,
+        aerodrome.elevation_ft,
+        round(variation_deg),
+        credit="",
+        transition_altitude_ft=transition.altitude_ft,
+        runways=list(landings),
+    )
+    flows = _flows(airport, landings, notes)
+    radius_nm = radius_nm or radius_for(arrivals, aerodrome)
+    gates = _gates(landings, flows, aerodrome, radius_nm, notes)
+    layout = lay_out(airport, flows, gates, radius_nm, notes)
+    airport.approaches = approaches_of(layout)
+    document = document_of(airport, layout, notes)
+    _count_traffic(document, landings, gates)
+    lines = [excerpt(line, most=_LONGEST_NOTE, quote=False) for line in notes.lines()]
+    day = datetime.fromtimestamp(min(flight.points[0].time_s for flight in arrivals), UTC)
+    document.comment = "\n".join(
+        [
+            f"{aerodrome.icao}, drawn from {len(arrivals)} recorded arrivals of {day:%Y-%m-%d}.",
+            "ILLUSTRATIVE: these are not the published procedures.",
+            "",
+            f"The entry fixes are where arrivals crossed a ring of {radius_nm:g} NM, at their "
+            "usual altitude. Each route follows a typical recorded path. The legs, holds, missed "
+            "approaches and names are generic, and take no account of terrain or airspace.",
+            "After a change, run `mergepoint airport check` and `mergepoint airport plot` on it.",
+            "",
+            "Left out or assumed:",
+            *(f"- {line}" for line in lines),
+        ]
+    )
+    text = toml_text(document)
+    require_loadable(text, "the recording")
+    for line in lines:
+        log.warning("%s", line)
+    return text
+
+
+def _landings(
+    flights: Iterable[Flight], aerodrome: Aerodrome, variation_deg: float, notes: Notes
+) -> Landings:
+    """By runway, the busiest first."""
+    ends = runway_ends(aerodrome.icao)
+    found = list(landings_at(flights, aerodrome, ends))
+    landings: dict[RunwayEnd, list[Landing]] = {}
+    if not ends:
+        notes.add("OurAirports places no runway here, so the runways follow the recorded finals")
+        landings = runways_seen(found, aerodrome, variation_deg)
+    lacks = f"in line with none of OurAirports' runways ({', '.join(end.name for end in ends)})"
+    for landing in found if ends else ():
+        if runway := runway_of(landing, ends):
+            landings.setdefault(runway, []).append(landing)
+        else:
+            name = landing.flight.identity.callsign or landing.flight.identity.key
+            notes.add(f"tracks left out, as {lacks}", f"{name} (course {landing.course_deg:03.0f})")
+    if not landings:
         raise MergepointError(
             f"no track in the recording ends on a final approach to {aerodrome.icao}"
+            + (f"; the {len(found)} that descend toward it are {lacks}" if found else "")
         )
-    flow = _main_flow(strips)
-    arrivals = [(final.flight, strip in flow) for strip in strips for final in strip.finals]
-    radius_nm = radius_nm or radius_for([flight for flight, _ in arrivals], aerodrome)
-    passages = [p for f, main in arrivals if (p := passage(f, aerodrome, radius_nm, main))]
-    if not passages:
+    return dict(sorted(landings.items(), key=lambda item: -len(item[1])))
+
+
+def _flows(airport: Published, landings: Landings, notes: Notes) -> list[list[RunwayEnd]]:
+    """The busiest first, and in each its busiest runway."""
+
+    def count(runways: Iterable[RunwayEnd]) -> int:
+        return sum(len(landings[runway]) for runway in runways)
+
+    # Each landing counts as one arrival to its runway, which is how the runways are ranked.
+    flown = [Arrival("", (), frozenset([r.name])) for r, own in landings.items() for _ in own]
+    flows = sorted(group_flows(replace(airport, arrivals=flown), notes), key=count, reverse=True)
+    for flow in flows:
+        for rare in [r for r in flow[1:] if count([r]) < _IN_USE_SHARE * count(flow)]:
+            notes.add("runways left unassigned, with under a tenth of their flow", rare.name)
+            flow.remove(rare)
+    return flows
+
+
+def _gates(
+    landings: Landings,
+    flows: Sequence[Sequence[RunwayEnd]],
+    aerodrome: Aerodrome,
+    radius_nm: float,
+    notes: Notes,
+) -> list[Gate]:
+    def flow_of(runway: RunwayEnd) -> int:
+        turns_deg = [abs(geo.turn_deg(flow[0].course_deg, runway.course_deg)) for flow in flows]
+        return turns_deg.index(min(turns_deg))
+
+    found = [
+        passage(landing.flight, aerodrome, radius_nm, flow_of(runway))
+        for runway, own in landings.items()
+        for landing in own
+    ]
+    if not (passages := [each for each in found if each]):
         raise MergepointError(
-            f"none of the {len(arrivals)} arrivals at {aerodrome.icao} was heard further out than "
+            f"none of the {len(found)} arrivals at {aerodrome.icao} was heard further out than "
             f"{radius_nm:g} NM, so there is no telling where they enter"
         )
-    flow.sort(key=lambda strip: offsets_nm(aerodrome, strip.course_deg, strip.threshold)[1])
-    left = Side("LEFT", -1, flow[0], aerodrome, radius_nm)
-    right = Side("RIGHT", 1, flow[-1], aerodrome, radius_nm)
-    gates = {
-        gate: right if geo.turn_deg(flow[0].course_deg, gate.bearing_deg) >= 0 else left
-        for gate in gates_of(passages, aerodrome, radius_nm)
-    }
-    day = datetime.fromtimestamp(min(flight.points[0].time_s for flight, _ in arrivals), UTC)
-    heading = f"""\
-# {aerodrome.icao}, drawn from {len(arrivals)} recorded arrivals of {day:%Y-%m-%d}.
-# ILLUSTRATIVE: these are not the published procedures.
-#
-# The entry fixes are where arrivals crossed a ring of {radius_nm:g} NM, at their usual altitude.
-# The runways follow the recorded finals. The merge points, legs and their names are generic.
-# After a change, run `mergepoint airport check` and `mergepoint airport plot` on this file."""
-    top = {
-        "format_version": 1,
-        "icao": aerodrome.icao,
-        "name": aerodrome.name[:80],
-        "illustrative": True,
-        "latitude": aerodrome.latitude,
-        "longitude": aerodrome.longitude,
-        "elevation_ft": round(aerodrome.elevation_ft),
-        "magnetic_variation_deg": round(variation_deg),
-    }
-    separation = '[separation]\nwake = "icao" # or "recat-eu"\nradar_s = 60\nradar_nm = 3'
-    return "\n\n".join([f"{heading}\n{_keys(top)}", separation, *_sections(strips, gates)]) + "\n"
+    if inside := len(found) - len(passages):
+        notes.add("arrivals that draw no route, as first heard inside the ring", str(inside))
+    return gates_of(passages, aerodrome, radius_nm)
 
 
-def _main_flow(strips: list[Strip]) -> list[Strip]:
-    """The runways in use in the direction that most arrivals landed in."""
-
-    def landings(some: list[Strip]) -> int:
-        return sum(len(strip.finals) for strip in some)
-
-    flows = (
-        [s for s in strips if abs(geo.turn_deg(strip.course_deg, s.course_deg)) <= _ONE_FLOW_DEG]
-        for strip in strips
-    )
-    flow = max(flows, key=landings)
-    return [flow[0], *(s for s in flow[1:] if len(s.finals) >= _IN_USE_SHARE * landings(flow))]
-
-
-def _sections(strips: list[Strip], gates: dict[Gate, Side]) -> Iterator[str]:
-    sides = list({side.name: side for side in gates.values()}.values())
-    for strip in strips:
-        table = runway(strip, sides)
+def _count_traffic(document: Table, landings: Landings, gates: Sequence[Gate]) -> None:
+    """Says above each runway and entry fix how many arrivals it rests on."""
+    landed = {runway.name: len(own) for runway, own in landings.items()}
+    for table in cast(list[Table], document["runways"]):
         unused = "" if "final_fix" in table else " Without a final_fix it is never assigned."
-        yield f"# Landings: {len(strip.finals)}.{unused}\n[[runways]]\n{_keys(table)}"
-    fixes = {gate: side.entry_fix(gate) for gate, side in gates.items()}
-    for gate, table in fixes.items():
-        yield f"# Arrivals: {gate.arrivals}.\n[[entry_fixes]]\n{_keys(table)}"
-    for side in sides:
-        yield f"[[merge_points]]\n{_keys(side.merge_point())}"
-    for side in sides:
-        table = side.point_merge({fix["leg"] for fix in fixes.values()})
-        legs = table.pop("legs")
-        yield f"[[point_merges]]\n{_keys(table)}"
-        yield from (f"[[point_merges.legs]]\n{_keys(leg)}" for leg in legs)
-
-
-def _keys(table: Table, separator: str = "\n") -> str:
-    def value(item: object) -> str:
-        if isinstance(item, dict):
-            return f"{{ {_keys(item, ', ')} }}"
-        return json.dumps(item, ensure_ascii=False)  # For these types JSON is TOML too.
-
-    return separator.join(f"{key} = {value(item)}" for key, item in table.items())
+        table.comment = f"Landings: {landed[str(table['name'])]}.{unused}"
+    for table, gate in zip(cast(list[Table], document["entry_fixes"]), gates, strict=True):
+        table.comment = f"Arrivals: {len(gate.passages)}."
+    cast(Table, document["separation"]).comment = 'ICAO\'s minima. wake may also be "recat-eu".'

@@ -6,9 +6,10 @@ from statistics import median
 from typing import NamedTuple
 
 from mergepoint.core import geo
+from mergepoint.ingest.adsb.report import Report
+from mergepoint.ingest.aerodromes import Aerodrome
 from mergepoint.ingest.detection.flights import Flight
 from mergepoint.ingest.detection.landing import GLIDE_FT_PER_NM
-from mergepoint.ingest.world import Aerodrome
 
 _USUAL_RADII_NM = (40, 35, 30, 25, 20)
 _SEEN_OUTSIDE_SHARE = 0.8
@@ -18,16 +19,24 @@ _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
 class Passage(NamedTuple):
+    """One arrival's way in from the ring."""
+
     bearing_deg: float
-    altitude_ft: float
-    in_main_flow: bool
+    flow: int
+    """The number of the flow that it landed in. The busiest is 0."""
+    points: list[Report]
+    """From the first one inside the ring."""
+
+    @property
+    def altitude_ft(self) -> float:
+        return self.points[0].altitude_ft
 
 
 class Gate(NamedTuple):
     name: str
     bearing_deg: float
     altitude_ft: int
-    arrivals: int
+    passages: list[Passage]
 
 
 def radius_for(arrivals: list[Flight], aerodrome: Aerodrome) -> float:
@@ -38,17 +47,17 @@ def radius_for(arrivals: list[Flight], aerodrome: Aerodrome) -> float:
     return next((r for r in _USUAL_RADII_NM if sum(nm > r for nm in reach) >= enough), least)
 
 
-def passage(flight: Flight, aerodrome: Aerodrome, radius_nm: float, main: bool) -> Passage | None:
-    places = ((*geo.bearing_and_distance(aerodrome, p), p.altitude_ft) for p in flight.points)
-    for (_, before_nm, _), (bearing, distance_nm, altitude_ft) in pairwise(places):
+def passage(flight: Flight, aerodrome: Aerodrome, radius_nm: float, flow: int) -> Passage | None:
+    places = (geo.bearing_and_distance(aerodrome, point) for point in flight.points)
+    for index, ((_, before_nm), (bearing, distance_nm)) in enumerate(pairwise(places), 1):
         if before_nm > radius_nm >= distance_nm:
-            return Passage(bearing, altitude_ft, main)
+            return Passage(bearing, flow, flight.points[index:])
     return None
 
 
 def gates_of(passages: list[Passage], aerodrome: Aerodrome, radius_nm: float) -> list[Gate]:
     """One for each stream of arrivals, clockwise from north."""
-    ordered = sorted(passages)
+    ordered = sorted(passages, key=lambda each: each.bearing_deg)
     # The circle is cut open at its widest gap, so that a stream from due north stays whole.
     cut = max(range(len(ordered)), key=lambda i: _gap_deg(ordered[i - 1], ordered[i]))
     streams = sorted(_streams(ordered[cut:] + ordered[:cut]), key=len, reverse=True)
@@ -75,7 +84,7 @@ def _gate(stream: list[Passage], aerodrome: Aerodrome, radius_nm: float) -> Gate
     bearing = round(stream[0].bearing_deg + median(_gap_deg(stream[0], p) for p in stream)) % 360
     known = [p for p in stream if not math.isnan(p.altitude_ft)]
     # Arrivals cross higher when they have the far end of the runway to go round to.
-    altitudes = [p.altitude_ft for p in [p for p in known if p.in_main_flow] or known]
+    altitudes = [p.altitude_ft for p in [p for p in known if p.flow == 0] or known]
     altitude_ft = median(altitudes or [aerodrome.elevation_ft + GLIDE_FT_PER_NM * radius_nm])
     name = f"{_COMPASS[round(bearing / 45) % 8]}{bearing:03d}"
-    return Gate(name, bearing, 500 * round(altitude_ft / 500), len(stream))
+    return Gate(name, bearing, 500 * round(altitude_ft / 500), stream)

@@ -43,7 +43,7 @@ def import_airport(path: str | Path, icao: str | None = None) -> Imported:
         notes.add("the file places no runway, so the runways are OurAirports'")
     if airport.transition_altitude_ft is None:
         notes.add("the file gives no transition altitude: set transition_altitude_ft")
-    document = _document(airport, lay_out(airport, notes), notes)
+    document = document_of(airport, lay_out(airport, notes), notes)
     lines = [excerpt(line, most=100_000, quote=False) for line in notes.lines()]
     document.comment = "\n".join(
         [
@@ -55,7 +55,7 @@ def import_airport(path: str | Path, icao: str | None = None) -> Imported:
         ]
     )
     text = toml_text(document)
-    _require_loadable(text, path)
+    require_loadable(text, path)
     return Imported(text, lines)
 
 
@@ -69,7 +69,7 @@ def _at_the_airport(ends: Sequence[RunwayEnd], airport: Published, notes: Notes)
     return list(kept.values())
 
 
-def _require_loadable(text: str, source: str | Path) -> None:
+def require_loadable(text: str, source: str | Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "airport.toml")
         path.write_text(text, encoding="utf-8")
@@ -80,7 +80,7 @@ def _require_loadable(text: str, source: str | Path) -> None:
             raise MergepointError(f"{source} gives no airport that can be flown: {cause}") from None
 
 
-def _document(airport: Published, layout: Layout, notes: Notes) -> Table:
+def document_of(airport: Published, layout: Layout, notes: Notes) -> Table:
     pairs = [pair for flow in layout.flows for pair in dependent_pairs([f.runway for f in flow])]
     for pair in pairs:
         notes.add("staggered, as too close for independent approaches", " and ".join(pair))
