@@ -20,8 +20,10 @@ _AHEAD_DEG = 75
 _ARC_RADIUS_NM = (3.0, 14.0)
 _ARC_SHARE = 0.6
 """Of the way from the joining fix to the nearest entry fix."""
-_ONE_ARC_DEG, _ARC_DEG, _LEAST_ARC_DEG, _BETWEEN_ARCS_DEG = 35, 50, 10, 20
-_BESIDE_FINAL_DEG, _WIDEST_DEG = 8, 85
+_ONE_ARC_DEG, _ARC_DEG, _BETWEEN_ARCS_DEG = 35, 50, 25
+_CHORD_NM = 5.0
+"""The least between an arc's waypoints, which leaves room for the turn onto it."""
+_BESIDE_FINAL_DEG, _WIDEST_DEG = 20, 65
 _WIDEST_DOWNWIND_NM, _USUAL_DOWNWIND_NM = 12.0, 6.0
 _BASE_TURN_NM = 3.0
 """A flight this far short of abeam the joining fix has not begun its turn onto base."""
@@ -82,16 +84,20 @@ def funnels_of(streams: dict[str, Path], joins: Sequence[complex]) -> list[Funne
     taken = list(ahead)
     for angle, own in ahead.items():
         side = 1 if angle >= 0 else -1
-        taken.append(end := _arc_end_deg(angle, taken, is_parallel=len(joins) > 1))
+        chord_deg = math.degrees(_CHORD_NM / radius_nm)
+        sweep_deg = _sweep_deg(angle, taken, chord_deg, is_parallel=len(joins) > 1)
+        taken.append(angle + sweep_deg)
         join = outermost[side]
         start = hub + cmath.rect(radius_nm, math.radians(angle)) - join
-        sweeps = np.radians(np.linspace(0, end - angle, 3))
+        sweeps = np.radians(np.linspace(0, sweep_deg, 3 if abs(sweep_deg) >= 2 * chord_deg else 2))
         points = [join + start * cmath.rect(1, sweep) for sweep in sweeps]
         funnels.append(Funnel("arc", side, join, points, own))
     return funnels
 
 
-def _arc_end_deg(start: float, taken: Sequence[float], *, is_parallel: bool) -> float:
+def _sweep_deg(
+    start: float, taken: Sequence[float], least_deg: float, *, is_parallel: bool
+) -> float:
     """An arc runs the way that has more room. With parallel finals it stays on its own side."""
 
     def room_deg(sign: int) -> float:
@@ -103,7 +109,7 @@ def _arc_end_deg(start: float, taken: Sequence[float], *, is_parallel: bool) -> 
 
     outward = 1 if start >= 0 else -1
     sign = max((outward, -outward), key=room_deg)
-    return start + sign * max(room_deg(sign), _LEAST_ARC_DEG)
+    return sign * max(room_deg(sign), least_deg)
 
 
 def _trombone(side: int, join: complex, streams: dict[str, Path]) -> Funnel:

@@ -59,16 +59,23 @@ def tree_of(funnel: Funnel) -> dict[str, Node]:
 
 
 def _onto_leg(corners: Sequence[complex], funnel: Funnel) -> list[complex]:
-    start, second = funnel.points[:2]
-    corners = flyable(corners, funnel.join - start)
-    turns_deg = (angle_deg(start - corners[-2], to - start) for to in (second, funnel.join))
-    if max(turns_deg) <= _CORNER_DEG:
-        return corners
-    lead_in = funnel.lead_in
-    corners = flyable([*corners[:-1], lead_in], start - lead_in)
-    while len(corners) > 2 and angle_deg(lead_in - corners[-2], start - lead_in) > _CORNER_DEG:
-        corners = flyable([*corners[:-2], lead_in], start - lead_in)
-    return [*corners, start]
+    """The path as it is, or else with the fewest generic corners that ease its last turn."""
+    start, lead_in = funnel.points[0], funnel.lead_in
+    aside = 1j * (start - lead_in)
+    endings = [[start], [lead_in, start], *([lead_in + s * aside, lead_in, start] for s in (1, -1))]
+
+    def sharpest_deg(way: Sequence[complex]) -> float:
+        # A flight comes to its entry fix heading for the airport, which is near the origin.
+        steps = [-way[0], *(b - a for a, b in pairwise(way))]
+        onto = [(steps[-1], to - start) for to in (funnel.points[1], funnel.join)]
+        return max(_CORNER_DEG, *(angle_deg(a, b) for a, b in (*pairwise(steps), *onto)))
+
+    ways = (
+        [*flyable([*corners[:count], first], (rest or [funnel.join])[0] - first), *rest]
+        for count in range(len(corners) - 1, 0, -1)
+        for first, *rest in endings
+    )
+    return min(ways, key=sharpest_deg)
 
 
 def _meeting(points: Sequence[complex], root: Node, entries: Sequence[Node]) -> tuple[int, Node]:
