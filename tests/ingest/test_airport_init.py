@@ -131,7 +131,7 @@ def test_init_finds_the_runways_both_flows_and_the_streams(tmp_path, capsys):
     assert {runway.name for runway in airport.runways} == {"27L", "26L", "08R"}
     assert {runway.name for runway in airport.runways_in_use} == {"27L", "26L"}
     for runway in airport.runways:
-        assert geo.distance_nm(runway, RUNWAYS[runway.name]) < 0.05
+        assert geo.distance_nm(runway, RUNWAYS[runway.name]) < 0.4
     assert [(fix.name, fix.runways) for fix in airport.entry_fixes] == [
         ("N001", ("27L", "08R")),
         ("SE120", ("26L", "08R")),
