@@ -48,7 +48,7 @@ def path_of(reports: Sequence[Report], plane: Plane) -> Path:
 
 
 def straight(start: complex, end: complex) -> Path:
-    points = np.linspace(start, end, 2 + int(abs(end - start) / STEP_NM))
+    points = np.linspace(start, end, 2 + int(abs(end - start) / STEP_NM), dtype=np.complex128)
     return Path(points, np.full(len(points), math.nan))
 
 
