@@ -60,7 +60,7 @@ def test_a_replay_keeps_a_callsign_as_text_in_its_page_and_table(tmp_path, capsy
     [
         ("plan missing.csv --airport LTFJ", "cannot read missing.csv: No such file"),
         ("plan {empty} --airport LTFJ", "holds no arrivals for LTFJ"),
-        ("synth --airport EGLL", "neither a file nor one of LFPG, LTFJ"),
+        ("synth --airport EGLL", "neither a file nor one of EIDW, LFPG, LTFJ"),
         ("synth --airport LTFJ --rate 0", "--rate: must be between"),
         ("synth --airport LTFJ --heavy 0.9 --light 0.9", "must not exceed 1"),
         ("watch --broker nonsense", "must be HOST:PORT"),

@@ -135,6 +135,11 @@ class AnyEvents(RuleBasedStateMachine):
     def handle(self, kind, number):
         self.command(kind, flight=self.flight(number))
 
+    @rule(number=pick, point=pick)
+    def direct(self, number, point):
+        names = sorted(self.run.airport.places)
+        self.command("direct", flight=self.flight(number), fix=names[point % len(names)])
+
     @rule(number=pick, runway=pick)
     def set_runway(self, number, runway):
         self.command("set_runway", flight=self.flight(number), runway=self.runway(runway))

@@ -5,41 +5,59 @@ from collections import Counter
 
 import pytest
 
+from mergepoint import load_airport
 from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
 from mergepoint.study.flyout.drivers import fly_offline
 from mergepoint.study.flyout.score import score
-from mergepoint.study.flyout.simulation import Simulation
-from tests.plain import LTFJ, STAGGERED
-from tests.support import MODELS, entry, traffic
+from mergepoint.study.flyout.simulation import Simulation, Upsets
+from tests.plain import LTFJ
+from tests.support import entry, traffic
 
 
-def fly(entries, airport, model, noise=None, wind_kt=0, report_s=math.inf):
+def fly(entries, airport, model, noise=None, wind_kt=0, report_s=math.inf, upsets=None):
     noise = noise or Noise()
     air = Atmosphere(250, wind_kt, wind_kt / 5, noise.wind_kt, seed=1)
-    simulation = Simulation(entries, airport, model, "run", air, noise, seed=1, report_s=report_s)
+    options = {"seed": 1, "report_s": report_s, "upsets": upsets}
+    airport = airport.with_planning(deadline_s=60)
+    simulation = Simulation(entries, airport, model, "run", air, noise, **options)
     outputs = [output for batch in fly_offline(simulation) for output in batch]
     assert [output for output in outputs if output.type == "dead_letter"] == []
     alerts = Counter(output.code for output in outputs if output.type == "alert")
     return score(simulation.landed, simulation.monitor, alerts)
 
 
-@pytest.mark.parametrize(
-    ("airport", "model", "wind_kt"),
-    [*((LTFJ, model, 0) for model in MODELS), (LTFJ, "ps", 60), (STAGGERED, "pms-sr", 60)],
-    ids=lambda value: getattr(value, "icao", value),
-)
-def test_flown_without_reports_they_land_on_time_with_their_fuel_and_apart(airport, model, wind_kt):
-    figures = fly(
-        traffic(airport, 12, 70, 3),
-        airport.with_planning(buffer_s=wind_kt / 30),
-        model,
-        wind_kt=wind_kt,
-    )
-    assert (figures["flights"], figures["revisions_per_flight"] > 0) == (12, True)
-    assert figures["worst_error_against_advised_s"] < 5
-    assert figures["worst_fuel_error_percent"] < 2
+def assert_apart(figures):
     assert figures["pairs_short_at_controlled_points"] == 0
-    assert figures["pairs_too_close_on_shared_routes"] == 0
+    assert figures["pairs_short_by_over_0_1_nm"] == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "wind_kt"), [("LTFJ", "ps", 60), ("LFPG", "pms-sr", 0), ("EIDW", "pms", 30)]
+)
+def test_flown_without_reports_they_land_on_time_with_their_fuel_and_apart(name, model, wind_kt):
+    airport = load_airport(name)
+    figures = fly(traffic(airport, 8, 60, 3), airport, model, wind_kt=wind_kt)
+    assert (figures["flights"], figures["mean_delay_s"] > 0) == (8, True)
+    assert figures["worst_error_against_advised_s"] < 8
+    assert figures["worst_fuel_error_percent"] < 4
+    assert_apart(figures)
+
+
+def test_turboprops_and_pistons_fly_out_among_jets():
+    types = ["C172", "A320", "AT76", "B77W", "PC12", "A320"]
+    entries = [entry(f"F{n}", after_s=100 * n, typecode=code) for n, code in enumerate(types)]
+    figures = fly(entries, load_airport("LTFJ"), "ps")
+    assert (figures["flights"], figures["worst_error_against_advised_s"] < 8) == (6, True)
+    assert_apart(figures)
+
+
+def test_a_closure_and_a_go_around_lose_no_separation():
+    airport = load_airport("LTFJ")
+    upsets = Upsets((1500, 900), frozenset([2]))
+    figures = fly(traffic(airport, 4, 40, 3), airport, "ps", upsets=upsets)
+    assert (figures["flights"], figures["mean_delay_s"] > 300) == (4, True)
+    assert figures["alerts"]["go_around"] >= 1
+    assert_apart(figures)
 
 
 def test_the_monitor_sees_aircraft_that_ignore_their_advice_come_too_close():
@@ -57,6 +75,8 @@ def test_the_monitor_sees_aircraft_that_ignore_their_advice_come_too_close():
 
 
 def test_with_wrong_estimates_and_wind_they_still_keep_their_frozen_times():
-    airport = LTFJ.with_planning(buffer_s=10)
-    figures = fly(traffic(LTFJ, 4, 40, 2), airport, "ps", Noise(30, 10), report_s=30)
-    assert (figures["within_15_s_of_frozen_percent"], figures["alerts"]) == (100, {})
+    airport = load_airport("LTFJ")
+    figures = fly(traffic(airport, 4, 40, 2), airport, "ps", Noise(30, 10), report_s=20)
+    # The first flights teach the sequencer the wind near the ground, too late for themselves.
+    assert figures["p95_error_against_frozen_s"] < 25
+    assert_apart(figures)

@@ -190,7 +190,7 @@ def test_routes_to_the_other_parallel_cross_only_if_they_are_in_everyday_use():
     for fix in document["entry_fixes"]:
         fix["runways"] = ()
     found = warnings(Airport.model_validate(document))
-    assert any("(MPNORTH to FF08R)" in text and "(MPSOUTH to FF09R)" in text for text in found)
+    assert any("NORTH to FF08R)" in text and "SOUTH to FF09R)" in text for text in found), found
 
 
 def test_a_speed_limit_is_a_fault_only_for_the_types_that_cannot_fly_so_slowly():

@@ -19,7 +19,7 @@ from tests.support import LFPG, LTFJ, MODELS, at, entry
 EAST = next(runway for runway in LFPG.runways if runway.name == "09R")
 ROWS = [
     *by_way_of(57, "aaaaaa", runway=EAST, callsign="<I>A", every_s=5),
-    *by_way_of(57, "bbbbbb", runway=EAST, callsign="B", start_s=20, every_s=5),
+    *by_way_of(57, "bbbbbb", runway=EAST, callsign="B", start_s=75, every_s=5),
     *by_way_of(118, "cccccc", runway=RUNWAY, callsign="C", start_s=400, every_s=5),
 ]
 
@@ -70,11 +70,9 @@ def test_the_report_compares_every_model_with_the_baseline_and_with_what_was_flo
 
 def test_a_flight_that_flies_its_plan_is_estimated_to_burn_what_was_planned():
     (advisory,) = plan([entry("A", "NE40")], LFPG).advisories
-    path = [p for p in advisory.path if p.time >= advisory.entry_time]
-    columns = (
-        [getattr(p, name) for p in path] for name in ("latitude", "longitude", "altitude_ft")
-    )
-    track = Track(np.array([p.time.timestamp() for p in path]), *map(np.array, columns), "09R")
+    after_s, latitude, longitude, altitude_ft, *_ = np.array(advisory.track).T
+    time_s = advisory.applies_from.timestamp() + after_s
+    track = Track(time_s, latitude, longitude, altitude_ft, "09R")
     assert flown(track, advisory, LFPG).fuel_kg == pytest.approx(advisory.fuel_kg, rel=0.05)
 
 

@@ -32,17 +32,13 @@ def time_zone(name: str) -> tzinfo:
         raise argparse.ArgumentTypeError(f"{name!r} is no zone such as Asia/Tokyo") from None
 
 
-def add_timezone(parser: argparse.ArgumentParser) -> None:
+def add_reading(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--timezone",
         type=time_zone,
         metavar="ZONE",
         help="of times that name none, as in SBS logs; such as Asia/Tokyo (default: UTC)",
     )
-
-
-def add_reading(parser: argparse.ArgumentParser) -> None:
-    add_timezone(parser)
     parser.add_argument(
         "--column",
         type=_column,

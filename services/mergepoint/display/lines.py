@@ -130,7 +130,7 @@ def _flown(airport: Airport, route: Route, points: Sequence[RoutePoint]) -> Grou
             cas_kt, point.max_kt, SPEED_LIMIT_KT if feet < SPEED_LIMIT_BELOW_FT else cas_kt
         )
         turning = Turning(float(true_airspeed_kt(cas_kt, feet)), 0j)
-        corners.append(Corner(place, point.fly_over, turning))
+        corners.append(Corner(place, point.fly_over, turning, turning))
     inbound = airport.chart.direction(airport.inbound_course_deg(route.fix), xy[0])
     return GroundTrack(corners, cmath.phase(inbound))
 

@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-from datetime import UTC
 from pathlib import Path
 
 from mergepoint.cli import options, recordings
@@ -47,7 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
             metavar="FILE",
             help=f"a recording: {recordings.FILES_HELP}",
         )
-        recordings.add_timezone(command)
+        recordings.add_reading(command)
     about = _import.__doc__
     command = actions.add_parser("import", help=about, description=about, allow_abbrev=False)
     command.set_defaults(action=_import)
@@ -71,7 +70,7 @@ def _init(args: argparse.Namespace) -> None:
             "copy a bundled airport file"
         )
     range_nm = (args.radius or 40) + _BEYOND_RING_NM
-    flights = read_flights(args.tracks, aerodrome, range_nm, args.timezone or UTC)
+    flights = read_flights(args.tracks, aerodrome, range_nm, options=recordings.read_options(args))
     print(airport_file(flights, aerodrome, args.radius), end="")
 
 
@@ -116,4 +115,5 @@ def _plot(args: argparse.Namespace) -> None:
 def _recorded(args: argparse.Namespace, airport: Airport) -> Traffic:
     if not args.tracks:
         return Traffic()
-    return read_traffic(args.tracks, Detection(Ring(airport)), "full", args.timezone or UTC)
+    reading = recordings.read_options(args)
+    return read_traffic(args.tracks, Detection(Ring(airport)), "full", options=reading)

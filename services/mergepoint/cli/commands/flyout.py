@@ -4,7 +4,7 @@ import argparse
 import json
 from collections import Counter
 
-from mergepoint.cli import options
+from mergepoint.cli import options, recordings
 from mergepoint.cli.output import print_outputs
 from mergepoint.cli.simulator import add_simulator, simulation
 from mergepoint.cli.traffic import add_traffic, traffic
@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="own",
         help="whose autopilot and physics fly the aircraft (default: own)",
     )
+    recordings.add_reading(parser)
     add_simulator(parser)
     add_traffic(parser, flights=100, start="2026-01-01T12:00:00Z", rate=30, heavy=0.2)
 
@@ -43,7 +44,8 @@ def run(args: argparse.Namespace) -> None:
     from mergepoint.study.flyout.score import score
 
     airport = options.planned_airport(args)
-    given = options.arrivals(args.file, airport) if args.file else traffic(args, airport)
+    reading = recordings.read_options(args)
+    given = options.arrivals(args.file, airport, reading) if args.file else traffic(args, airport)
     # Of several estimates of one flight, the last in the file is the truth.
     truths = {entry.key: announced(entry, airport, entry.run_id) for entry in given}
     flying = simulation(args, airport, sorted(truths.values(), key=time_of), args.pilot)

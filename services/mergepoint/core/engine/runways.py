@@ -10,6 +10,7 @@ from mergepoint.core.planning.request import usual_runways
 
 _FOR_GOOD = timedelta(days=2)
 """Longer than any closure that a command can make."""
+_NO_ROOM = timedelta(seconds=10)
 _LANDS_WITHIN = timedelta(minutes=90)
 """Of its entry. What happens to a runway later than that is no concern of a flight's yet."""
 
@@ -24,7 +25,19 @@ def closures(state: RunState) -> tuple[Closure, ...]:
         elif change and runway not in state.runways_in_use:
             opens = change.start_time + timedelta(seconds=change.changeover_s)
             periods.append(Closure(runway, state.now, opens))
-    return tuple(periods)
+    return _joined(periods)
+
+
+def _joined(periods: list[Closure]) -> tuple[Closure, ...]:
+    """Two that touch are one, or a landing could be planned for the instant between them."""
+    joined: list[Closure] = []
+    for period in sorted(periods):
+        last = joined[-1] if joined else None
+        if last and last.runway == period.runway and period.start_time <= last.end_time + _NO_ROOM:
+            joined[-1] = last._replace(end_time=max(last.end_time, period.end_time))
+        else:
+            joined.append(period)
+    return tuple(joined)
 
 
 def out_of_use_from(state: RunState, runway: str) -> datetime | None:

@@ -20,7 +20,7 @@ from mergepoint.core.performance.envelope import (
     turn_radius_nm,
 )
 from mergepoint.core.trajectory.flight_plan import FlightPlan, Start
-from mergepoint.core.trajectory.lateral import Corner, GroundTrack, Turn
+from mergepoint.core.trajectory.lateral import SHARPEST_FLY_BY, Corner, GroundTrack, Turn
 from mergepoint.core.trajectory.levels import altitudes
 from mergepoint.core.trajectory.profiles import (
     Descent,
@@ -32,6 +32,7 @@ from mergepoint.core.trajectory.trajectory import Hold, Trajectory
 from mergepoint.core.trajectory.turns import Turning, wrapped
 from mergepoint.core.units import FT_PER_NM, MS_PER_KT, Floats
 
+_MOST_SETTLING_NM = 2.0
 _NODE_EVERY_NM = 4.0
 _NODES_PER_SPEED_CHANGE = 3
 _LEAST_STEP_NM = 1e-4
@@ -87,10 +88,10 @@ class _Flyer:
         for k, (corner, nm) in enumerate(zip(self._plan.corners, at_nm, strict=True)):
             cas_kt, feet = min(cas_kt, corner.max_kt), min(feet, corner.max_ft)
             angle = abs(wrapped(arriving[min(k + 1, len(arriving) - 1)] - arriving[k]))
-            arc_nm = angle * turn_radius_nm(cas_kt * (1 + TAS_GAIN_PER_FT * feet))
-            fly_over = corner.fly_over or k == 0
-            before_nm = 0.0 if fly_over else arc_nm / 2
-            turns.append(Turn(nm - before_nm, nm, nm - before_nm + arc_nm, fly_over))
+            radius_nm = turn_radius_nm(cas_kt * (1 + TAS_GAIN_PER_FT * feet))
+            fly_over = corner.fly_over or k == 0 or angle > SHARPEST_FLY_BY
+            lead_nm = 0.0 if fly_over else radius_nm * math.tan(angle / 2)
+            turns.append(Turn(nm - lead_nm, nm, nm + (lead_nm or angle * radius_nm), fly_over))
         return turns
 
     def _corners(self, turns: Sequence[Turn], profiles: _Profiles) -> list[Corner]:
@@ -98,18 +99,19 @@ class _Flyer:
         # A sketched half circle, as in a hold, may reach past the next corner. The real one cannot.
         next_nm = [*(turn.abeam_nm for turn in turns[1:]), math.inf]
         middles = np.minimum([(turn.start_nm + turn.end_nm) / 2 for turn in turns], next_nm)
-        feet = np.interp(middles, *profiles.descent.altitude_ft)
-        cas_kt = np.sqrt(np.interp(middles, *profiles.cas_squared))
+        at_nm = np.append(middles, [turn.start_nm for turn in turns])
+        feet = np.interp(at_nm, *profiles.descent.altitude_ft)
+        cas_kt = np.sqrt(np.interp(at_nm, *profiles.cas_squared))
         tas_kt = self._air.true_kt(true_airspeed_kt(cas_kt, feet), feet).tolist()
         winds = [0j] * len(turns)
         if not self._air.is_calm:
-            east, north = self._air.wind_kt(feet)
+            east, north = self._air.wind_kt(feet[: len(turns)])
             tilt = np.exp(-1j * self._chart.convergence_per_nm * np.imag(self._xy))
             winds = ((north + 1j * east) * tilt).tolist()
         return [
-            Corner(xy, corner.fly_over, Turning(tas, wind))
-            for xy, corner, tas, wind in zip(
-                self._xy, self._plan.corners, tas_kt, winds, strict=True
+            Corner(xy, corner.fly_over, Turning(tas, wind), Turning(before, wind))
+            for xy, corner, wind, tas, before in zip(
+                self._xy, self._plan.corners, winds, tas_kt, tas_kt[len(turns) :], strict=False
             )
         ]
 
@@ -127,7 +129,9 @@ class _Flyer:
         """A waypoint's limit is met before its turn begins, so that the turn is steady."""
         approach_kt = self._aircraft.approach_cas_kt
         limits = [
-            SpeedChange(max(0.0, turn.start_nm), max(corner.max_kt, approach_kt))
+            SpeedChange(
+                max(0.0, turn.start_nm - _settling_nm(turn)), max(corner.max_kt, approach_kt)
+            )
             for corner, turn in zip(self._plan.corners, turns, strict=True)
             if math.isfinite(corner.max_kt)
         ]
@@ -225,6 +229,11 @@ class _Flyer:
                     tas_kt, feet, fpa_deg, gain, configuration
                 )
         return flow * steps.seconds
+
+
+def _settling_nm(turn: Turn) -> float:
+    """Where a sharp turn begins depends much on the speed, so that must be steady by then."""
+    return 0.0 if turn.fly_over else min(0.4 * (turn.end_nm - turn.start_nm), _MOST_SETTLING_NM)
 
 
 def _nodes(ground: GroundTrack, changes_nm: Sequence[float], cas_squared: Line) -> Floats:

@@ -22,6 +22,8 @@ class Corner(NamedTuple):
     xy: complex
     fly_over: bool
     turning: Turning
+    arriving: Turning
+    """The same before the turn. An autopilot chooses where to begin it by the speed it has then."""
 
 
 class Turn(NamedTuple):
@@ -98,7 +100,7 @@ class GroundTrack:
             corner = wrapped(onward - self._track)
             fly_over |= abs(corner) > SHARPEST_FLY_BY
             if not fly_over:
-                lead_nm = target.turning.lead_nm(self._track, corner)
+                lead_nm = target.arriving.lead_nm(self._track, corner)
                 lead_nm = min(lead_nm, _MOST_OF_NEXT_SEGMENT * onward_nm)
         if (straight_nm := to_go_nm - lead_nm) > 1e-9:
             self.xy.append(self.xy[-1] + cmath.rect(straight_nm, track))

@@ -28,7 +28,6 @@ log = logging.getLogger(__name__)
 _IN_USE_SHARE = 0.1
 _MAGNETIC_YEAR = 2025.0
 """The start of the World Magnetic Model that pygeomag holds."""
-_BUFFER_S = 5
 """As in the bundled files."""
 _LONGEST_NOTE = 600
 
@@ -60,7 +59,6 @@ def airport_file(flights: Iterable[Flight], aerodrome: Aerodrome, radius_nm: flo
     layout = lay_out(airport, flows, gates, radius_nm, notes)
     airport.approaches = approaches_of(layout)
     document = document_of(airport, layout, notes)
-    document["planning"] = Table("Planned on top of every minimum.", buffer_s=_BUFFER_S)
     _count_traffic(document, landings, gates)
     lines = [excerpt(line, most=_LONGEST_NOTE, quote=False) for line in notes.lines()]
     day = datetime.fromtimestamp(min(flight.points[0].time_s for flight in arrivals), UTC)

@@ -21,7 +21,7 @@ from mergepoint.ingest.procedures.toml_writer import Table, toml_text
 _FASTEST_LIMIT_KT = 350
 _MOST_MISSED_FIXES = 20
 _FARTHEST_RUNWAY_NM = 30
-_BUFFER_S = 8
+_BUFFER_S = 12
 
 
 class Imported(NamedTuple):

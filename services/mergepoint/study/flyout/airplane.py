@@ -100,7 +100,7 @@ class Airplane:
             inside_turn = to_go_nm < 1.9 * radius_nm * abs(math.sin(off))
             passed = inside_turn or (abs(off) > math.pi / 2 and to_go_nm < radius_nm / 2)
             due_s = math.inf
-            if abs(off) < math.radians(30) and to_go_nm < 6 * radius_nm:
+            if abs(off) < math.radians(12) and to_go_nm < 6 * radius_nm:
                 due_s = 3600 * (to_go_nm - self._lead_nm(track)) / self.state.ground_kt
             if not passed and due_s >= seconds:
                 self._wanted_heading = self._heading_for(track)

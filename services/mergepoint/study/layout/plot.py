@@ -150,7 +150,7 @@ class _Panel:
         if missed := runway.missed_approach:
             places = self._xy([runway, *(self._airport.places[n] for n in missed.waypoints)])
             turning = Turning(float(true_airspeed_kt(missed.cas_kt, missed.altitude_ft)), 0j)
-            corners = [Corner(xy, False, turning) for xy in places.tolist()]
+            corners = [Corner(xy, False, turning, turning) for xy in places.tolist()]
             self._line(np.array(GroundTrack(corners, cmath.phase(ends[1] - ends[0])).xy), **_MISSED)
 
     def _waypoints(self, routes: Sequence[Route]) -> None:

@@ -9,13 +9,14 @@ from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.performance.aircraft import Configuration
+from mergepoint.core.performance.envelope import STABILISED_NM
 from mergepoint.core.performance.fleet import identify
 from mergepoint.core.track import Track
 from mergepoint.core.units import FT_PER_NM, MS_PER_KT
 
 # Positions come with about a second of error in time, which shorter steps would turn into surges.
 _STEP_S = 45
-_CONFIGURED_WITHIN_NM: dict[Configuration, float] = {"landing": 4, "approach": 9, "clean": np.inf}
+_CONFIGURATIONS: tuple[Configuration, ...] = ("landing", "approach", "clean")
 
 
 class Flown(NamedTuple):
@@ -44,7 +45,10 @@ def flown(track: Track, advisory: Advisory, airport: Airport) -> Flown | None:
         np.gradient(tas_kt, step_s) * MS_PER_KT,
     )
     to_go_nm = at_nm[-1] - (at_nm[:-1] + at_nm[1:]) / 2
-    phase = np.searchsorted([*_CONFIGURED_WITHIN_NM.values()], to_go_nm)
-    flow = np.choose(phase, [aircraft.fuel_flow_kg_s(*state, c) for c in _CONFIGURED_WITHIN_NM])
+    # Flaps and gear come out where they do in the plan.
+    runway = airport.runway(advisory.runway)
+    final_nm = geo.distance_nm(runway.final_fix or runway, runway)
+    phase = np.searchsorted([min(STABILISED_NM, final_nm / 2), final_nm], to_go_nm)
+    flow = np.choose(phase, [aircraft.fuel_flow_kg_s(*state, c) for c in _CONFIGURATIONS])
     landed = datetime.fromtimestamp(track.time_s[-1], UTC)
     return Flown(track.runway, landed, float(at_nm[-1]), float(flow.sum() * step_s))

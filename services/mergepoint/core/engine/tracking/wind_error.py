@@ -111,9 +111,13 @@ def _along(altitude_ft: float, track_deg: float) -> Floats:
     return np.outer((math.sin(track), math.cos(track)), shares).ravel()
 
 
+def _layers_ft(error_kt: tuple[float, ...]) -> tuple[float, ...]:
+    return _LAYERS_FT if len(error_kt) == _SIZE else _LAYERS_OF_FORMAT_1_FT
+
+
 def _by_layer(error_kt: tuple[float, ...], altitudes_ft: tuple[float, ...]) -> Floats:
-    """East and north at these altitudes. A state of format 1 has three layers."""
-    layers_ft = _LAYERS_FT if len(error_kt) == _SIZE else _LAYERS_OF_FORMAT_1_FT
+    """East and north at these altitudes."""
+    layers_ft = _layers_ft(error_kt)
     return np.array(
         [np.interp(altitudes_ft, layers_ft, kt) for kt in np.reshape(error_kt, (2, -1))]
     )
@@ -124,7 +128,7 @@ def _corrected(weather: Weather | None, error_kt: tuple[float, ...]) -> Air:
     forecast = air_of(weather.winds, weather.temperature_deviation_k) if weather else STILL
     if not any(error_kt):
         return forecast
-    altitudes_ft = tuple(sorted({*forecast.altitudes_ft, *_LAYERS_FT}))
+    altitudes_ft = tuple(sorted({*forecast.altitudes_ft, *_layers_ft(error_kt)}))
     winds_kt = (forecast.wind_kt(altitudes_ft) + _by_layer(error_kt, altitudes_ft)).round(2)
     east_kt, north_kt = map(tuple, winds_kt.tolist())
     return Air(altitudes_ft, east_kt, north_kt, forecast.temperature_deviation_k)
