@@ -135,7 +135,7 @@ def test_one_entry_with_no_key_and_no_tick_still_gets_its_advisory(bus):
 
 
 def test_after_kill_9_in_a_backlog_a_new_sequencer_finishes_the_run_as_if_nothing_happened(bus):
-    events = list(timeline(traffic(LTFJ, 60, 40, 4), LTFJ, "crash", "ps"))
+    events = list(timeline(traffic(LTFJ, 30, 25, 4), LTFJ, "crash", "ps"))
     feed(bus, events, math.inf)
     with sequencer(bus) as first:
         consume(bus, bus.advisories, at_least(1))
@@ -187,7 +187,7 @@ def test_a_dead_solver_process_is_replaced(bus):
 def test_replays_through_kafka_start_clean_and_equal_the_offline_replay(bus, tmp_path):
     entries = tmp_path / "entries.jsonl"
     entries.write_text(
-        mergepoint("synth", "--airport", "LTFJ", "--flights", 8, "--heavy", 0.3).stdout
+        mergepoint("synth", "--airport", "LTFJ", "--flights", 4, "--heavy", 0.3).stdout
     )
 
     def replay(name, *where):

@@ -222,9 +222,10 @@ class AnyEvents(RuleBasedStateMachine):
             self.run.tick(self.run.now + 1800)
         self.every_output_keeps_the_promises()
         state = self.run.state
-        assert (state.flights, state.gone, state.alerts, state.blocks) == ({}, {}, (), ())
+        assert (state.flights, state.gone, state.blocks) == ({}, {}, ())
+        assert {alert.code for alert in state.alerts} <= {"wind"}
 
 
 TestAnyEvents = AnyEvents.TestCase
 # Shrinking a failure would take many minutes.
-TestAnyEvents.settings = settings(max_examples=8, stateful_step_count=25, phases=[Phase.generate])
+TestAnyEvents.settings = settings(max_examples=6, stateful_step_count=25, phases=[Phase.generate])

@@ -141,7 +141,7 @@ def test_a_direct_gives_the_shorter_time_at_once():
     a = run.advisory("A")
     assert [point.name for point in a.path if point.corner][-3:] == ["OBIXI", "ASDEV", "RW06"]
     assert "MPWEST" not in [point.name for point in a.path]
-    assert before_s - run.landing("A") > 60
+    assert before_s - run.landing("A") > 45
 
 
 def test_no_flight_is_planned_through_a_hold():

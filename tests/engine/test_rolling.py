@@ -44,7 +44,7 @@ def test_aircraft_first_heard_of_at_the_boundary_fly_their_vector_from_where_the
     run = Run(model)
     run.hear("A", 0, 0), run.hear("B", 0, 0)
     first, second = (output for output in run.tick(10) if output.type == "advisory")
-    assert (first.delay_s, second.origin.time, second.vector_s >= 60) == (0, at(25), True)
+    assert (first.delay_s, second.origin.time, second.delay_s >= 60) == (0, at(25), True)
     assert (second.dogleg.start_time, second.dogleg.rejoin_fix) == (at(25), second.merge_fix)
 
 

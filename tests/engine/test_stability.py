@@ -98,8 +98,10 @@ def test_speed_can_change_for_the_rest_of_the_descent():
 
 def test_a_turn_point_is_open_until_it_is_passed():
     run = queue(4, "pms")
+    run.until((run.advisory("D").merge_time - at(0)).total_seconds() - 40)
+    run.command("pin", flight="D", landing_time=at(run.landing("D") + 200))
     first = run.advisory("D")
-    run.until((first.merge_time - at(0)).total_seconds() - 70)
+    run.until((first.merge_time - at(0)).total_seconds() + 20)
     run.command("pin", flight="D", landing_time=at(run.landing("D") + 41))
     second = run.advisory("D")
     # A mile of leg takes 13.7 s.

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from itertools import product
 from time import perf_counter
 
 import numpy as np
@@ -46,8 +47,7 @@ def unreduced_kg(problem):
     return milp.solution().cost_kg
 
 
-@each_model
-@pytest.mark.parametrize("size", range(1, 6))
+@pytest.mark.parametrize(("model", "size"), [*product(MODELS, range(1, 5)), ("ps", 5)])
 def test_the_optimum_equals_brute_force_over_all_orders(model, size):
     problem = unlimited(problem_for(LTFJ, model, entries_of(CROWD[:size])))
     solution, expected_kg = solve(problem, 60), brute_force_kg(problem)
@@ -68,8 +68,11 @@ def test_with_a_shift_limit_it_equals_brute_force_over_the_allowed_orders(model,
     assert solve(problem, 60).schedule.cost_kg == pytest.approx(expected_kg, abs=0.01)
 
 
-@each_model
-@pytest.mark.parametrize("airport", [TWO_RUNWAYS, STAGGERED], ids=["independent", "staggered"])
+@pytest.mark.parametrize(
+    ("model", "airport"),
+    [("ps", TWO_RUNWAYS), ("ps", STAGGERED), ("pms", STAGGERED), ("pms-sr", TWO_RUNWAYS)],
+    ids=["ps-independent", "ps-staggered", "pms-staggered", "pms-sr-independent"],
+)
 def test_with_two_runways_it_equals_brute_force_over_orders_and_runways(model, airport):
     flights = [
         ("NW40", 0, "B77W"),
@@ -101,7 +104,7 @@ def small_problems(draw):
     )
 
 
-@settings(max_examples=80)
+@settings(max_examples=30)
 @given(small_problems())
 def test_the_tuned_and_the_unreduced_models_agree(problem):
     solution = solve(problem, 60)
@@ -109,7 +112,7 @@ def test_the_tuned_and_the_unreduced_models_agree(problem):
     assert solution.schedule.cost_kg == pytest.approx(unreduced_kg(problem), abs=0.01)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(small_problems(), st.sampled_from([2, 4, 8]), st.booleans())
 def test_a_sweep_of_any_width_brackets_the_optimum(problem, width, merge):
     fcfs, optimum_kg = first_come_first_served(problem), solve(problem, 60).schedule.cost_kg

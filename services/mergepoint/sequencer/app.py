@@ -180,11 +180,13 @@ async def _run_until_signalled(app: SequencerApp) -> None:
     last_resort.daemon = True
     last_resort.start()
     app.generation = None
-    await app.share.release()
     try:
+        await app.share.release()
         await asyncio.wait_for(app.stop(), _STOP_TIMEOUT_S)
     except TimeoutError:
         log.warning("could not leave the group in %d s; stopping all the same", _STOP_TIMEOUT_S)
+    except asyncio.CancelledError:
+        log.debug("a crash had already cancelled what was still to be stopped")
     if not signalled.is_set():
         raise MergepointError(f"the sequencer stopped: {cause}")
 

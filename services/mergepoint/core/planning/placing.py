@@ -25,6 +25,7 @@ from mergepoint.core.solver.problem import Choice, Schedule, Times, Way
 _SAID_S = 1.0
 """A new instruction differs from the old by at least this, or it would read the same."""
 _TRIALS, _TRIALS_FOR_CONFLICTS, _RECALIBRATIONS, _LAYOUTS_TRIED = 12, 4, 2, 24
+_SLIP_S = 90.0
 _MOST_GRACE_S = 2.0
 """This much of the buffer may be given up, to spare a flight a further step or a vector."""
 
@@ -38,6 +39,8 @@ class Placed(NamedTuple):
     """What it costs that flights land later than in the schedule."""
     rows: list[tuple[int, int, Times]]
     """Gaps that the model lacked, for a leader's and a follower's way."""
+    slips: dict[tuple[int, int], float]
+    """By arrival and way: the landings that came out much later than the model had them."""
 
 
 class _Tried(NamedTuple):
@@ -73,16 +76,18 @@ class _Placer:
         self._as_solved = True
 
     def placed(self) -> Placed:
-        problem, later_kg = self._posed.problem, 0.0
+        problem, later_kg, slips = self._posed.problem, 0.0, dict[tuple[int, int], float]()
         flights: list[Planned | None] = [None] * len(problem.arrivals)
         for i in self._schedule.order:
             arrival, choice = problem.arrivals[i], self._schedule.choices[i]
             flights[i], way, times = self._place(i, choice)
             later_s = times.landing_s - arrival.times(choice).landing_s
             later_kg += arrival.ways[way].vector.kg_s * max(0.0, later_s)
+            if later_s > _SLIP_S and not slips:  # Those after the first may only be following it.
+                slips[i, way] = times.landing_s
             self._placed[i] = problem.rows[i][way], times
             self._queue.append(*self._placed[i])
-        return Placed(flights, self._as_solved, later_kg, self._rows)
+        return Placed(flights, self._as_solved, later_kg, self._rows, slips)
 
     def _place(self, i: int, choice: Choice) -> tuple[Planned | None, int, Times]:
         request, arrival, queue = (

@@ -24,7 +24,7 @@ from mergepoint.core.planning.levers import levers_of
 from mergepoint.core.planning.placing import Placed, place
 from mergepoint.core.planning.request import Expected, Request, expected_of
 from mergepoint.core.planning.spacing import Timed, short_pairs, timed
-from mergepoint.core.solver.problem import Schedule
+from mergepoint.core.solver.problem import Problem, Schedule
 from mergepoint.core.solver.solve import Solution, solve
 from mergepoint.core.units import Floats
 
@@ -165,17 +165,26 @@ def _candidates(
             posed.problem, end - finish_s - perf_counter(), airport.planning.gap_tolerance
         )
         placed = place(posed, solution.schedule, elsewhere)
-        if not (placed.rows and left) or perf_counter() + 3 * finish_s > end:
+        if not ((placed.rows or placed.slips) and left) or perf_counter() + 3 * finish_s > end:
             break
-        gaps_s = posed.problem.gaps_s.copy()
-        for leader, follower, least in placed.rows:
-            gaps_s[:, leader, follower] = np.maximum(gaps_s[:, leader, follower], least)
-        posed = posed._replace(problem=replace(posed.problem, gaps_s=gaps_s))
+        posed = posed._replace(problem=_with_what_placing_found(posed.problem, placed))
     yield solution, placed
     yield (
         solution._replace(schedule=solution.fcfs, status="fallback"),
         place(posed, solution.fcfs, elsewhere),
     )
+
+
+def _with_what_placing_found(problem: Problem, placed: Placed) -> Problem:
+    gaps_s, arrivals = problem.gaps_s.copy(), list(problem.arrivals)
+    for leader, follower, least in placed.rows:
+        gaps_s[:, leader, follower] = np.maximum(gaps_s[:, leader, follower], least)
+    # A row lets the model find another order. Without one, all that is known is the time.
+    for (i, n), landing_s in () if placed.rows else placed.slips.items():
+        ways = list(arrivals[i].ways)
+        ways[n] = replace(ways[n], not_before=ways[n].not_before._replace(landing_s=landing_s))
+        arrivals[i] = replace(arrivals[i], ways=tuple(ways))
+    return replace(problem, gaps_s=gaps_s, arrivals=tuple(arrivals))
 
 
 def _unresolved(new: Sequence[Expected], others: Sequence[Expected]) -> set[frozenset[str]]:

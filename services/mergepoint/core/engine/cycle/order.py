@@ -88,6 +88,8 @@ def _passing_kg(first: _Claim, second: _Claim, reorder_kg: float, *, starved: bo
         return 0.0
     if first.runways != second.runways and not (second.is_new and first.flight.frozen_time):
         return 0.0
+    if "pinned" in second.flight.flags and first.flight.frozen_time is None:
+        return reorder_kg  # A flight that slips does not take a pin with it.
     firm = first.flight.stability != "free" or "moved" in second.flight.flags
     if firm or (starved and second.seniority > first.seniority):
         return math.inf

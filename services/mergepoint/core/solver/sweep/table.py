@@ -90,7 +90,8 @@ class Table:
         """How many of each row's turn points, the first among them, add no more than `delay_s`."""
         keys = delay_s.clip(-1, FORBIDDEN_S / 2) + 2 * FORBIDDEN_S * row
         found: Ints = np.searchsorted(self._turn_keys, keys, side="right")
-        return np.subtract(found, row * self.turn_s.shape[1], dtype=np.intp)
+        found -= row * self.turn_s.shape[1]
+        return found
 
 
 def _padded(rows: list[list[float]]) -> Floats:
