@@ -97,6 +97,10 @@ class Layout:
             for remaining, flown in options:
                 yield self._planned(remaining, flown, stretched.path)
 
+    def without_waiting(self) -> tuple[Planned, Times]:
+        """For a flight that has room for neither a dog-leg nor a hold."""
+        return self._planned(self._remaining, self._plain, self._plain.path)
+
     def _planned(
         self, remaining: Remainder, flown: Flown, stretched: Trajectory
     ) -> tuple[Planned, Times]:
@@ -157,7 +161,8 @@ class Layout:
         holds = self._holds(without, excess_s, others)
         vectors = self._vectors(without, wait_s, limit.start_s)
         if wait_s > LONGER_VECTOR * self._rules.max_vector_s:
-            options = holds
+            first = list(islice(holds, 1))
+            options = chain(first, holds) if first else vectors  # A long vector beats none.
         elif wait_s > self._rules.max_vector_s or (origin and origin.hold):
             options = chain(islice(holds, 2), vectors, holds)
         else:

@@ -8,7 +8,7 @@ those ahead: by another side or level where that will do, and else by more delay
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import NamedTuple
 
 from mergepoint.core.advice.compose import Planned
@@ -174,8 +174,6 @@ class _Placer:
                 break
             if spares_kept and len(tried) > spares_kept + 1:
                 break
-        if not tried:
-            raise NoLayoutError(f"{self._posed.requests[i].entry.callsign} has no room to wait")
         return min(tried, key=lambda each: round(each.badness))
 
     def _layouts(
@@ -201,12 +199,10 @@ class _Placer:
             )
             aimed = aimed._replace(landing_s=hoped.landing_s + lacking_s + 2 * NEGLIGIBLE_S)
         wanted = _shifted(eased if lacking_s <= NEGLIGIBLE_S else limit, now_s)
-        for planned, times in layout.meeting(wanted, self._airspace.others(i)):
+        found = layout.meeting(wanted, self._airspace.others(i))
+        # If it cannot wait, it flies on. The others then make room, or the pair is alerted.
+        for planned, times in chain([next(found, None) or layout.without_waiting()], found):
             yield planned, _shifted(times, -now_s)
-
-
-class NoLayoutError(RuntimeError):
-    """Neither a dog-leg nor a hold can be flown: a defect here, not a user's mistake."""
 
 
 def _shifted(times: Times, by_s: float) -> Times:
