@@ -18,7 +18,12 @@ COLUMNS = (
     *("flights", "landings_per_hour", "p95_error_against_advised_s"),
     *("worst_error_against_advised_s", "within_10_s_of_frozen_percent"),
     *("pairs_short_by_over_0_1_nm", "of_those_not_alerted", "pairs_short_at_controlled_points"),
-    *("clearances_per_flight", "clearances_withdrawn_within_a_minute", "mean_delay_s"),
+    *(
+        "pairs_handed_over_too_close",
+        "clearances_per_flight",
+        "clearances_withdrawn_within_a_minute",
+        "mean_delay_s",
+    ),
     *("fuel_per_aircraft_kg", "alerts", "cpu_s"),
 )
 

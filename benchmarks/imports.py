@@ -31,7 +31,7 @@ COLUMNS = (
         "worst_error_against_advised_s",
         "mean_delay_s",
     ),
-    *("alerts", "cpu_s"),
+    *("pairs_handed_over_too_close", "alerts", "cpu_s"),
 )
 
 

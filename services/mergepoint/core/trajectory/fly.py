@@ -33,6 +33,8 @@ from mergepoint.core.trajectory.turns import Turning, wrapped
 from mergepoint.core.units import FT_PER_NM, MS_PER_KT, Floats
 
 _MOST_SETTLING_NM = 2.0
+_SHARP_TURN_NM = 4.5
+"""A turn that is longer than this is one of about 90 degrees or more."""
 _NODE_EVERY_NM = 4.0
 _NODES_PER_SPEED_CHANGE = 3
 _LEAST_STEP_NM = 1e-4
@@ -77,16 +79,28 @@ class _Flyer:
     def trajectory(self) -> Trajectory:
         """Turns need speeds, and speeds need distances. So the speeds are first sketched."""
         sketch = self._sketched_turns()
-        ground = GroundTrack(self._corners(sketch, self._profiles(sketch)), self._track)
+        profiles = self._profiles(sketch)
+        if any(turn.abeam_nm - turn.start_nm > _SHARP_TURN_NM for turn in sketch):
+            sketch = self._sketched_turns(profiles, sketch)
+            profiles = self._profiles(sketch)
+        ground = GroundTrack(self._corners(sketch, profiles), self._track)
         return self._timed(ground, self._profiles(ground.turns))
 
-    def _sketched_turns(self) -> list[Turn]:
-        """Along the straight lines between the corners, at the speed that is allowed at each."""
+    def _sketched_turns(
+        self, known: _Profiles | None = None, rough: Sequence[Turn] = ()
+    ) -> list[Turn]:
+        """Along the straight lines between the corners, at the speed that is allowed at each.
+
+        With the profiles of a `rough` sketch, at the speed and the altitude that those have there.
+        """
         at_nm = accumulate((abs(b - a) for a, b in pairwise(self._xy)), initial=0.0)
         arriving = [self._courses[0] if self._track is None else self._track, *self._courses]
         turns, cas_kt, feet = [], self._start.cas_kt, self._start.altitude_ft
         for k, (corner, nm) in enumerate(zip(self._plan.corners, at_nm, strict=True)):
             cas_kt, feet = min(cas_kt, corner.max_kt), min(feet, corner.max_ft)
+            if known:
+                cas_kt = math.sqrt(known.cas_squared.at(rough[k].start_nm))
+                feet = known.descent.altitude_ft.at(rough[k].start_nm)
             angle = abs(wrapped(arriving[min(k + 1, len(arriving) - 1)] - arriving[k]))
             radius_nm = turn_radius_nm(cas_kt * (1 + TAS_GAIN_PER_FT * feet))
             fly_over = corner.fly_over or k == 0 or angle > SHARPEST_FLY_BY
@@ -148,7 +162,8 @@ class _Flyer:
         for (nm, feet), (later_nm, lower_ft) in pairwise(knots):
             if feet >= SPEED_LIMIT_BELOW_FT > lower_ft:
                 share = (feet - SPEED_LIMIT_BELOW_FT) / (feet - lower_ft)
-                limits.append(SpeedChange(nm + share * (later_nm - nm), SPEED_LIMIT_KT))
+                at_nm = _clear_of_sharp_turns(nm + share * (later_nm - nm), turns)
+                limits.append(SpeedChange(at_nm, SPEED_LIMIT_KT))
         if self._plan.lands:
             limits.append(SpeedChange(turns[-1].abeam_nm - self._stabilised_nm, approach_kt))
         return limits
@@ -234,6 +249,15 @@ class _Flyer:
 def _settling_nm(turn: Turn) -> float:
     """Where a sharp turn begins depends much on the speed, so that must be steady by then."""
     return 0.0 if turn.fly_over else min(0.4 * (turn.end_nm - turn.start_nm), _MOST_SETTLING_NM)
+
+
+def _clear_of_sharp_turns(nm: float, turns: Sequence[Turn]) -> float:
+    """Where to meet a limit that is due at `nm`, so as not to be slowing into a sharp turn."""
+    for turn in reversed(turns):
+        sharp = not turn.fly_over and turn.end_nm - turn.start_nm > _SHARP_TURN_NM
+        if sharp and (steady_nm := turn.start_nm - _settling_nm(turn)) < nm < turn.end_nm + 2:
+            nm = max(0.0, steady_nm)
+    return nm
 
 
 def _nodes(ground: GroundTrack, changes_nm: Sequence[float], cas_squared: Line) -> Floats:

@@ -11,7 +11,6 @@ import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.rules import MAY_PASS_BELOW
 from mergepoint.study.flyout.flight import SimulatedFlight
 from mergepoint.study.flyout.pilot import Passing
 
@@ -51,6 +50,10 @@ class Monitor:
     """Of pairs that came within 6 NM and 1,000 ft, once both had begun their advice."""
     alerted: set[frozenset[str]] = field(default_factory=set)
     """The pairs that the sequencer has said will lose separation."""
+    handed_over_close: set[tuple[str, str]] = field(default_factory=set)
+    """The pairs that were too close before their advice began. They count once they have parted."""
+    _begun: set[str] = field(default_factory=set)
+    _unparted: set[tuple[str, str]] = field(default_factory=set)
     _passed: dict[str, deque[_Passed]] = field(
         default_factory=lambda: defaultdict(lambda: deque(maxlen=_LEADERS_THAT_COUNT))
     )
@@ -90,6 +93,8 @@ class Monitor:
 
     def scan(self, flying: Collection[SimulatedFlight]) -> None:
         inside = [flight for flight in flying if flight.pilot.begun]
+        begun, self._begun = self._begun, {flight.entry.key for flight in inside}
+        unparted, self._unparted = self._unparted, set()
         if len(inside) < 2:
             return
         north, east, feet = np.array([flight.aircraft.state[:3] for flight in inside]).T
@@ -102,8 +107,15 @@ class Monitor:
             a, b = inside[i], inside[j]
             if a.plan.route.runway != b.plan.route.runway and all(map(_is_established, (a, b))):
                 continue  # On the finals of two runways, where the stagger is the only rule.
-            key = (a.entry.key, b.entry.key, _where(a, b))
-            nm = geo.distance_nm(a.aircraft.state, b.aircraft.state)
+            pair, nm = (
+                (a.entry.key, b.entry.key),
+                geo.distance_nm(a.aircraft.state, b.aircraft.state),
+            )
+            if nm < self.airport.separation.radar_nm and (pair in unparted or not begun >= {*pair}):
+                self._unparted.add(pair)
+                self.handed_over_close.add(pair)
+                continue
+            key = (*pair, _where(a, b))
             self.closest_nm[key] = min(nm, self.closest_nm.get(key, math.inf))
 
     def _note(self, a: _Passed, b: _Passed, spare: float, unit: Literal["s", "NM"]) -> None:
@@ -111,14 +123,10 @@ class Monitor:
         self.margins.append(Margin(b.passing.name, *ids, spare, unit))
 
 
-def _passes_clear(*pair: _Passed) -> bool:
-    """A faster aircraft may pass a slow one that is 1,000 ft above or below it."""
-    slower, faster = sorted(each.flight.plan.airframe.aircraft.descent_cas_kt for each in pair)
-    apart_ft = abs(pair[0].passing.altitude_ft - pair[1].passing.altitude_ft)
-    return (
-        slower < MAY_PASS_BELOW * faster
-        and apart_ft >= pair[0].flight.plan.airport.separation.vertical_ft - _LEVEL_KEEPING_FT
-    )
+def _passes_clear(a: _Passed, b: _Passed) -> bool:
+    """No minimum in trail applies between two that pass a point 1,000 ft apart, as for a hold."""
+    apart_ft = abs(a.passing.altitude_ft - b.passing.altitude_ft)
+    return apart_ft >= a.flight.plan.airport.separation.vertical_ft - _LEVEL_KEEPING_FT
 
 
 def _is_established(flight: SimulatedFlight) -> bool:

@@ -84,6 +84,7 @@ def score(records: Sequence[Record], monitor: Monitor, alerts: Counter[str]) -> 
         "landings_per_hour": _per_hour([r.landed_at for r in records if r.landed_at]),
         "pairs_short_by_over_0_1_nm": len(short),
         "of_those_not_alerted": len(short - monitor.alerted),
+        "pairs_handed_over_too_close": len(monitor.handed_over_close),
         "pairs_short_at_controlled_points": len({m[1:3] for m in monitor.margins if m.is_loss}),
     }
     for unit in ("s", "NM"):
