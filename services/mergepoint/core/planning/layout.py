@@ -192,7 +192,8 @@ class Layout:
                     (remaining, flown) for flown in found if both_s(flown.path) <= _NEAR_ENOUGH_S
                 )
             remaining = self._cutting_past_the_fix()
-            given = without.instruction._replace(stretch=None, entry_s=0.0)
+            cas_kt = min(without.instruction.cas_kt, remaining.nominal_cas_kt)
+            given = without.instruction._replace(stretch=None, entry_s=0.0, cas_kt=cas_kt)
             without = Flown(given, remaining.fly(given))
         yield from ((remaining, flown) for flown in self._doglegs(remaining, without, excess_s))
 

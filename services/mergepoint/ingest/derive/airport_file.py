@@ -28,7 +28,6 @@ log = logging.getLogger(__name__)
 _IN_USE_SHARE = 0.1
 _MAGNETIC_YEAR = 2025.0
 """The start of the World Magnetic Model that pygeomag holds."""
-"""As in the bundled files."""
 _LONGEST_NOTE = 600
 
 Landings = Mapping[RunwayEnd, Sequence[Landing]]
