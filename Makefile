@@ -6,6 +6,8 @@ endif
 SAMPLE := out/sample/quickstart.json.gz
 MODELS := ps pms pms-sr
 KAFKA_JARS := out/kafka/.fetched
+# The demo and the tests start many processes, which should share what each of them compiles.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install install-bluesky runtime supported demo test test-browser test-wheel test-bluesky \
   test-kafka chaos kafka kafka-jars lint schemas constraints paris replay-sample bench bench-bus bench-setup clean
@@ -24,10 +26,9 @@ supported:
 	@command -v "$(PYTHON)" >/dev/null || { echo "There is no $(PYTHON). Install Python, or name it: make demo PYTHON=python3.12" >&2; exit 2; }
 	@"$(PYTHON)" scripts/supported.py
 
-# Nothing is compiled ahead, so the demo's processes have to share what each of them compiles.
 demo: supported
 	@"$(PYTHON)" -m scripts.install demo
-	@unset PYTHONDONTWRITEBYTECODE; exec $(BIN)/mergepoint demo $(ARGS)
+	@exec $(BIN)/mergepoint demo $(ARGS)
 
 test: install
 	$(BIN)/pytest -n 3 --ignore tests/bluesky $(ARGS)

@@ -108,8 +108,9 @@ def test_a_vector_is_given_as_time_miles_and_a_dogleg_that_agree():
 
 
 def test_a_turn_point_is_given_by_name_and_position():
-    entries = [entry(f"F{n}", after_s=60 * n) for n in range(8)]
-    point = plan(entries, LTFJ.with_planning(min_vector_s=60), "pms").advisories[1].turn_point
+    entries = [entry(f"F{n}", after_s=60 * n) for n in range(4)]
+    advisories = plan(entries, LTFJ.with_planning(advice="voice"), "pms").advisories
+    point = max((a.turn_point for a in advisories), key=lambda point: point.index)
     assert point.index > 0
     assert (point.name, point.direct_to) == (f"INNER-{point.index:02d}", "OBIXI")
     assert geo.distance_nm(point, LTFJ.point_merges[0]) == pytest.approx(18, abs=0.01)

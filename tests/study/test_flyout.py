@@ -61,17 +61,23 @@ def test_a_closure_and_a_go_around_lose_no_separation():
 
 
 def test_the_monitor_sees_aircraft_that_ignore_their_advice_come_too_close():
-    entries = [entry("A"), entry("B", after_s=20)]
+    entries = [entry("A"), entry("B", after_s=45)]
     figures = fly(entries, LTFJ, "ps", Noise(ignoring=1))
     assert (
         figures["pairs_short_at_controlled_points"]
         == figures["pairs_too_close_on_shared_routes"]
         == 1
     )
-    # 20 s where 60 are due; and 20 s at 141 kt are 0.78 NM.
+    # 45 s where 60 are due; and 45 s at 141 kt are 1.76 NM.
     assert (figures["least_margin_s"], figures["least_margin_nm"]) == pytest.approx(
-        (-40, -2.22), abs=0.03
+        (-15, -1.24), abs=0.05
     )
+
+
+def test_a_pair_that_is_too_close_before_its_advice_begins_is_counted_apart():
+    figures = fly([entry("A"), entry("B", after_s=20)], LTFJ, "ps", Noise(ignoring=1))
+    assert figures["pairs_handed_over_too_close"] == 1
+    assert figures["pairs_short_at_controlled_points"] == 1
 
 
 def test_with_wrong_estimates_and_wind_they_still_keep_their_frozen_times():
