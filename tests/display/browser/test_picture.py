@@ -24,7 +24,9 @@ def assert_apart(page, selector):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_forty_labels_fit_a_laptop_and_never_overlap(page, api, start_run, model):
-    run = start_run(LTFJ.with_planning(horizon_s=7200, deadline_s=1), model)
+    # With no buffer, all forty land within the span that the timeline shows.
+    planning = {"horizon_s": 7200, "deadline_s": 1, "buffer_s": 0, "advice": "datalink"}
+    run = start_run(LTFJ.with_planning(**planning), model)
     run.announce(*traffic(LTFJ, 40, 45, seed=3, heavy=0.1, light=0))
     run.show(page, api)
     run.wait(2160)  # Until just before the first landing.
