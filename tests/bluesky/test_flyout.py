@@ -38,7 +38,7 @@ def test_a_temperature_is_refused():
 def test_with_no_feedback_flights_land_on_time_and_nothing_is_left_behind(tmp_path):
     env = {"PATH": os.environ["PATH"], "HOME": str(tmp_path), "TMPDIR": str(tmp_path)}
     watch = "sys.addaudithook(lambda e, _: e in ('socket.bind', 'socket.connect') and print(e))"
-    traffic = ["--flights", "8", "--report-every", "0", "--wind", "250/30", "--buffer", "8"]
+    traffic = ["--flights", "8", "--report-every", "0", "--wind", "250/30"]
     done = main_after(watch, *FLYOUT, *traffic, env=env)
     assert (done.returncode, done.stderr) == (0, "")
     figures = json.loads(done.stdout)
