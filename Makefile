@@ -31,7 +31,7 @@ demo: supported
 	@exec $(BIN)/mergepoint demo $(ARGS)
 
 test: install
-	$(BIN)/pytest -n 3 --ignore tests/bluesky $(ARGS)
+	$(BIN)/pytest -n 3 -m "not slow" --ignore tests/bluesky $(ARGS)
 
 test-browser: install
 	$(BIN)/pytest tests/display/browser $(ARGS)

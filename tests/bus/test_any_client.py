@@ -72,6 +72,7 @@ class Transactional:
         self.producer.send(self.bus.events, json.dumps(message).encode(), b"LTFJ").get()
 
 
+@pytest.mark.slow
 def test_a_transaction_counts_only_once_committed_and_holds_up_no_other_airport(bus, tmp_path):
     neighbour = copy_of_ltfj(code_on_partition(PARTITION))
     run = {"airport": neighbour.icao, "run_id": "next-door"}

@@ -4,6 +4,8 @@ import json
 import os
 import time
 
+import pytest
+
 from mergepoint.bus.clients import Subscriber
 from tests.bus.support import TICK, at_least, entry_json, frozen
 from tests.processes import (
@@ -20,6 +22,7 @@ from tests.processes import (
 from tests.support import at
 
 
+@pytest.mark.slow
 def test_a_sequencer_tells_of_a_backlog_and_an_outage_and_stops_within_10_s(broker, bus, tmp_path):
     ten_minutes_ago_ms = int(1000 * (time.time() - 600))
     produce(bus, [entry_json("LATE"), TICK], timestamp_ms=ten_minutes_ago_ms)

@@ -73,6 +73,7 @@ def test_entries_sent_by_a_plain_producer_come_back_as_advisories_and_metrics(bu
     assert_valid("sequence", sequence)
 
 
+@pytest.mark.slow
 def test_1000_bad_messages_among_good_ones_become_dead_letters_and_change_no_advisory(bus):
     def bad_ones(good):
         ours = entry_json("BAD", run_id="mixed", observed_at=good.observed_at.isoformat())
@@ -113,6 +114,7 @@ def test_1000_bad_messages_among_good_ones_become_dead_letters_and_change_no_adv
     assert_valid("dead-letter", letters[0])
 
 
+@pytest.mark.slow
 def test_a_slow_solve_holds_up_no_other_airport_even_on_its_partition(bus):
     neighbour = copy_of_ltfj(code_on_partition(partition_of("LFPG", PARTITIONS)))
     crowd = [e.model_copy(update={"observed_at": at(0)}) for e in traffic(LFPG, 100, 400, 1)]
@@ -127,6 +129,7 @@ def test_a_slow_solve_holds_up_no_other_airport_even_on_its_partition(bus):
         assert process.wait(10) == 0  # Nor does the solve hold up a stop.
 
 
+@pytest.mark.slow
 def test_one_entry_with_no_key_and_no_tick_still_gets_its_advisory(bus):
     elsewhere = (partition_of("LTFJ", PARTITIONS) + 1) % PARTITIONS
     with sequencer(bus):
@@ -134,6 +137,7 @@ def test_one_entry_with_no_key_and_no_tick_still_gets_its_advisory(bus):
         assert consume(bus, bus.advisories, at_least(1))[0]["callsign"] == "ALONE"
 
 
+@pytest.mark.slow
 def test_after_kill_9_in_a_backlog_a_new_sequencer_finishes_the_run_as_if_nothing_happened(bus):
     events = list(timeline(traffic(LTFJ, 30, 25, 4), LTFJ, "crash", "ps"))
     feed(bus, events, math.inf)
@@ -171,6 +175,7 @@ def test_a_restart_sends_what_was_stored_but_never_sent_and_forgets_abandoned_ru
     assert (deletion.key, deletion.value) == (b"LTFJ/old", None)
 
 
+@pytest.mark.slow
 def test_a_dead_solver_process_is_replaced(bus):
     with sequencer(bus) as process:
         produce(bus, [entry_json("A"), TICK])
@@ -184,6 +189,7 @@ def test_a_dead_solver_process_is_replaced(bus):
         assert metric(process, "mergepoint_solver_restarts_total") == 1
 
 
+@pytest.mark.slow
 def test_replays_through_kafka_start_clean_and_equal_the_offline_replay(bus, tmp_path):
     entries = tmp_path / "entries.jsonl"
     entries.write_text(
@@ -209,6 +215,7 @@ def test_replays_through_kafka_start_clean_and_equal_the_offline_replay(bus, tmp
         assert replay("first", *on(bus)) == replay("again", *on(bus)) == replay("offline") != ""
 
 
+@pytest.mark.slow
 def test_ingest_and_watch_work_as_separate_commands(bus):
     with sequencer(bus):
         sent = mergepoint(
