@@ -12,11 +12,11 @@ class Run:
 
     def __init__(self, model="ps", run_id="test", airport=LTFJ):
         self.state, self.model, self.run_id, self.airport = None, model, run_id, airport
-        self.outputs, self.commands = [], 0
+        self.outputs, self.commands, self.strategy = [], 0, None
 
     def send(self, event):
         event = event.model_copy(update={"run_id": self.run_id})
-        self.state, outputs = step(self.state, event, self.airport, self.model)
+        self.state, outputs = step(self.state, event, self.airport, self.model, self.strategy)
         self.outputs += outputs
         return [output for output in outputs if output.type != "sequence"]
 

@@ -98,6 +98,20 @@ class Airport(Position):
     def runway(self, name: str) -> Runway:
         return next(runway for runway in self.runways if runway.name == name)
 
+    def flow_of(self, runway: str) -> str | None:
+        return next((flow.name for flow in self.flows if runway in flow.runways), None)
+
+    def runways_along(self, course_deg: float) -> tuple[str, ...]:
+        """Those that are in use when aircraft land or take off on this true course.
+
+        They are of the flow whose runway fits the course best, and point the same way.
+        """
+        off_deg = {r.name: abs(geo.turn_deg(course_deg, r.course_deg)) for r in self.usable_runways}
+        flow = self.flow_of(min(off_deg, key=off_deg.__getitem__))
+        return tuple(
+            name for name, deg in off_deg.items() if deg < 90 and self.flow_of(name) == flow
+        )
+
     def entry_fix(self, name: str) -> EntryFix:
         for fix in self.entry_fixes:
             if fix.name == name:

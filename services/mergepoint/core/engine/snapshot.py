@@ -42,7 +42,10 @@ def snapshot(state: RunState, outcome: Outcome | None = None) -> Sequence:
             for key, flight in state.flights.items()
             if flight.estimate is None
         ),
+        shadow=state.shadow,
         runways=state.runways_in_use,
+        flow=state.airport.flow_of(state.runways_in_use[0]),
+        flow_source=state.flow_source,
         configuration_change=state.configuration_change,
         blocks=state.blocks,
         spacings=state.spacings,
@@ -78,4 +81,6 @@ def _slot(state: RunState, number: int, flight: Tracked, a: Advisory, estimate: 
         time_to_lose_s=round(a.time_to_lose_s * min(1.0, max(0.0, 1 - flown)), 1),
         fuel_kg=estimate.fuel_kg,
         fcfs_fuel_kg=(flight.baseline or estimate).fuel_kg,
+        given=flight.given,
+        unable=flight.unable,
     )

@@ -11,12 +11,14 @@ from mergepoint.core.engine.windows import window_end
 from mergepoint.core.fields import ModelName, RunId, Time
 from mergepoint.core.messages.advisory import Advisory, Whereabouts
 from mergepoint.core.messages.base import Part
+from mergepoint.core.messages.clearance import ClearanceKind
 from mergepoint.core.messages.control import Alert
 from mergepoint.core.messages.events import Entry, Progress, TimedEvent, Weather
 from mergepoint.core.messages.sequence import (
     Block,
     ConfigurationChange,
     Flag,
+    FlowSource,
     Spacing,
     Stability,
     Totals,
@@ -79,6 +81,14 @@ class Tracked(Part):
     """True once a report has shown where on its way it is."""
     off_plan_at: Time | None = None
     """When it was last seen not to follow its advice."""
+    given: int = 0
+    """How many of its advisory's clearances a controller has marked as given."""
+    unable: tuple[ClearanceKind, ...] = ()
+    """The kinds of clearance that its pilot has turned down."""
+    kept_cas_kt: int | None = None
+    """The speed that it keeps to its merge fix, since it could not fly another."""
+    not_before: Time | None = None
+    """Its soonest landing, since it could not turn, descend or leave a hold when it was to."""
 
     @property
     def removed(self) -> bool:
@@ -146,6 +156,7 @@ class RunState(Part):
     model: ModelName
     started: bool = False
     """True if a start event opened the run, which fixes its airport and model."""
+    shadow: bool = False
     model_commanded: bool = False
     clock: Time | None = None
     """The latest event time so far."""
@@ -164,6 +175,7 @@ class RunState(Part):
     wind_error: WindError | None = None
     runways: tuple[str, ...] = ()
     """In use. Empty stands for those of the airport file."""
+    flow_source: FlowSource = "airport"
     configuration_change: ConfigurationChange | None = None
     blocks: tuple[Block, ...] = ()
     spacings: tuple[Spacing, ...] = ()

@@ -32,13 +32,18 @@ from mergepoint.core.messages.events import (
     time_of,
 )
 from mergepoint.core.messages.results import Output, refusal
+from mergepoint.core.strategy import Strategy
 
 _HEARTBEAT = timedelta(minutes=1)
 _END_OF_TIME = datetime.max.replace(tzinfo=UTC)
 
 
 def step(
-    state: RunState | None, event: Event, airport: Airport | None, model: ModelName
+    state: RunState | None,
+    event: Event,
+    airport: Airport | None,
+    model: ModelName,
+    strategy: Strategy | None = None,
 ) -> tuple[RunState | None, list[Output]]:
     """The run's next state, and what to publish once that state is stored.
 
@@ -51,7 +56,7 @@ def step(
         if draft.straight_line_times:
             add_turns(draft)
     if isinstance(event, Command):
-        after, outputs = answer(draft, event)
+        after, outputs = answer(draft, event, strategy)
         return after or state, outputs
     try:
         if draft and draft.ended:
@@ -64,11 +69,11 @@ def step(
     except RefusedError as refused:
         return state, [refusal(event, refused.code, refused.reason)]
 
-    draft, outputs = _settle_held(draft, event)
+    draft, outputs = _settle_held(draft, event, strategy)
     if clock.is_jump(draft, time_of(event)) and not isinstance(event, End):
         draft.held = event
         return draft, outputs
-    after, more = _take(draft, event)
+    after, more = _take(draft, event, strategy)
     return after or (draft if outputs or (state and state.held) else state), outputs + more
 
 
@@ -87,7 +92,8 @@ def _with_settings(
         return _open_run(event, airport, model)
     if isinstance(event, Start):
         other_model = not state.model_commanded and event.model not in (None, state.model)
-        if other_model or event.airport_definition not in (None, state.airport):
+        other_airport = event.airport_definition not in (None, state.airport)
+        if other_model or other_airport or event.shadow != state.shadow:
             raise RefusedError(f"run {state.run_id} is open with other settings", "run_state")
     if airport and not state.started and not state.flights:
         # A run can outlast a sequencer. It takes up changed settings once its sky is empty.
@@ -127,11 +133,15 @@ def _open_run(event: TimedEvent, airport: Airport | None, model: ModelName) -> R
         airport.require(model)
     except MergepointError as error:
         raise RefusedError(str(error)) from None
-    started = isinstance(event, Start)
-    return RunState(run_id=event.run_id, airport=_interned(airport), model=model, started=started)
+    started, shadow = isinstance(event, Start), isinstance(event, Start) and event.shadow
+    return RunState(
+        run_id=event.run_id, airport=_interned(airport), model=model, started=started, shadow=shadow
+    )
 
 
-def _settle_held(state: RunState, event: TimedEvent) -> tuple[RunState, list[Output]]:
+def _settle_held(
+    state: RunState, event: TimedEvent, strategy: Strategy | None
+) -> tuple[RunState, list[Output]]:
     """Takes or refuses the held event, if `event` speaks for or against it."""
     held, time = state.held, time_of(event)
     if held is None or held == event or (time < state.now and not clock.is_jump(state, time)):
@@ -144,15 +154,16 @@ def _settle_held(state: RunState, event: TimedEvent) -> tuple[RunState, list[Out
     if time_of(held) < state.now:
         reason = "its time set the run's clock, and later events are far before it"
         outputs += [refusal(f.entry, "bad_time", reason) for f in state.flights.values()]
-        state = RunState(
-            **{name: getattr(state, name) for name in ("run_id", "airport", "model", "started")}
-        )
+        settings = ("run_id", "airport", "model", "started", "shadow")
+        state = RunState(**{name: getattr(state, name) for name in settings})
     state.clock = time_of(held)
-    after, more = _take(state, held)
+    after, more = _take(state, held, strategy)
     return after or state, outputs + more
 
 
-def _take(before: RunState, event: TimedEvent) -> tuple[RunState | None, list[Output]]:
+def _take(
+    before: RunState, event: TimedEvent, strategy: Strategy | None
+) -> tuple[RunState | None, list[Output]]:
     """Applies the event, and plans if its window has closed. A refused event gives no state."""
     state, time = before.draft(), time_of(event)
     if not clock.is_jump(state, time):
@@ -173,7 +184,7 @@ def _take(before: RunState, event: TimedEvent) -> tuple[RunState | None, list[Ou
     outputs: list[Output] = []
     outcome = None
     if state.ended or (state.window_end and state.now >= state.window_end):
-        outputs, outcome, _ = run_cycle(state, horizon)
+        outputs, outcome, _ = run_cycle(state, horizon, strategy)
         changed = True
     elif any(
         f.unplanned and not f.removed and f.entry.entry_time <= horizon

@@ -31,6 +31,7 @@ def timeline(
     model: ModelName | None,
     *,
     send_airport: bool = True,
+    shadow: bool = False,
 ) -> Iterator[Event]:
     """Start, the events with a tick at each window's end, and End once the last has entered.
 
@@ -54,6 +55,7 @@ def timeline(
                 observed_at=now,
                 model=model,
                 airport_definition=definition,
+                shadow=shadow,
             )
             tick, busy_until = window_end(now, cycle_s), now
         while tick <= min(now, busy_until + _QUIET_AFTER):

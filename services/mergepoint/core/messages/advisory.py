@@ -247,6 +247,8 @@ class Advisory(Message):
     fuel_kg: float
     """To the threshold, beyond what flying to the entry fix undelayed would burn."""
     nominal_fuel_kg: float
+    saving_kg: float | None = None
+    """In shadow mode: the fuel that it would save against the path that is predicted."""
     kind: AdvisoryKind
     """The most intrusive means that it uses."""
     text: str

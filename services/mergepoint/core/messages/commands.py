@@ -4,7 +4,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from mergepoint.core.fields import AirportCode, FixName, ModelName, Name, RunId, Text, Time
+from mergepoint.core.fields import (
+    AirportCode,
+    AltitudeFt,
+    FixName,
+    IcaoWake,
+    ModelName,
+    Name,
+    RecatWake,
+    RunId,
+    Text,
+    Time,
+    TypeCode,
+    Upper,
+)
 from mergepoint.core.messages.base import LIVE_RUN, Message, Part
 
 
@@ -68,6 +81,59 @@ class Restore(_ForFlight):
     kind: Literal["restore"] = "restore"
 
 
+class _ForClearance(_ForFlight):
+    revision: Annotated[int, Field(ge=1)] | None = None
+    """Of the advisory that is meant. The command is refused if there is a newer one."""
+    clearance: Annotated[int, Field(ge=0)] | None = None
+    """Its place among the advisory's clearances, from 0. Defaults to the next that is due."""
+
+
+class Given(_ForClearance):
+    """Mark a clearance as given, so that it is not taken back."""
+
+    kind: Literal["given"] = "given"
+
+
+class Unable(_ForClearance):
+    """The pilot cannot follow a clearance. The plan works around that."""
+
+    kind: Literal["unable"] = "unable"
+
+
+class SendAround(_ForFlight):
+    """A flight on its approach goes around, and gets a new slot."""
+
+    kind: Literal["go_around"] = "go_around"
+
+
+class DeclareEmergency(_ForFlight):
+    """Let a flight land as soon as it can, whatever that costs the others."""
+
+    kind: Literal["emergency"] = "emergency"
+
+
+class EndEmergency(_ForFlight):
+    """End a flight's priority."""
+
+    kind: Literal["end_emergency"] = "end_emergency"
+
+
+class Insert(Part):
+    """Add a flight that no feed has announced."""
+
+    kind: Literal["insert"] = "insert"
+    callsign: Annotated[Text, Field(max_length=60)]
+    entry_fix: Name
+    entry_time: Time
+    """When it would cross the fix if left alone."""
+    typecode: TypeCode | None = None
+    """ICAO type designator."""
+    wake: Annotated[IcaoWake | RecatWake, Upper] | None = None
+    """Defaults to the type's."""
+    altitude_ft: AltitudeFt | None = None
+    """At the fix. Defaults to the fix's altitude in the airport file."""
+
+
 class _ForPeriod(Part):
     runway: Name
     start_time: Time | None = None
@@ -126,6 +192,12 @@ class PostponeConfiguration(Part):
     by_s: Annotated[float, Field(ge=1, le=86_400)]
 
 
+class FollowTraffic(Part):
+    """In shadow mode, let the traffic show the runways in use again, after a command set them."""
+
+    kind: Literal["follow_traffic"] = "follow_traffic"
+
+
 class SetModel(Part):
     """Switch model. A flight that is frozen, or has begun its instruction, keeps its route."""
 
@@ -133,7 +205,20 @@ class SetModel(Part):
     model: ModelName
 
 
-FlightAction = Move | Pin | Unpin | SetRunway | Direct | Remove | Restore
+FlightAction = (
+    Move
+    | Pin
+    | Unpin
+    | SetRunway
+    | Direct
+    | Remove
+    | Restore
+    | Given
+    | Unable
+    | SendAround
+    | DeclareEmergency
+    | EndEmergency
+)
 AirportAction = (
     Reserve
     | CloseRunway
@@ -142,6 +227,8 @@ AirportAction = (
     | SetConfiguration
     | PostponeConfiguration
     | SetModel
+    | FollowTraffic
+    | Insert
 )
 Action = Annotated[FlightAction | AirportAction, Field(discriminator="kind")]
 

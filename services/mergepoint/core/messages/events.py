@@ -1,9 +1,9 @@
 """The sequencer's input."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, TypeAdapter
+from pydantic import Field, TypeAdapter, model_validator
 
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.fields import (
@@ -27,6 +27,17 @@ from mergepoint.core.messages.base import LIVE_RUN, Message, Part
 from mergepoint.core.messages.commands import Command
 
 
+class Position(Part):
+    """Where a flight is, and how it moves."""
+
+    latitude: Latitude
+    longitude: Longitude
+    altitude_ft: AltitudeFt
+    groundspeed_kt: Annotated[float, Field(ge=0, le=1000)] | None = None
+    track_deg: Annotated[float, Field(ge=0, le=360)] | None = None
+    """True."""
+
+
 class Entry(Message):
     """An estimate of when a flight reaches its entry fix. A later estimate replaces it."""
 
@@ -38,9 +49,10 @@ class Entry(Message):
     """Unique within a run. Defaults to callsign and entry time. An update without it is taken to
     be of the same flight only where that is plain."""
     callsign: Annotated[Text, Field(max_length=60)]
-    entry_fix: Name
+    entry_fix: Name = Field(default="", exclude_if=lambda name: not name)
+    """It may be left out if `position` is given."""
     entry_time: Time
-    """When it would cross the fix if left alone."""
+    """When it would cross the fix if left alone. Without a fix, when it was at `position`."""
     observed_at: Time | None = None
     """When the estimate was made. On the bus, defaults to the record's timestamp."""
     icao24: Icao24 | None = None
@@ -52,6 +64,19 @@ class Entry(Message):
     """As ADS-B sends it, such as A5. It gives the wake class of a type that is not known."""
     altitude_ft: AltitudeFt | None = None
     """At the fix. Defaults to the fix's altitude in the airport file."""
+    position: Position | None = None
+    """For a flight that is inside its fix, or has none that the airport knows: where it was at
+    `observed_at`. It is planned from there, on the route that suits it best."""
+    direction: Name | None = None
+    """A runway in whose direction it is to land, whichever is in use. A recording knows that."""
+    doubt: Text | None = None
+    """Why it may be bound elsewhere. It is listed, but has no slot until an entry without this."""
+
+    @model_validator(mode="after")
+    def _says_where(self) -> Self:
+        if not (self.entry_fix or self.position):
+            raise ValueError("entry_fix: Field required, unless a position is given")
+        return self
 
     @property
     def key(self) -> str:
@@ -71,6 +96,8 @@ class Start(_RunEvent):
     type: Literal["start"] = "start"
     model: ModelName | None = None
     airport_definition: Airport | None = None
+    shadow: bool = False
+    """True if the aircraft hear no advice. Their landings are then predicted from their reports."""
 
 
 class Tick(_RunEvent):
@@ -126,6 +153,7 @@ class Landed(_FlightEvent):
     """The flight crossed the threshold at `observed_at`. Without this, it lands when expected."""
 
     type: Literal["landed"] = "landed"
+    runway: Name | None = None
 
 
 class Emergency(_FlightEvent):
@@ -153,8 +181,24 @@ class Weather(_RunEvent):
     """From the standard atmosphere, at every altitude."""
 
 
+class Metar(_RunEvent):
+    """An aerodrome's weather report. Its wind takes the place of the lowest of those known."""
+
+    type: Literal["metar"] = "metar"
+    text: Annotated[str, Field(min_length=8, max_length=1000)]
+    """A METAR or SPECI, as it is sent."""
+
+
+class Departure(_RunEvent):
+    """An aircraft has taken off. In shadow mode that shows which flow is in use."""
+
+    type: Literal["departure"] = "departure"
+    course_deg: Annotated[float, Field(ge=0, le=360)]
+    """The true course of its take-off."""
+
+
 FlightEvent = Cancel | Progress | Lost | GoAround | Landed | Emergency
-TimedEvent = Entry | Start | Tick | End | Weather | FlightEvent
+TimedEvent = Entry | Start | Tick | End | Weather | Metar | Departure | FlightEvent
 Event = TimedEvent | Command
 EVENTS: TypeAdapter[Event] = TypeAdapter(Annotated[Event, Field(discriminator="type")])
 

@@ -22,6 +22,10 @@ class Outcome(Part):
     fuel_per_aircraft_kg: float
     fcfs_fuel_per_aircraft_kg: float
     """The same flights and means of delay, first come, first served."""
+    strategy: str | None = None
+    """The name of the user's strategy, if one was asked."""
+    strategy_failure: str | None = None
+    """Why that strategy was not followed. The plan is then Mergepoint's own."""
 
 
 class Plan(Outcome, Message):

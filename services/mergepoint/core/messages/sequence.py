@@ -4,12 +4,20 @@ from typing import Literal
 
 from mergepoint.core.fields import AirportCode, IcaoWake, ModelName, RunId, Time
 from mergepoint.core.messages.base import LIVE_RUN, Message, Part
+from mergepoint.core.messages.clearance import ClearanceKind
 from mergepoint.core.messages.control import Alert
-from mergepoint.core.messages.events import Wind
+from mergepoint.core.messages.events import Position, Wind
 from mergepoint.core.messages.plan import Outcome
 
 Stability = Literal["free", "stable", "frozen", "landed"]
 Flag = Literal["pinned", "moved", "emergency", "off_plan", "lost", "went_around"]
+FlowSource = Literal["airport", "traffic", "command"]
+
+
+class Seen(Position):
+    """A flight's last report."""
+
+    time: Time
 
 
 class Slot(Part):
@@ -37,7 +45,23 @@ class Slot(Part):
     """The part of the delay that is still ahead, taken as lost evenly along its instruction."""
     fuel_kg: float
     fcfs_fuel_kg: float
-    """If every flight were taken first come, first served, and delayed by vectors alone."""
+    """If every flight were taken first come, first served, and only vectored or held."""
+    predicted_time: Time | None = None
+    """When it will land if it goes on as it does. That is `landing_time`, if it hears advice."""
+    predicted_runway: str | None = None
+    predicted_earliest: Time | None = None
+    predicted_latest: Time | None = None
+    """Nine flights in ten land between these two."""
+    saving_kg: float | None = None
+    """In shadow mode: the fuel that its advice would save against the path predicted then."""
+    seen: Seen | None = None
+    """In shadow mode, where it last reported."""
+    holding_at: str | None = None
+    """In shadow mode: the nearest named place, while it is seen to be holding."""
+    given: int = 0
+    """How many of its advisory's clearances, from the first, a controller has marked as given."""
+    unable: tuple[ClearanceKind, ...] = ()
+    """The kinds of clearance that it has turned down."""
 
 
 class Waiting(Part):
@@ -49,6 +73,39 @@ class Waiting(Part):
     entry_time: Time
     reason: Literal["unplanned", "removed"]
     """`unplanned` is beyond the horizon, or waits for its window to close."""
+
+
+class Doubtful(Part):
+    """A flight that may be bound elsewhere. It has no slot, and delays nobody."""
+
+    flight_id: str
+    callsign: str
+    entry_fix: str
+    entry_time: Time
+    reason: str
+    seen: Seen | None = None
+
+
+class PastPrediction(Part):
+    """What was predicted so long before a landing. An error is positive if it was too late."""
+
+    to_go_s: int
+    error_s: float
+    runway: str
+    interval_held: bool
+    distance_over_speed_error_s: float | None = None
+    """The error of the plainest estimate: the distance to the airport over the ground speed."""
+
+
+class Landing(Part):
+    """A landing that was seen, and how well it had been predicted."""
+
+    flight_id: str
+    callsign: str
+    time: Time
+    runway: str | None
+    """Null if it was not seen which."""
+    predictions: tuple[PastPrediction, ...] = ()
 
 
 class Block(Part):
@@ -95,8 +152,17 @@ class Sequence(Message):
     slots: tuple[Slot, ...]
     """In landing order. A flight stays for two minutes after it has landed."""
     waiting: tuple[Waiting, ...] = ()
+    doubtful: tuple[Doubtful, ...] = ()
+    shadow: bool = False
+    """True if the aircraft hear no advice."""
+    landings: tuple[Landing, ...] = ()
+    """In shadow mode, those that were seen since the sequence before. Each is listed once."""
     runways: tuple[str, ...] = ()
     """Those in use."""
+    flow: str | None = None
+    """The name of the flow that they belong to."""
+    flow_source: FlowSource = "airport"
+    """Whether they are the airport file's, were found from the traffic, or were commanded."""
     configuration_change: ConfigurationChange | None = None
     blocks: tuple[Block, ...] = ()
     spacings: tuple[Spacing, ...] = ()

@@ -11,15 +11,18 @@ from mergepoint.core.messages.control import Alert
 from mergepoint.core.messages.events import Entry
 from mergepoint.core.messages.plan import Plan
 from mergepoint.core.planning.conflicts import in_conflict, separation_alert
-from mergepoint.core.planning.planner import plan_flights
-from mergepoint.core.planning.request import expected_of, request_for
+from mergepoint.core.planning.request import Task, expected_of, request_for
 from mergepoint.core.planning.spacing import short_pairs
+from mergepoint.core.planning.steering import plan_with
+from mergepoint.core.strategy import Strategy
 
 # The tables of gaps grow with the square of this.
 MOST_FLIGHTS = 1000
 
 
-def plan_all(entries: Iterable[Entry], airport: Airport, model: ModelName) -> Plan:
+def plan_all(
+    entries: Iterable[Entry], airport: Airport, model: ModelName, strategy: Strategy | None = None
+) -> Plan:
     """Every flight is taken as known a horizon ahead. Of several estimates, the newest counts."""
     newest: dict[str, Entry] = {}
     for entry in entries:
@@ -42,7 +45,7 @@ def plan_all(entries: Iterable[Entry], airport: Airport, model: ModelName) -> Pl
     first = min(entry.entry_time for entry in newest.values())
     now = first - timedelta(seconds=airport.planning.horizon_s)
     requests = [request_for(airport, model, entry, now) for entry in newest.values()]
-    advisories, outcome = plan_flights(airport, requests, (), now)
+    advisories, outcome = plan_with(strategy, Task(airport, requests, (), now))
     numbered = (a.model_copy(update={"sequence_number": n}) for n, a in enumerate(advisories, 1))
     flights = [expected_of(airport, advisory) for advisory in advisories]
     run = {"airport": airport.icao, "issued_at": now, "code": "separation"}

@@ -158,8 +158,9 @@ class Layout:
     ) -> Iterator[_Option]:
         """Those that lose just that time come first, and then those that cannot lose so little."""
         origin, excess_s = self._remaining.origin, _later(without, wait_s)
-        holds = self._holds(without, excess_s, others)
-        vectors = self._vectors(without, wait_s, limit.start_s)
+        unable, none = self._request.terms.unable, iter(list[_Option]())
+        holds = none if "hold" in unable else self._holds(without, excess_s, others)
+        vectors = none if "heading" in unable else self._vectors(without, wait_s, limit.start_s)
         if wait_s > LONGER_VECTOR * self._rules.max_vector_s:
             first = list(islice(holds, 1))
             options = chain(first, holds) if first else vectors  # A long vector beats none.

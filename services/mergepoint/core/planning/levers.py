@@ -5,13 +5,14 @@ the route at each end of each lever, turns and limits included.
 """
 
 import math
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from mergepoint.core.performance.envelope import slowest_on_approach_kt, turn_rate_rad_s
-from mergepoint.core.planning.request import Expected, Request
+from mergepoint.core.planning.request import Expected, Request, Terms
 from mergepoint.core.solver.problem import Choice, Lever, Times, Way
 from mergepoint.core.trajectory.doglegs import (
     USUAL_TURN_DEG,
@@ -244,10 +245,32 @@ def ways_of(request: Request, now_s: float) -> list[Way]:
             _priced(levers.leg, math.inf, time_kg_s),
             Times(landing_s=terms.not_before.timestamp() - now_s) if terms.not_before else Times(),
         )
-        ways.append(way)
+        ways.append(way := _within_its_means(way, levers, terms))
         if current and terms.may_keep and not other_runway:
             kept.append(_kept(way, levers, request, current, now_s))
     return ways + kept
+
+
+def speeds_allowed(levers: Levers, terms: Terms) -> tuple[Floats, Floats]:
+    """`Levers.speeds`; or only the one that the flight keeps, which its way has allowed for."""
+    cas_kt, absorbed_s = levers.speeds
+    if terms.kept_cas_kt is None:
+        return cas_kt, absorbed_s
+    return cas_kt[[abs(cas_kt - terms.kept_cas_kt).argmin()]], np.zeros(1)
+
+
+def _within_its_means(way: Way, levers: Levers, terms: Terms) -> Way:
+    if terms.kept_cas_kt is not None:
+        cas_kt, absorbed_s = levers.speeds
+        kept_s = absorbed_s.item(abs(cas_kt - terms.kept_cas_kt).argmin())
+        way = replace(way, undelayed=way.times(Choice(speed_s=kept_s)), speed=Lever())
+        way = way if levers.remaining.has_leg else replace(way, leg=Lever())
+    if {"heading", "descend"} & terms.unable:
+        way = replace(way, fpa=Lever())
+    if "heading" in terms.unable:
+        circle_s = math.tau / turn_rate_rad_s(levers.remaining.vector.tas_kt)
+        way = replace(way, vector=way.vector._replace(least_s=circle_s))
+    return way
 
 
 def _present_speed_s(levers: Levers, request: Request) -> float:

@@ -16,7 +16,7 @@ from mergepoint.core.planning.airspace import Airspace, Clash
 from mergepoint.core.planning.encounters import sampled
 from mergepoint.core.planning.formulate import Posed
 from mergepoint.core.planning.layout import NEGLIGIBLE_S, Layout
-from mergepoint.core.planning.levers import Levers, levers_of
+from mergepoint.core.planning.levers import Levers, levers_of, speeds_allowed
 from mergepoint.core.planning.rounding import nearest
 from mergepoint.core.planning.spacing import Timed, timed
 from mergepoint.core.solver.constructive import Queue
@@ -187,12 +187,12 @@ class _Placer:
             *(max(s - grace_s, *least) for s, *least in zip(limit, *firm, strict=True))
         )
         for _ in range(1 + _RECALIBRATIONS):
-            setting = nearest(levers, way, choice, aimed, latest)
+            setting = nearest(levers, request.terms, way, choice, aimed, latest)
             layout = Layout(request, levers, setting)
             lacking_s = layout.lacking_s(_shifted(eased, now_s))
             if setting.stretches or setting.vectors or lacking_s <= NEGLIGIBLE_S:
                 break
-            cas_kt, speeds_s = levers.speeds
+            cas_kt, speeds_s = speeds_allowed(levers, request.terms)
             leg_s = setting.after_merge.delay_s
             hoped = way.times(
                 Choice(speed_s=speeds_s[cas_kt == setting.cas_kt].item(), leg_s=leg_s)

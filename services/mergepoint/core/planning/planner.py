@@ -1,12 +1,13 @@
 """Plans the open flights around the committed ones, and lets nothing unchecked out."""
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from itertools import chain, repeat, tee
 from time import perf_counter
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -15,26 +16,33 @@ from mergepoint.core.airport.airport import Airport
 from mergepoint.core.airport.streams import streams
 from mergepoint.core.checker import check
 from mergepoint.core.checker.stated import Stated
-from mergepoint.core.conditions import UNDISTURBED, Conditions
 from mergepoint.core.messages.advisory import Advisory, landing_order
 from mergepoint.core.messages.plan import Outcome, PlanStatus
 from mergepoint.core.planning.conflicts import expected_loss, motion
 from mergepoint.core.planning.formulate import Posed, formulate
 from mergepoint.core.planning.levers import levers_of
 from mergepoint.core.planning.placing import Placed, place
-from mergepoint.core.planning.request import Expected, Request, expected_of
+from mergepoint.core.planning.request import Expected, Request, Task, expected_of
 from mergepoint.core.planning.spacing import Timed, short_pairs, timed
+from mergepoint.core.solver.constructive import first_come_first_served
 from mergepoint.core.solver.problem import Problem, Schedule
-from mergepoint.core.solver.solve import Solution, solve
-from mergepoint.core.units import Floats
+from mergepoint.core.solver.solve import Solution, solve, solve_with_rows
+
+if TYPE_CHECKING:
+    from mergepoint.core.solver.milp import Milp
 
 log = logging.getLogger(__name__)
 
 _MOST_SOLVES = 3
 _UPSET_FROM_S = 60.0
+_ROWS_KEPT_TO_S = 0.001
 _WORST_FIRST: tuple[PlanStatus, ...] = ("fallback", "feasible", "optimal")
 # Set aside from the deadline for placing, wording and checking. Measured, with a margin.
 _FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.012, 0.000007
+
+
+Rows = Callable[[Posed, "Milp"], list[Any]]
+"""Gives a user's further constraints on the model of one stream."""
 
 
 class UncheckedPlanError(RuntimeError):
@@ -54,40 +62,23 @@ class _StreamPlan(NamedTuple):
     """How much later the frozen flights land, counting those that it takes out of their place."""
 
 
-def plan_flights(
-    airport: Airport,
-    requests: Sequence[Request],
-    committed: Sequence[Expected],
-    now: datetime,
-    conditions: Conditions = UNDISTURBED,
-    order_kg: Floats | None = None,
-) -> tuple[list[Advisory], Outcome]:
-    """An advisory for each request that does not keep its own, in landing order, and how it went.
-
-    `order_kg` is as in `Problem`, by request.
-    """
-    started = perf_counter()
+def plan_flights(task: Task, rows: Rows | None = None) -> tuple[list[Advisory], Outcome]:
+    """Advisories for the requests that do not keep their own, in landing order; and the outcome."""
+    started, airport, requests = perf_counter(), task.airport, task.requests
     end, waiting = started + airport.planning.deadline_s, len(requests)
-    routes = [option.flight.route for request in requests for option in request.options]
-    routes += [each.flight.route for each in (*committed, *(r.current for r in requests)) if each]
     plans: list[_StreamPlan] = []
-    for fixes in streams(airport.separation, frozenset(routes)):
-        if ours := [i for i, request in enumerate(requests) if request.entry.entry_fix in fixes]:
-            share_end = perf_counter() + (end - perf_counter()) * len(ours) / waiting
-            around = [each for each in committed if each.advisory.entry_fix in fixes]
-            our_kg = None if order_kg is None else order_kg[np.ix_(ours, ours)]
-            stream = [requests[i] for i in ours]
-            # A stream that is still to be planned will keep clear of this one in its turn.
-            elsewhere = [each for each in committed if each.advisory.entry_fix not in fixes]
-            elsewhere += (each for plan in plans for each in plan.flights)
-            tried: list[_StreamPlan] = []
-            for rules in _with_less_and_less_buffer(airport):
-                posed = formulate(rules, stream, around, now, conditions, our_kg)
-                tried.append(_plan_stream(airport, posed, elsewhere, now, share_end))
-                if not tried[-1].upset_s or perf_counter() > share_end:
-                    break
-            plans.append(tried[-1] if tried[-1].upset_s < tried[0].upset_s / 2 else tried[0])
-            waiting -= len(ours)
+    for stream, others in _streams(task):
+        share_end = perf_counter() + (end - perf_counter()) * len(stream.requests) / waiting
+        # A stream that is still to be planned will keep clear of this one in its turn.
+        elsewhere = [*others, *(each for plan in plans for each in plan.flights)]
+        tried: list[_StreamPlan] = []
+        for rules in _with_less_and_less_buffer(airport):
+            posed = formulate(*stream._replace(airport=rules))
+            tried.append(_plan_stream(airport, posed, elsewhere, task.now, share_end, rows))
+            if not tried[-1].upset_s or perf_counter() > share_end:
+                break
+        plans.append(tried[-1] if tried[-1].upset_s < tried[0].upset_s / 2 else tried[0])
+        waiting -= len(stream.requests)
     advisories = [advisory for plan in plans for advisory in plan.advisories]
     fuel_kg = sum(plan.fuel_kg for plan in plans)
     return sorted(advisories, key=landing_order), Outcome(
@@ -97,6 +88,27 @@ def plan_flights(
         fuel_per_aircraft_kg=round(fuel_kg / len(requests), 2),
         fcfs_fuel_per_aircraft_kg=round(sum(p.fcfs_fuel_kg for p in plans) / len(requests), 2),
     )
+
+
+def fcfs_fuel_kg(task: Task) -> float:
+    """Of all its requests, first come, first served, as the levers' slopes have it."""
+    posed = (formulate(*stream) for stream, _ in _streams(task))
+    return sum(_fuel_kg(each, first_come_first_served(each.problem)) for each in posed)
+
+
+def _streams(task: Task) -> Iterator[tuple[Task, list[Expected]]]:
+    """The task of each group of flights whose routes meet, and the committed flights outside it."""
+    requests, committed = task.requests, task.committed
+    routes = [option.flight.route for request in requests for option in request.options]
+    routes += [each.flight.route for each in (*committed, *(r.current for r in requests)) if each]
+    for fixes in streams(task.airport.separation, frozenset(routes)):
+        if ours := [i for i, request in enumerate(requests) if request.entry.entry_fix in fixes]:
+            stream = task._replace(
+                requests=[requests[i] for i in ours],
+                committed=[each for each in committed if each.advisory.entry_fix in fixes],
+                order_kg=None if task.order_kg is None else task.order_kg[np.ix_(ours, ours)],
+            )
+            yield stream, [each for each in committed if each.advisory.entry_fix not in fixes]
 
 
 def _with_less_and_less_buffer(airport: Airport) -> Iterator[Airport]:
@@ -117,9 +129,14 @@ def _upset_s(requests: Sequence[Request], placed: Placed) -> float:
 
 
 def _plan_stream(
-    airport: Airport, posed: Posed, elsewhere: Sequence[Expected], now: datetime, end: float
+    airport: Airport,
+    posed: Posed,
+    elsewhere: Sequence[Expected],
+    now: datetime,
+    end: float,
+    rows: Rows | None,
 ) -> _StreamPlan:
-    first, again = tee(_candidates(airport, posed, [*map(timed, elsewhere)], end))
+    first, again = tee(_candidates(airport, posed, [*map(timed, elsewhere)], end, rows))
     # Only if no candidate keeps every gap in trail does one go out that does not, with an alert.
     for (solution, placed), last_resort in chain(
         zip(first, repeat(False)), zip(again, repeat(True))
@@ -152,7 +169,7 @@ def _plan_stream(
 
 
 def _candidates(
-    airport: Airport, posed: Posed, elsewhere: Sequence[Timed], end: float
+    airport: Airport, posed: Posed, elsewhere: Sequence[Timed], end: float, rows: Rows | None
 ) -> Iterator[tuple[Solution, Placed]]:
     """The best schedule, and then the fallback.
 
@@ -161,18 +178,39 @@ def _candidates(
     size = len(posed.requests) + len(posed.committed)
     finish_s = _FINISH_S_PER_FLIGHT * len(posed.requests) + _FINISH_S_PER_PAIR * size**2
     for left in reversed(range(_MOST_SOLVES)):
-        solution = solve(
-            posed.problem, end - finish_s - perf_counter(), airport.planning.gap_tolerance
-        )
-        placed = place(posed, solution.schedule, elsewhere)
+        budget = (end - finish_s - perf_counter(), airport.planning.gap_tolerance)
+        if rows is None:
+            solution = solve(posed.problem, *budget)
+            placed = place(posed, solution.schedule, elsewhere)
+        else:
+            solution = solve_with_rows(posed.problem, partial(rows, posed), *budget)
+            held = posed._replace(problem=_held_to(posed.problem, solution.schedule))
+            placed = place(held, solution.schedule, elsewhere)
         if not ((placed.rows or placed.slips) and left) or perf_counter() + 3 * finish_s > end:
             break
         posed = posed._replace(problem=_with_what_placing_found(posed.problem, placed))
     yield solution, placed
+    if rows:
+        return  # The fallback knows nothing of them.
     yield (
         solution._replace(schedule=solution.fcfs, status="fallback"),
         place(posed, solution.fcfs, elsewhere),
     )
+
+
+def _held_to(problem: Problem, schedule: Schedule) -> Problem:
+    """Placing lands each flight as soon as it can, and a user's rows may have asked for later."""
+    arrivals = []
+    for arrival, choice in zip(problem.arrivals, schedule.choices, strict=True):
+        landing_s = arrival.times(choice).landing_s - _ROWS_KEPT_TO_S
+        ways = (
+            way
+            if way.is_fixed
+            else replace(way, not_before=way.not_before._replace(landing_s=landing_s))
+            for way in arrival.ways
+        )
+        arrivals.append(replace(arrival, ways=tuple(ways)))
+    return replace(problem, arrivals=tuple(arrivals))
 
 
 def _with_what_placing_found(problem: Problem, placed: Placed) -> Problem:

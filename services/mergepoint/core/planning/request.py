@@ -1,13 +1,15 @@
 """A flight that is to be planned, and the terms on which."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import NamedTuple
 
 from mergepoint.core.advice.compose import Past
 from mergepoint.core.airport.airport import Airport
+from mergepoint.core.conditions import UNDISTURBED, Conditions
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.advisory import Advisory
+from mergepoint.core.messages.clearance import ClearanceKind
 from mergepoint.core.messages.events import Entry
 from mergepoint.core.performance.air import STILL, Air
 from mergepoint.core.trajectory.doglegs import undelayed
@@ -16,6 +18,7 @@ from mergepoint.core.trajectory.joining import onto
 from mergepoint.core.trajectory.origins import origin_on
 from mergepoint.core.trajectory.remainder import Remainder, instruction_of, remainder, trace
 from mergepoint.core.trajectory.trajectory import Trajectory
+from mergepoint.core.units import Floats
 
 
 class Terms(NamedTuple):
@@ -29,6 +32,10 @@ class Terms(NamedTuple):
     may_keep: bool = True
     on_time: bool = False
     """True if its present instruction counts as landing at `not_before`."""
+    unable: frozenset[ClearanceKind] = frozenset()
+    """It is given no such clearance to lose time."""
+    kept_cas_kt: int | None = None
+    """The only speed that it may be planned at."""
 
 
 class Expected(NamedTuple):
@@ -77,6 +84,18 @@ class Request(NamedTuple):
     @property
     def earliest_landing(self) -> datetime:
         return min(map(self.undelayed_landing, self.options))
+
+
+class Task(NamedTuple):
+    """The flights that are open to change, and all that they must be planned around."""
+
+    airport: Airport
+    requests: Sequence[Request]
+    committed: Sequence[Expected]
+    now: datetime
+    conditions: Conditions = UNDISTURBED
+    order_kg: Floats | None = None
+    """As in `Problem`, by request. Without it, they start from first come, first served."""
 
 
 def usual_runways(airport: Airport, fix: str, in_use: Iterable[str]) -> list[str]:

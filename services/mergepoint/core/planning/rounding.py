@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mergepoint.core.planning.layout import NEGLIGIBLE_S, Setting
-from mergepoint.core.planning.levers import Levers
+from mergepoint.core.planning.levers import Levers, speeds_allowed
+from mergepoint.core.planning.request import Terms
 from mergepoint.core.solver.problem import Choice, Times, Way
 from mergepoint.core.units import Floats
 
@@ -25,14 +26,16 @@ class _Options(NamedTuple):
     overshoot_s: Floats
 
 
-def nearest(levers: Levers, way: Way, solved: Choice, limit: Times, latest: Times) -> Setting:
+def nearest(
+    levers: Levers, terms: Terms, way: Way, solved: Choice, limit: Times, latest: Times
+) -> Setting:
     """The setting that meets `limit` at the least cost, and if it can is not after `latest`."""
-    cas_kt, speed_s = levers.speeds
+    cas_kt, speed_s = speeds_allowed(levers, terms)
     stretches = solved.fpa_s >= _NO_REAL_NEED_S or (solved.fpa_s > 0 and not solved.vector_s)
     o = _options(
         way,
         speed_s,
-        np.array([each.delay_s for each in levers.after_merge]),
+        np.array([0.0, *way.leg.steps_s]),
         limit,
         stretches=stretches,
     )

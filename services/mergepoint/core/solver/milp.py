@@ -4,7 +4,7 @@ Speed and flight path angle enter as the seconds that each absorbs. Time is a pl
 this is only a change of units, and it makes the paper's O / vsr in (29) linear.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -182,6 +182,25 @@ class Milp:
             pairs = np.argwhere(np.isfinite(order_kg) & (order_kg > 0)).tolist()
             terms += [order_kg.item(i, j) * self._ordering.ahead(i, j) for i, j in pairs]
         self.model.cost_kg = pyo.Objective(expr=pyo.quicksum(terms))
+
+    def landing_s(self, flight: int) -> Term:
+        return self._time(self._uses[flight], LANDING)
+
+    def uses(self, flight: int) -> list[Term]:
+        """For each of its ways, 1 if it is taken."""
+        return list(self._uses[flight].values())
+
+    def ahead(self, leader: int, follower: int) -> Term:
+        return self._ordering.ahead(leader, follower)
+
+    def require(self, rows: Iterable[Term]) -> None:
+        """A row among values that are already known has become true or false."""
+        self.model.further_rows = pyo.ConstraintList()
+        for row in rows:
+            if not isinstance(row, bool | np.bool_):
+                self.model.further_rows.add(row)
+            elif not row:
+                raise ValueError("one of them can never hold")
 
     def require_cost_of_at_least(self, bound_kg: float) -> None:
         """A valid inequality from presolve. The big-M rows alone bound the cost very weakly."""

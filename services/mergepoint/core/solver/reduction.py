@@ -1,5 +1,6 @@
 """Time windows and pair orders that cost no optimum. docs/solver.md has the arguments."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,13 +22,16 @@ class Reduction(NamedTuple):
     precedence: Precedence
 
 
-def unreduced(problem: Problem, fcfs: Schedule) -> Reduction:
-    """Only the problem's limit on delay, within windows that a whole schedule's cost buys."""
+def unreduced(problem: Problem, fcfs: Schedule, budget_kg: float = 0.0) -> Reduction:
+    """Only the problem's limit on delay, within windows that a whole schedule's cost buys.
+
+    That is the cost of `fcfs`, or `budget_kg` if it is more.
+    """
     committed_s = [*problem.committed_s]
     earliest = [arrival.earliest_landing_s for arrival in problem.arrivals]
     latest = [
         min(
-            _affordable_s(arrival, fcfs.cost_kg),
+            _affordable_s(arrival, max(fcfs.cost_kg, budget_kg)),
             arrival.times(c).landing_s + problem.max_extra_delay_s,
         )
         for arrival, c in zip(problem.arrivals, fcfs.choices, strict=True)
@@ -88,6 +92,8 @@ def _affordable_s(arrival: Arrival, budget_kg: float) -> float:
 
 def _bought_s(way: Way, budget_kg: float) -> float:
     time_s = way.undelayed.landing_s
+    if math.isinf(budget_kg):
+        return math.inf
     for lever in sorted((way.speed, way.fpa, way.leg, way.vector), key=lambda lever: lever.kg_s):
         used_s = min(lever.most_s, budget_kg / lever.kg_s) if lever.kg_s else lever.most_s
         time_s, budget_kg = time_s + used_s, max(0.0, budget_kg - used_s * lever.kg_s)

@@ -1,13 +1,16 @@
 """Solves a problem within a deadline. There is always an answer."""
 
 import logging
+import math
 from bisect import bisect_left
+from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.plan import PlanStatus
 from mergepoint.core.solver.constructive import first_come_first_served
 from mergepoint.core.solver.highs import run_highs
@@ -34,6 +37,10 @@ _MANY_FLIGHTS, _NARROW_SWEEP = 100, (8, False)
 # Handing a model to HiGHS cannot be interrupted, so time is set aside: measured, and doubled.
 _FIXED_ORDER_S, _FIXED_ORDER_S_PER_FLIGHT, _OPEN_ORDER_S_PER_PAIR = 0.02, 0.002, 0.001
 _NEIGHBOURING_STEPS = 1
+
+
+class NoScheduleError(Exception):
+    """A user's rows are not linear, or leave no schedule."""
 
 
 class Solution(NamedTuple):
@@ -63,6 +70,38 @@ def solve(problem: Problem, deadline_s: float, gap_tolerance: float = 0.0) -> So
     if best.status == "feasible" and best.schedule.cost_kg - best.bound_kg <= 2 * PROOF_KG:
         return best._replace(status="optimal")
     return best
+
+
+def solve_with_rows(
+    problem: Problem, rows: Callable[[Milp], list[Any]], deadline_s: float, gap_tolerance: float
+) -> Solution:
+    """The whole MILP with a user's further rows. Raises `NoScheduleError`.
+
+    Presolve knows nothing of them, so it gives only a start and a bound.
+    """
+    end = perf_counter() + deadline_s
+    free = solve(problem, deadline_s / 3, gap_tolerance)
+    milp = Milp(problem, unreduced(problem, free.fcfs, math.inf))
+    given = rows(milp)
+    enough_kg = gap_tolerance * sum(arrival.nominal_fuel_kg for arrival in problem.arrivals)
+    try:
+        milp.require(given)
+        milp.require_cost_of_at_least(free.bound_kg - PROOF_KG / 2)
+        milp.start_from(free.schedule.choices, landing_places(problem, free.schedule).tolist())
+        verdict = run_highs(milp.model, end, max(enough_kg, PROOF_KG))
+    except Exception as error:
+        raise NoScheduleError(
+            f"its rows cannot be used: {excerpt(error, most=200, quote=False)}"
+        ) from error
+    if not verdict.has_solution:
+        raise NoScheduleError("no schedule that keeps its rows was found in time")
+    found, bound_kg = milp.solution(), max(free.bound_kg, verdict.bound)
+    return Solution(
+        found,
+        "optimal" if found.cost_kg - bound_kg <= 2 * PROOF_KG else "feasible",
+        bound_kg,
+        free.fcfs,
+    )
 
 
 def _presolve(

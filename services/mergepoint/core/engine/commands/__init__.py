@@ -2,7 +2,7 @@
 
 from mergepoint.core.engine.alerts import alert_lost_pins
 from mergepoint.core.engine.commands.airport import apply_to_airport
-from mergepoint.core.engine.commands.flights import apply_to_flight, find, require_done
+from mergepoint.core.engine.commands.flights import apply_to_flight, find, insert, require_done
 from mergepoint.core.engine.cycle import run_cycle
 from mergepoint.core.engine.refusals import RefusedError
 from mergepoint.core.engine.snapshot import snapshot
@@ -11,19 +11,37 @@ from mergepoint.core.engine.wind_limits import alert_wind
 from mergepoint.core.messages.commands import (
     CloseRunway,
     Command,
+    DeclareEmergency,
     FlightAction,
+    Given,
+    Insert,
     PostponeConfiguration,
+    SendAround,
     SetConfiguration,
+    Unable,
     Unpin,
 )
 from mergepoint.core.messages.control import Answer, Effect
 from mergepoint.core.messages.results import Output
+from mergepoint.core.strategy import Strategy
 
 _COMMANDS_REMEMBERED = 100
 _NO_EFFECT_S, _NO_EFFECT_KG = 0.5, 0.15
+_BEYOND_CHOICE = (
+    CloseRunway,
+    SetConfiguration,
+    PostponeConfiguration,
+    Given,
+    Unable,
+    SendAround,
+    DeclareEmergency,
+)
+"""These tell of what has happened or must happen, so they may move frozen flights."""
 
 
-def answer(state: RunState | None, command: Command) -> tuple[RunState | None, list[Output]]:
+def answer(
+    state: RunState | None, command: Command, strategy: Strategy | None
+) -> tuple[RunState | None, list[Output]]:
     """The next state, unless the command changes nothing, and the outputs with its answer."""
     reply = Answer(
         airport=command.airport,
@@ -40,21 +58,23 @@ def answer(state: RunState | None, command: Command) -> tuple[RunState | None, l
             return None, [reply.model_copy(update={"reason": "it had been applied already"})]
         # What was waiting for its window is planned first, or it would count as the command's.
         known = state.draft()
-        outputs = run_cycle(state, state.horizon).outputs if state.window_end else []
+        outputs = run_cycle(state, state.horizon, strategy).outputs if state.window_end else []
         after, action = state.draft(), command.action
         placing = key = None
         if isinstance(action, FlightAction):
             key = find(after, action.flight).entry.key
             placing = apply_to_flight(after, key, action)
+        elif isinstance(action, Insert):
+            key = insert(after, action)
         else:
             apply_to_airport(after, command.command_id, action)
-        cycle = run_cycle(after, after.horizon, placing)
+        cycle = run_cycle(after, after.horizon, strategy, placing)
         for failure in (cycle.failures.get(key or ""), cycle.failures.get("")):
             if failure:
                 raise RefusedError(failure)
         if key and isinstance(action, FlightAction):
             require_done(after, key, action, placing)
-        if not isinstance(action, CloseRunway | SetConfiguration | PostponeConfiguration):
+        if not isinstance(action, _BEYOND_CHOICE):
             _require_frozen_kept(state, after, key)
     except RefusedError as refused:
         return None, [reply.model_copy(update={"status": "refused", "reason": refused.reason})]
@@ -77,7 +97,7 @@ def answer(state: RunState | None, command: Command) -> tuple[RunState | None, l
 
 
 def _require_frozen_kept(before: RunState, after: RunState, named: str | None) -> None:
-    """Only the loss of a runway is reason enough to move a frozen flight that was not named."""
+    """A mere wish is no reason to move a frozen flight that was not named."""
     for alert in after.alerts:
         if alert not in before.alerts and alert.code in (
             "frozen_moved",

@@ -10,6 +10,7 @@ from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.commands import (
     AirportAction,
     CloseRunway,
+    FollowTraffic,
     PostponeConfiguration,
     Release,
     Reserve,
@@ -39,6 +40,10 @@ def apply_to_airport(state: RunState, command_id: str, action: AirportAction) ->
             later = _not_too_far(state, change.start_time + timedelta(seconds=action.by_s))
             state.configuration_change = change.model_copy(update={"start_time": later})
             state.open_window(state.now)
+        case FollowTraffic():
+            if not state.shadow:
+                raise RefusedError("the runways in use follow the traffic only in shadow mode")
+            state.flow_source, state.configuration_change = "traffic", None
         case SetModel():
             _set_model(state, action.model)
 
@@ -106,6 +111,7 @@ def _configure(state: RunState, action: SetConfiguration) -> None:
         runways=runways, start_time=start, changeover_s=action.changeover_s
     )
     state.configuration_change = None if {*runways} == {*state.runways_in_use} else change
+    state.flow_source = "command"
     complete_change(state)
     state.open_window(state.now)
 

@@ -2,25 +2,35 @@
 
 from datetime import datetime, timedelta
 
+from mergepoint.core.engine.commands.clearances import mark_given, work_around
 from mergepoint.core.engine.cycle.order import Placing
 from mergepoint.core.engine.elapse import firmed
 from mergepoint.core.engine.refusals import RefusedError
 from mergepoint.core.engine.runways import out_of_use_from
 from mergepoint.core.engine.state import RunState, Tracked
+from mergepoint.core.engine.tracking.entries import admit, require_valid
 from mergepoint.core.engine.tracking.estimates import origin_of, physics_of
+from mergepoint.core.engine.tracking.flight_events import go_around, set_emergency
 from mergepoint.core.engine.tracking.sightings import reckoned
 from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.advisory import Whereabouts
 from mergepoint.core.messages.commands import (
+    DeclareEmergency,
     Direct,
+    EndEmergency,
     FlightAction,
+    Given,
+    Insert,
     Move,
     Pin,
     Remove,
     Restore,
+    SendAround,
     SetRunway,
+    Unable,
     Unpin,
 )
+from mergepoint.core.messages.events import Entry
 from mergepoint.core.trajectory.joining import as_seen, direct_to
 from mergepoint.core.trajectory.origins import TooLateError, inbound_at
 
@@ -41,6 +51,20 @@ def find(state: RunState, name: str) -> Tracked:
             f"{excerpt(name)} has landed" if found else f"no flight {excerpt(name)} is known"
         )
     return flying[0]
+
+
+def insert(state: RunState, action: Insert) -> str:
+    """Returns the new flight's id."""
+    run = {"airport": state.airport.icao, "run_id": state.run_id, "observed_at": state.now}
+    entry = Entry.model_validate(action.model_dump(exclude={"kind"}) | run)
+    require_valid(state.airport, entry)
+    flying = (flight for flight in state.flights.values() if flight.stability != "landed")
+    if any(flight.entry.callsign.casefold() == entry.callsign.casefold() for flight in flying):
+        raise RefusedError(f"{entry.callsign} is known already")
+    admit(state, entry)
+    if entry.key not in state.flights:
+        raise RefusedError(f"{entry.callsign} has landed, or has just been cancelled")
+    return entry.key
 
 
 def apply_to_flight(state: RunState, key: str, action: FlightAction) -> Placing | None:
@@ -70,6 +94,18 @@ def _apply(state: RunState, flight: Tracked, action: FlightAction) -> Placing | 
             _remove(state, flight)
         case Restore():
             _restore(state, flight)
+        case Given():
+            mark_given(state, flight, action)
+        case Unable():
+            work_around(state, flight, action)
+        case SendAround():
+            go_around(state, flight.noting("go_around", state.now), state.now)
+        case DeclareEmergency() | EndEmergency():
+            active = isinstance(action, DeclareEmergency)
+            if active == ("emergency" in flight.flags):
+                is_or_not = "is an emergency already" if active else "is not an emergency"
+                raise RefusedError(f"{flight.entry.callsign} {is_or_not}")
+            set_emergency(state, flight, active=active)
     return None
 
 

@@ -22,7 +22,9 @@ from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.events import time_of
 from mergepoint.core.messages.plan import Outcome
 from mergepoint.core.messages.results import Output, RejectionCode, refusal
-from mergepoint.core.planning.planner import plan_flights
+from mergepoint.core.planning.request import Task
+from mergepoint.core.planning.steering import plan_with
+from mergepoint.core.strategy import Strategy
 from mergepoint.core.trajectory.origins import TooLateError
 
 log = logging.getLogger(__name__)
@@ -36,7 +38,9 @@ class Cycle(NamedTuple):
     """Why, for each flight that needed a new instruction and got none."""
 
 
-def run_cycle(state: RunState, horizon: datetime, placing: Placing | None = None) -> Cycle:
+def run_cycle(
+    state: RunState, horizon: datetime, strategy: Strategy | None, placing: Placing | None = None
+) -> Cycle:
     """Plans the flights that enter by `horizon`. Every conflict ends repaired or alerted."""
     apply_learnt_wind(state)
     conditions = Conditions(air_in(state), closures(state), state.spacings)
@@ -67,7 +71,7 @@ def run_cycle(state: RunState, horizon: datetime, placing: Placing | None = None
     outcome = None
     if opened.requests:
         try:
-            planned, outcome = _plan(state, found, opened, conditions, placing)
+            planned, outcome = _plan(state, found, opened, conditions, placing, strategy)
         except Exception as error:
             # The last plan was checked. Only what is new since then is given up.
             log.exception("planning failed for %s, run %s", state.airport.icao, state.run_id)
@@ -94,12 +98,19 @@ def _is_established(state: RunState, key: str) -> bool:
 
 
 def _plan(
-    state: RunState, found: Review, opened: Opened, conditions: Conditions, placing: Placing | None
+    state: RunState,
+    found: Review,
+    opened: Opened,
+    conditions: Conditions,
+    placing: Placing | None,
+    strategy: Strategy | None,
 ) -> tuple[list[Advisory], Outcome]:
     order, order_kg = ordered(state, opened.requests, opened.newcomers, placing)
     requests = [opened.requests[key] for key in order]
     committed = [each for key, each in found.expected.items() if key not in opened.requests]
-    return plan_flights(state.airport, requests, committed, state.now, conditions, order_kg)
+    return plan_with(
+        strategy, Task(state.airport, requests, committed, state.now, conditions, order_kg)
+    )
 
 
 def _alert_repairs(state: RunState, before: Review, after: Review) -> None:

@@ -44,7 +44,7 @@ def request_of(state: RunState, flight: Tracked, current: Expected | None) -> Re
 
     options = tuple(filter(in_time, request.options)) or request.options
     request = request._replace(options=options, current=current)
-    return request._replace(terms=_terms(state, flight, request))
+    return request._replace(terms=_within_its_means(flight, _terms(state, flight, request)))
 
 
 def _from_where_it_is(state: RunState, flight: Tracked) -> Request:
@@ -72,6 +72,17 @@ def _from_where_it_is(state: RunState, flight: Tracked) -> Request:
     options = (remainder(routed[r], origin and onto(routed[r].route, origin)) for r in runways)
     past = flight.estimate or advisory
     return Request(entry, tuple(options), soon, Past(past.fix_time, past.merge_time, advisory))
+
+
+def _within_its_means(flight: Tracked, terms: Terms) -> Terms:
+    """The others make room for a flight that has turned a means of delay down."""
+    limited = bool({"heading", "hold"} & {*flight.unable})
+    return terms._replace(
+        unable=frozenset(flight.unable),
+        kept_cas_kt=flight.kept_cas_kt,
+        time_kg_s=max(terms.time_kg_s, _FROZEN_KG_S * limited),
+        not_before=max(filter(None, (terms.not_before, flight.not_before)), default=None),
+    )
 
 
 def _terms(state: RunState, flight: Tracked, request: Request) -> Terms:

@@ -25,7 +25,7 @@ def revise(
             news.append(advisory.flight_id)
             _alert_pop_up(state, flight, advisory)
             flight = flight.changed(
-                advisory=advisory, estimate=estimate, revision=flight.revision + 1
+                advisory=advisory, estimate=estimate, revision=flight.revision + 1, given=0
             )
         flight = _held_to_its_time(
             state, flight.changed(unplanned=False, resume=None, cleared_direct=False), advisory

@@ -1,5 +1,6 @@
 """What is expected of a flight that goes on with its advisory."""
 
+import math
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -27,30 +28,38 @@ def physics_of(state: RunState, advisory: Advisory) -> Flight:
     return flight_of(state.airport, advisory, air_in(state))
 
 
-def origin_of(state: RunState, flight: Tracked) -> Whereabouts | None:
-    """Where its path can next be changed; None before that begins. Raises `TooLateError`."""
-    if not (flight.advisory and flight.is_under_way(state.soon)):
+def origin_of(state: RunState, flight: Tracked, by_s: float = math.inf) -> Whereabouts | None:
+    """Where its path can next be changed; None before that begins. Raises `TooLateError`.
+
+    If that would be after the POSIX time `by_s`, it is where the flight is then.
+    """
+    if not (
+        flight.advisory and (flight.is_under_way(state.soon) or (flight.given and flight.estimate))
+    ):
         return None
     advisory, path = flight.advisory, path_of(state, flight)
-    time = max(state.soon, _left_alone_until(state, flight))
+    time_s = min(max(state.soon, _left_alone_until(state, flight)).timestamp(), by_s)
+    time = datetime.fromtimestamp(time_s, UTC)
     return origin_on(physics_of(state, advisory), path, time, advisory.origin, advisory.hold)
 
 
 def _left_alone_until(state: RunState, flight: Tracked) -> datetime:
-    """Under voice, a speed or a turn that has been given stands for a minute."""
+    """Under voice, a speed or a turn that has been given stands for a minute.
+
+    One that a controller has marked as given is flown, however early it was said.
+    """
     advisory, estimate = flight.advisory, flight.estimate
-    if (
-        not (advisory and estimate and state.airport.planning.by_voice)
-        or "emergency" in flight.flags
-    ):
+    if not (advisory and estimate) or "emergency" in flight.flags:
         return state.soon
     late = timedelta(seconds=estimate.late_s)
+    until = max([state.soon, *(c.time + late for c in advisory.clearances[: flight.given])])
+    if not state.airport.planning.by_voice:
+        return until
     times = [
         c.time + late
         for c in advisory.clearances
         if c.kind in ("speed", "heading", "direct", "hold")
     ]
-    until = state.soon
     for time in times:  # One that is given in that minute stands for a minute too.
         until = time + _STANDS_FOR if time <= until < time + _STANDS_FOR else until
     return until

@@ -51,11 +51,11 @@ def apply_flight_event(state: RunState, event: FlightEvent) -> None:
         case Lost():
             _lose(state, noted, event.observed_at)
         case GoAround() if not last or event.observed_at > last + _ONE_GO_AROUND:
-            _go_around(state, noted, event.observed_at)
+            go_around(state, noted, event.observed_at)
         case Landed():
             _land(state, noted, event.observed_at)
         case Emergency():
-            _set_emergency(state, noted, active=event.active)
+            set_emergency(state, noted, active=event.active)
 
 
 def _cancel(state: RunState, flight: Tracked, time: datetime) -> None:
@@ -72,7 +72,7 @@ def _lose(state: RunState, flight: Tracked, time: datetime) -> None:
         state.open_window()
 
 
-def _go_around(state: RunState, flight: Tracked, time: datetime) -> None:
+def go_around(state: RunState, flight: Tracked, time: datetime) -> None:
     advisory, estimate, callsign = flight.advisory, flight.estimate, flight.entry.callsign
     if advisory is None or estimate is None or estimate.merge_time > time:
         raise RefusedError(f"{callsign} cannot go around: it is not on its approach")
@@ -97,7 +97,7 @@ def _land(state: RunState, flight: Tracked, time: datetime) -> None:
     state.open_window(estimate.landing_time if early else None)
 
 
-def _set_emergency(state: RunState, flight: Tracked, *, active: bool) -> None:
+def set_emergency(state: RunState, flight: Tracked, *, active: bool) -> None:
     begins = active and "emergency" not in flight.flags and flight.stability != "landed"
     flight = flight.flagged("emergency", on=active)
     if begins:
