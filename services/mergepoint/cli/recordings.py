@@ -89,6 +89,12 @@ def add_detection(parser: argparse.ArgumentParser, hindsight: Hindsight) -> None
         f"nothing, as on a live feed (default: {hindsight})",
     )
     group.add_argument(
+        "--shadow",
+        action=argparse.BooleanOptionalAction,
+        help="the aircraft hear no advice: follow each to the ground, and predict its landing "
+        "(default: only on a live feed)",
+    )
+    group.add_argument(
         "--flight-list",
         type=Path,
         metavar="FILE",
@@ -105,17 +111,29 @@ def add_detection(parser: argparse.ArgumentParser, hindsight: Hindsight) -> None
     )
 
 
-def detection(args: argparse.Namespace, airport: Airport, *, follow: bool = False) -> Detection:
+def detection(
+    args: argparse.Namespace, airport: Airport, *, follow: bool = False, live: bool = False
+) -> Detection:
+    """From the options of `add_detection`. A live feed is in shadow mode unless told otherwise."""
+    if args.shadow and follow:
+        raise MergepointError(
+            "--follow is for aircraft that hear the advisories, and --shadow for those that do "
+            "not; give one of them"
+        )
+    shadow = (live and not follow) if args.shadow is None else args.shadow
     options = read_options(args)
     lookup = Lookup(
         read_flight_list(args.flight_list, airport.icao, options) if args.flight_list else {},
         read_aircraft_table(args.aircraft, options) if args.aircraft else {},
     )
-    return Detection(Ring(airport), lookup, follow)
+    return Detection(Ring(airport), lookup, follow, shadow)
 
 
 def recorded(args: argparse.Namespace, paths: list[str], detection: Detection) -> Traffic:
     """Also says what became of every track."""
+    if detection.shadow and args.hindsight == "full":
+        log.info("shadow mode knows no times ahead, so it takes --hindsight destination")
+        args.hindsight = "destination"
     traffic = read_traffic(paths, detection, args.hindsight, options=read_options(args))
     account = traffic.account
     if account.tracks:

@@ -14,6 +14,7 @@ from mergepoint.core.airport.load import bundled_airports
 from mergepoint.core.engine.timeline import timeline
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.messages.events import Event
+from mergepoint.ingest.detection.ring import Ring
 
 log = logging.getLogger(__name__)
 
@@ -58,37 +59,44 @@ def run(args: argparse.Namespace) -> None:
 
     airport, bus = options.planned_airport(args), options.bus(args)
     with ExitStack() as stack:
-        events, speed = _events(args, airport, stack)
+        events, speed, shadow = _events(args, airport, stack)
         if args.metrics_port is not None:
             serve_metrics(args.metrics_host, args.metrics_port)
         run_id = args.run_id or options.new_run_id("ingest")
         # A bundled code alone leaves the airport to the sequencer, which may have its own file.
         own = args.airport.upper() not in bundled_airports() or bool(options.planning_changes(args))
         log.info("run %s", run_id)
-        sent = feed(bus, timeline(events, airport, run_id, args.model, send_airport=own), speed)
+        run = timeline(events, airport, run_id, args.model, send_airport=own, shadow=shadow)
+        sent = feed(bus, run, speed)
     log.info("sent %d entries to %s", sent, bus.events)
 
 
 def _events(
     args: argparse.Namespace, airport: Airport, stack: ExitStack
-) -> tuple[Iterable[Event], float]:
-    """The source's events, and the speed to send them at."""
+) -> tuple[Iterable[Event], float, bool]:
+    """The source's events, the speed to send them at, and whether they are for shadow mode."""
     from mergepoint.ingest.live.address import live_source
     from mergepoint.ingest.live.follow import follow
     from mergepoint.ingest.live.recorder import Recorder
 
-    detection = recordings.detection(args, airport, follow=args.follow)
     # Several names are files, even if each is an aircraft.json.
     name = args.source[0] if len(args.source) == 1 else ""
-    if source := live_source(name, detection.ring, args.timezone, args.poll):
+    source = live_source(name, Ring(airport), args.timezone, args.poll)
+    detection = recordings.detection(args, airport, follow=args.follow, live=bool(source))
+    if source:
         if args.left_out:
             raise MergepointError("--left-out is for a recording; make one with --record")
         recorder = stack.enter_context(Recorder(args.record)) if args.record else None
-        return stack.enter_context(closing(follow(source, detection, recorder))), math.inf
+        events = stack.enter_context(closing(follow(source, detection, recorder)))
+        return events, math.inf, detection.shadow
     if args.record or args.poll:
         raise MergepointError("--record and --poll are for one live feed")
     if name != "synthetic":
-        return recordings.arrivals(args, args.source, detection).events, args.speed
+        return (
+            recordings.arrivals(args, args.source, detection).events,
+            args.speed,
+            detection.shadow,
+        )
     if args.flights is None and math.isinf(args.speed):
         raise MergepointError("synthetic traffic at --speed max needs --flights, or it never ends")
-    return traffic(args, airport), args.speed
+    return traffic(args, airport), args.speed, detection.shadow

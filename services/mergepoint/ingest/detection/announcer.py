@@ -35,6 +35,8 @@ class Detection:
     lookup: Lookup = field(default_factory=Lookup)
     follow: bool = False
     """Also send where each arrival is inside the ring, and when it lands or is lost."""
+    shadow: bool = False
+    """The aircraft hear no advice. Each is followed from its announcement to the ground."""
 
     @cached_property
     def neighbours(self) -> list[Aerodrome]:
@@ -142,7 +144,8 @@ class Announcer:
 
     @property
     def _followed(self) -> bool:
-        return bool(self._detection.follow and self._sent and self._crossing)
+        detection = self._detection
+        return bool(self._sent and (detection.shadow or (detection.follow and self._crossing)))
 
     def _up_to(self, place: Place) -> Flight:
         return Flight([p for p in self.flight.points if p.time_s <= place.point.time_s])

@@ -88,6 +88,8 @@ def find_traffic(
     limit: FlightLimit | None = None,
 ) -> Traffic:
     """`account` may already hold the tracks that `flights_of` left out."""
+    if detection.shadow and hindsight == "full":
+        hindsight = "destination"  # Shadow mode knows no times ahead.
     account, limit = account or Account(), limit or FlightLimit(None)
     traffic, arrivals, listed = Traffic(account=account), [], 0
     for flight in flights:
