@@ -6,7 +6,8 @@ from itertools import pairwise
 from mergepoint.core import geo
 from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Ring
-from mergepoint.ingest.files import read_traffic
+from mergepoint.ingest.detection.watch import Watch
+from mergepoint.ingest.files import read_batches, read_traffic
 from tests.support import LFPG, NOON
 
 RUNWAY = next(runway for runway in LFPG.runways if runway.name == "26L")
@@ -80,3 +81,25 @@ def events_in(folder, rows, hindsight="full", airport=LFPG, **detection):
 
 def after_noon_s(time):
     return (time - NOON).total_seconds()
+
+
+def of_type(kind, events):
+    return [event for event in events if event.type == kind]
+
+
+def racetracks(fix, inbound_deg, leg_nm, altitude_ft, laps=2):
+    """The corners of a hold with right turns, from its fix and back to it."""
+    radius_nm, lap = 1.5, []
+    for start, ahead_deg in ((0, inbound_deg), (leg_nm, inbound_deg + 180)):
+        centre = geo.travel(geo.travel(fix, inbound_deg + 180, start), inbound_deg + 90, radius_nm)
+        lap += [geo.travel(centre, ahead_deg - 90 + deg, radius_nm) for deg in range(0, 181, 30)]
+    return [(place, altitude_ft) for place in [*lap * laps, fix]]
+
+
+def watched(folder, rows, *, quiet_s=600, **detection):
+    """The events of a live feed that gives these rows, and is then quiet."""
+    watch, events = Watch(Detection(Ring(LFPG), **detection)), []
+    reports = (r for batch in read_batches([saved(folder, rows)]) for r in batch.reports())
+    for report in sorted(reports, key=lambda report: report.time_s):
+        events += [*watch.pass_time(report.time_s), *watch.add(report)]
+    return [*events, *watch.pass_time(report.time_s + quiet_s)]

@@ -72,7 +72,7 @@ def test_without_a_neighbour_a_descent_toward_the_airport_is_enough(tmp_path, mo
 def test_every_track_is_an_arrival_or_has_its_reason(tmp_path):
     next_door = [(geo.travel(LE_BOURGET_27, 85, nm), 270 + 318 * nm) for nm in (55, 8)]
     tracks = {
-        Reason.FIRST_HEARD_INSIDE: arrival(from_nm=30, every_s=10),
+        Reason.FIRST_HEARD_INSIDE: arrival(from_nm=1.5),
         Reason.STILL_INBOUND: CLEAN[:60],
         Reason.ELSEWHERE: fly("abc123", next_door, every_s=10),
         Reason.PASSED: fly("abc123", [(out(0), 440), (out(50), 20_000)], every_s=10),

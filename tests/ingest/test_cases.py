@@ -68,14 +68,14 @@ def test_raw_frames_are_told_what_decodes_them(entries):
 
 
 def test_the_command_names_its_columns_and_lists_what_it_left_out(entries, tmp_path):
-    late = GOOD[20:].assign(icao24="abc002", callsign="=LATE").rename(columns={"altitude": "Höhe"})
+    late = GOOD[-3:].assign(icao24="abc002", callsign="=LATE").rename(columns={"altitude": "Höhe"})
     late.to_csv(tmp_path / "late.csv", encoding="cp1251", errors="replace")
     options = ["--column", "altitude=7", "--encoding", "cp1251", "--left-out", tmp_path / "out"]
     status, found, err = entries(tmp_path / "late.csv", *options)
     assert (status, found) == (0, [])
     assert "altitude=H?he (ft)" in err
     assert "1 track: 0 arrivals, 1 left out" in err
-    assert "first heard inside the entry fixes (=LATE). Record from further out" in err
+    assert "too near the runway to be planned (=LATE). Record from further out" in err
     (row,) = csv.DictReader((tmp_path / "out").read_text().splitlines())
     assert (row["callsign"], row["reason"]) == ("'=LATE", "first_heard_inside")
     assert (row["last_heard"], row["altitude_ft"]) == ("2026-01-15T12:13:40Z", "600")

@@ -28,7 +28,7 @@ NOT_ARRIVALS = {
     "low overflight": fly("abc123", [(at_bearing(57, 60), 12_000), (at_bearing(237, 70), 12_000)]),
     "departure": fly("abc123", [(out(0), 440), (out(50), 20_000)]),
     "climbing past": fly("abc123", [(at_bearing(57, 60), 3000), (at_bearing(57, 5), 22_000)]),
-    "already inside": arrival(from_nm=30),
+    "first heard over the approach lights": arrival(from_nm=1.5),
     "diverted": fly(
         "abc123", [(out(50), 16_300), (out(1), 760), (out(-2), 2500), (out(-60), 15_000)]
     ),

@@ -95,10 +95,17 @@ def add_detection(parser: argparse.ArgumentParser, hindsight: Hindsight) -> None
         "(default: only on a live feed)",
     )
     group.add_argument(
+        "--feed-wind",
+        action=argparse.BooleanOptionalAction,
+        help="send the wind that readsb works out from aircraft (default: on a live feed, and in "
+        "shadow mode)",
+    )
+    group.add_argument(
         "--flight-list",
         type=Path,
         metavar="FILE",
-        help="flights by callsign, address or id, with or without destinations",
+        help="flights by callsign, address or id, with or without destinations, or route tables "
+        "of Virtual Radar Server; may be a folder or an archive",
     )
     group.add_argument(
         "--aircraft", type=Path, metavar="FILE", help="a table of icao24 and typecode"
@@ -126,7 +133,8 @@ def detection(
         read_flight_list(args.flight_list, airport.icao, options) if args.flight_list else {},
         read_aircraft_table(args.aircraft, options) if args.aircraft else {},
     )
-    return Detection(Ring(airport), lookup, follow, shadow)
+    wind = (live or shadow) if args.feed_wind is None else args.feed_wind
+    return Detection(Ring(airport), lookup, follow, shadow, wind)
 
 
 def recorded(args: argparse.Namespace, paths: list[str], detection: Detection) -> Traffic:

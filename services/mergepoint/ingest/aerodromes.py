@@ -1,6 +1,7 @@
 """The world's airports, from airportsdata, and their glide paths, from OpenAP's data of 2013."""
 
 import csv
+import gzip
 import math
 from collections.abc import Iterator
 from functools import cache
@@ -79,6 +80,32 @@ def icao_of(iata: str) -> str | None:
 @cache
 def _by_iata() -> dict[str, str]:
     return {a.iata: a.icao for a in reversed(aerodromes().values())}
+
+
+class Standing(NamedTuple):
+    """How much of an airport an aerodrome is, by OurAirports."""
+
+    size: str = "small"
+    """`large`, `medium` or `small`."""
+    scheduled: bool = False
+    """True if an airline serves it."""
+
+
+def standing_of(icao: str) -> Standing:
+    return _standings().get(icao, Standing())
+
+
+@cache
+def _standings() -> dict[str, Standing]:
+    path = Path(str(distribution("ourairports").locate_file("ourairports/data/airports.csv.gz")))
+    header, *lines = gzip.decompress(path.read_bytes()).split(b"\n")
+    wanted = (x for x in lines if b'"yes"' in x or b"m_airport" in x or b"e_airport" in x)
+    return {
+        code: Standing(size, row["scheduled_service"] == "yes")
+        for row in csv.DictReader(map(bytes.decode, [header, *wanted]))
+        if (size := row["type"].removesuffix("_airport")) in ("large", "medium", "small")
+        for code in (row["gps_code"], row["ident"])
+    }
 
 
 class GlidePath(NamedTuple):

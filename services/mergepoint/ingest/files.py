@@ -1,6 +1,8 @@
 """Reads the files that a user names, whichever kind their content shows them to be."""
 
+import heapq
 import logging
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, tzinfo
@@ -20,7 +22,13 @@ from mergepoint.ingest.adsb.sorting import by_aircraft
 from mergepoint.ingest.detection.account import Account
 from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.flights import Flight
-from mergepoint.ingest.detection.recorded import Hindsight, Traffic, find_traffic, flights_of
+from mergepoint.ingest.detection.recorded import (
+    Hindsight,
+    Traffic,
+    find_traffic,
+    flights_of,
+    time_known,
+)
 from mergepoint.ingest.detection.ring import Ring
 from mergepoint.ingest.kinds import description, is_entry_list
 from mergepoint.ingest.limit import FlightLimit
@@ -29,7 +37,8 @@ from mergepoint.ingest.reading import DEFAULTS, ReadOptions
 from mergepoint.ingest.saved.encodings import checked_encoding
 from mergepoint.ingest.saved.foreign import WHAT_IS_READ
 from mergepoint.ingest.saved.input_file import InputFile
-from mergepoint.ingest.saved.unpacking import files_at
+from mergepoint.ingest.saved.unpacking import files_at, paths_in
+from mergepoint.ingest.weather.winds import Winds
 
 log = logging.getLogger(__name__)
 
@@ -73,7 +82,7 @@ def column_name(text: str) -> str:
 
 
 def last_entries(events: Sequence[Event]) -> list[Entry]:
-    """Each flight's newest estimate, unless it was cancelled after that."""
+    """Each flight's newest estimate, unless it is doubtful or was cancelled after that."""
     newest: dict[str, Entry | Cancel] = {}
     for event in events:
         if isinstance(event, Entry | Cancel):
@@ -83,7 +92,7 @@ def last_entries(events: Sequence[Event]) -> list[Entry]:
                 known.observed_at and event.observed_at and event.observed_at < known.observed_at
             ):
                 newest[key] = event
-    return [event for event in newest.values() if isinstance(event, Entry)]
+    return [event for event in newest.values() if isinstance(event, Entry) and not event.doubt]
 
 
 def read_traffic(
@@ -102,9 +111,16 @@ def read_traffic(
         listed.extend(limit.watch(entries.read_events(file, ring.airport, options), file.name))
 
     batches = read_batches(paths, options, read_list)
+    winds = Winds(ring.airport.icao)
+    if detection.sends_wind:
+        batches = winds.gathering(batches, ring.airport, ring.range_nm)
     flights = flights_of(by_aircraft(batches, ring.airport, ring.range_nm), account)
     traffic = find_traffic(flights, detection, hindsight, account, limit)
+    if weather := [*winds.events_until(math.inf)]:
+        # Both are in order, and merging them keeps each landing where it became known.
+        traffic.events = [*heapq.merge(traffic.events, weather, key=time_known)]
     traffic.events += listed
+    traffic.as_sent &= not listed
     return traffic
 
 
@@ -170,7 +186,7 @@ def read_batches(
 def _files(paths: Paths, encoding: str | None) -> Iterator[tuple[InputFile, bool]]:
     """Each file, and whether it was found in a folder. A bar shows how far the reading has come."""
     try:
-        stored = [(file, file != path) for path in paths for file in _paths_in(path)]
+        stored = [(file, file != path) for path in paths for file in paths_in(path)]
         sizes = [Path(file).stat().st_size if Path(file).is_file() else 0 for file, _ in stored]
     except OSError as error:
         raise MergepointError(f"cannot read {error.filename}: {error.strerror}") from None
@@ -185,13 +201,3 @@ def _files(paths: Paths, encoding: str | None) -> Iterator[tuple[InputFile, bool
             for file in files_at(path, encoding, None if bar.disable else read_to):
                 yield file, in_folder
             done += size
-
-
-def _paths_in(path: str | Path) -> Sequence[str | Path]:
-    if path == "-" or not Path(path).is_dir():
-        return [path]
-    return [
-        file
-        for file in sorted(Path(path).rglob("*"))
-        if file.is_file() and not any(part.startswith(".") for part in file.relative_to(path).parts)
-    ]

@@ -11,9 +11,10 @@ from mergepoint.cli import options, recordings
 from mergepoint.cli.traffic import add_traffic, traffic
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.airport.load import bundled_airports
-from mergepoint.core.engine.timeline import timeline
+from mergepoint.core.engine.timeline import announced, timeline
 from mergepoint.core.errors import MergepointError
-from mergepoint.core.messages.events import Event
+from mergepoint.core.messages.base import LIVE_RUN
+from mergepoint.core.messages.events import Event, time_of
 from mergepoint.ingest.detection.ring import Ring
 
 log = logging.getLogger(__name__)
@@ -38,6 +39,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--follow",
         action="store_true",
         help="also send each arrival's progress and landing; for aircraft that hear the advisories",
+    )
+    parser.add_argument(
+        "--metar",
+        metavar="FILE|URL",
+        help="send the airport's METARs from here; with a live feed it is read again and again",
     )
     live = parser.add_argument_group("live feeds")
     live.add_argument("--record", type=Path, metavar="FILE", help="add what the feed sends to this")
@@ -78,25 +84,31 @@ def _events(
     from mergepoint.ingest.live.address import live_source
     from mergepoint.ingest.live.follow import follow
     from mergepoint.ingest.live.recorder import Recorder
+    from mergepoint.ingest.weather.metars import Metars
 
     # Several names are files, even if each is an aircraft.json.
     name = args.source[0] if len(args.source) == 1 else ""
     source = live_source(name, Ring(airport), args.timezone, args.poll)
     detection = recordings.detection(args, airport, follow=args.follow, live=bool(source))
+    metars = None
+    if args.metar:
+        metars = Metars(args.metar, airport.icao, live=bool(source), encoding=args.encoding)
+        stack.enter_context(metars)
+    events: Iterable[Event]
     if source:
         if args.left_out:
             raise MergepointError("--left-out is for a recording; make one with --record")
         recorder = stack.enter_context(Recorder(args.record)) if args.record else None
         events = stack.enter_context(closing(follow(source, detection, recorder)))
-        return events, math.inf, detection.shadow
-    if args.record or args.poll:
+    elif args.record or args.poll:
         raise MergepointError("--record and --poll are for one live feed")
-    if name != "synthetic":
-        return (
-            recordings.arrivals(args, args.source, detection).events,
-            args.speed,
-            detection.shadow,
-        )
-    if args.flights is None and math.isinf(args.speed):
+    elif name != "synthetic":
+        events = recordings.arrivals(args, args.source, detection).in_order()
+    elif args.flights is None and math.isinf(args.speed):
         raise MergepointError("synthetic traffic at --speed max needs --flights, or it never ends")
-    return traffic(args, airport), args.speed, detection.shadow
+    else:
+        events = traffic(args, airport)
+    if metars:
+        timed = (announced(event, airport, LIVE_RUN) for event in events)
+        events = metars.among(sorted(timed, key=time_of) if isinstance(events, list) else timed)
+    return events, math.inf if source else args.speed, detection.shadow

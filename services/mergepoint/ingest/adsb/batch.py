@@ -11,7 +11,7 @@ from mergepoint.core.units import Floats
 from mergepoint.ingest.adsb.report import Identity, Report
 
 BATCH_REPORTS = 20_000
-TIME, LATITUDE, LONGITUDE, ALTITUDE, SPEED, TRACK, GROUND = range(7)
+TIME, LATITUDE, LONGITUDE, ALTITUDE, SPEED, TRACK, GROUND, EMERGENCY, WIND_FROM, WIND = range(10)
 """The columns of `Batch.numbers`."""
 
 

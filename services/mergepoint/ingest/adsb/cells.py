@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mergepoint.core.errors import excerpt
 from mergepoint.core.units import Floats
-from mergepoint.ingest.adsb.report import number
+from mergepoint.ingest.adsb.report import EMERGENCY_SQUAWKS, EMERGENCY_STATES, number
 from mergepoint.ingest.columns import BLANK_WORDS
 from mergepoint.ingest.lists.times import (
     MILLISECONDS_ABOVE,
@@ -59,6 +59,16 @@ def on_ground(values: pa.Array, *, says_airborne: bool) -> Flags:
         flags = pc.invert(values) if says_airborne else values
         return np.asarray(flags.fill_null(False).to_numpy(zero_copy_only=False), dtype=bool)
     return is_one_of(values, (*(_NO if says_airborne else _YES), *_GROUND))
+
+
+def emergencies(squawks: pa.Array, states: pa.Array | None) -> Floats:
+    """The values of `Report.emergency`. A state is a flag, or one of readsb's words."""
+    codes = numbers(squawks)[0]
+    active, known = np.isin(codes, EMERGENCY_SQUAWKS), ~np.isnan(codes)
+    if states is not None:
+        active |= is_one_of(states, (*_YES, *EMERGENCY_STATES))
+        known |= active | is_one_of(states, (*_NO, "none"))
+    return np.where(known, active, np.nan)
 
 
 def numbers(values: pa.Array) -> tuple[Floats, Flags]:

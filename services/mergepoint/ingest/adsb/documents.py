@@ -12,6 +12,7 @@ from mergepoint.ingest.adsb.report import (
     Report,
     Skipped,
     checked,
+    emergency_of,
     epoch_s,
     identify,
     number,
@@ -80,6 +81,7 @@ def readsb_aircraft(now_s: float, aircraft: dict[str, Any]) -> Report | None:
         speed_kt,
         track_deg,
         altitude == "ground",
+        *_emergency_and_wind(aircraft),
     )
 
 
@@ -94,7 +96,13 @@ def _trace_point(address: str, typecode: str, start_s: float, point: list[Any]) 
         number(point[4]),
         number(point[5]),
         point[3] == "ground",
+        *(_emergency_and_wind(details) if details else ()),
     )
+
+
+def _emergency_and_wind(aircraft: dict[str, Any]) -> tuple[float, float, float]:
+    get = aircraft.get
+    return emergency_of(get("squawk"), get("emergency")), number(get("wd")), number(get("ws"))
 
 
 def _state(state: list[Any]) -> Report | None:
@@ -111,6 +119,7 @@ def _state(state: list[Any]) -> Report | None:
         number(state[9]) / MS_PER_KT,
         number(state[10]),
         state[8] is True,
+        emergency_of(state[14]) if len(state) > 14 else math.nan,
     )
 
 

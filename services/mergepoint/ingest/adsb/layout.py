@@ -37,6 +37,10 @@ _NAMES = {
     "track": "track true_track heading track_angle ground_track trk course direction hdg cog trak",
     "on_ground": """on_ground is_on_ground ground gnd ground_state air_ground air_ground_state
         ground_status airborne is_airborne in_air""",
+    "squawk": "squawk squawk_code mode_a ssr_code",
+    "emergency": "emergency is_emergency",
+    "wind_from_deg": "wind_from_deg wd",
+    "wind_kt": "wind_kt ws",
 }
 # What may follow a name, and the unit that it states.
 _SUFFIXES = {

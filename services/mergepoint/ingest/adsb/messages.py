@@ -4,7 +4,7 @@ from math import nan
 from typing import Any
 
 from mergepoint.ingest.adsb.documents import identity_of, readsb_aircraft
-from mergepoint.ingest.adsb.report import Report, checked, epoch_s, number
+from mergepoint.ingest.adsb.report import Report, checked, emergency_of, epoch_s, number
 
 # jet1090 names the emitter category in words.
 _CATEGORIES = {
@@ -49,7 +49,7 @@ def _jet1090(time_s: float, message: dict[str, Any]) -> Report | None:
     get = message.get
     callsign = get("callsign") or (get("bds20") or {}).get("callsign")
     latitude, speed_kt = get("latitude"), get("groundspeed")
-    if latitude is None and speed_kt is None and not callsign:
+    if latitude is None and speed_kt is None and not (callsign or get("squawk")):
         return None
     address = get("icao24")
     if str(get("frame")).startswith(_OTHER_ADDRESS) and str(get("df")) == "18":
@@ -63,4 +63,5 @@ def _jet1090(time_s: float, message: dict[str, Any]) -> Report | None:
         number(speed_kt),
         number(get("track")),
         get("bds") == _SURFACE_POSITION,
+        emergency_of(get("squawk")),
     )

@@ -18,6 +18,10 @@ NO_POSITION = "no valid position"
 NO_TIME = "no valid time"
 NO_ADDRESS = "no valid address (six hex digits)"
 
+EMERGENCY_SQUAWKS = (7500, 7600, 7700)
+EMERGENCY_STATES = ("unlawful", "nordo", "general")
+"""readsb's words for the same three, which ADS-B also sends as a status."""
+
 _ADDRESS = re.compile(r"~?[0-9a-f]{6}")
 _TYPECODE = re.compile(r"[A-Z0-9]{2,4}")
 _CATEGORY = re.compile(r"[A-D][0-7]")
@@ -55,6 +59,11 @@ class Report(NamedTuple):
     groundspeed_kt: float
     track_deg: float
     on_ground: bool
+    emergency: float = math.nan
+    """1 if it squawks or reports an emergency, and 0 if it is known not to."""
+    wind_from_deg: float = math.nan
+    """True. A decoder works the wind out from the aircraft's heading, airspeed and track."""
+    wind_kt: float = math.nan
 
 
 @lru_cache(maxsize=2**16)
@@ -122,6 +131,14 @@ def number(value: object) -> float:
     except (TypeError, ValueError, OverflowError):
         return math.nan
     return result if math.isfinite(result) else math.nan
+
+
+def emergency_of(squawk: object, state: object = None) -> float:
+    """The value of `Report.emergency`."""
+    code = number(squawk)
+    if code in EMERGENCY_SQUAWKS or state in EMERGENCY_STATES:
+        return 1
+    return 0 if code >= 0 or state == "none" else math.nan
 
 
 def epoch_s(value: object) -> float:

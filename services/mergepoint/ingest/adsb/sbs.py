@@ -12,6 +12,7 @@ from mergepoint.ingest.adsb.report import (
     Report,
     checked,
     clean_callsign,
+    emergency_of,
     identify,
     number,
 )
@@ -20,6 +21,8 @@ _OTHER_LINES = ("SEL", "ID", "AIR", "STA", "CLK")
 _FIELDS = 22
 _ADDRESS, _DATE, _TIME, _LOGGED_DATE, _LOGGED_TIME, _CALLSIGN = 4, 6, 7, 8, 9, 10
 _ALTITUDE, _SPEED, _TRACK, _LATITUDE, _LONGITUDE, _GROUND = 11, 12, 13, 14, 15, 21
+_SQUAWK, _EMERGENCY = 17, 19
+_SET = ("-1", "1")
 _VALID_S = 30
 _FORGOTTEN_S = 900
 _MINUTE = re.compile(r"(\d{4})[/-](\d\d?)[/-](\d\d?) (\d\d?):(\d\d)")
@@ -35,6 +38,10 @@ class _Heard:
     name: CallsignVote = field(default_factory=CallsignVote)
     altitude: tuple[float, float] = (-math.inf, math.nan)
     velocity: tuple[float, float, float] = (-math.inf, math.nan, math.nan)
+    squawk_emergency: float = math.nan
+    """Whether its last squawk was that of an emergency."""
+    flagged_emergency: float = math.nan
+    """The emergency flag, which counts only on a feed that gives no squawk."""
 
 
 class SbsDecoder:
@@ -69,6 +76,10 @@ class SbsDecoder:
             heard.altitude = now, number(fields[_ALTITUDE].rstrip("H"))  # H marks a GNSS height.
         if fields[_SPEED]:
             heard.velocity = now, number(fields[_SPEED]), number(fields[_TRACK])
+        if fields[_SQUAWK]:
+            heard.squawk_emergency = emergency_of(fields[_SQUAWK])
+        if fields[_EMERGENCY]:
+            heard.flagged_emergency = fields[_EMERGENCY] in _SET
         if not fields[_LATITUDE]:
             return None
         altitude_s, altitude_ft = heard.altitude
@@ -82,7 +93,8 @@ class SbsDecoder:
             altitude_ft if now - altitude_s <= _VALID_S else math.nan,
             speed_kt if moving else math.nan,
             track_deg if moving else math.nan,
-            fields[1] == "2" or fields[_GROUND] in ("-1", "1"),
+            fields[1] == "2" or fields[_GROUND] in _SET,
+            heard.squawk_emergency if heard.squawk_emergency >= 0 else heard.flagged_emergency,
         )
         return checked(report)
 

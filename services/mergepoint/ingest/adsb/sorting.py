@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import repeat
 from typing import IO, NamedTuple
 
@@ -11,15 +12,15 @@ from numpy.typing import NDArray
 from mergepoint.core import geo
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.units import Floats
-from mergepoint.ingest.adsb.batch import LATITUDE, LONGITUDE, Batch
+from mergepoint.ingest.adsb.batch import LATITUDE, LONGITUDE, WIND_FROM, Batch
 from mergepoint.ingest.adsb.report import Identity, Report
 
 # Aircraft are dealt into this many piles, and one pile at a time is in memory.
 _PILES = 256
 _HELD_ROWS = 400_000
 _IN_MEMORY_BYTES = 2**25
-# A row is the aircraft's number, its identity's number, and a batch's numbers.
-_AIRCRAFT, _IDENTITY, _TIME, _COLUMNS = 0, 1, 2, 9
+# A row is the aircraft's number, its identity's number, and a batch's numbers but the wind.
+_AIRCRAFT, _IDENTITY, _TIME, _COLUMNS = 0, 1, 2, 2 + WIND_FROM
 _NM_PER_RADIAN = 3440.0
 
 
@@ -40,11 +41,21 @@ def by_aircraft(
     with tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES) as scratch:
         piles = _Piles(scratch)
         for batch in batches:
-            piles.add(batch, ~_beyond(batch.numbers, centre, range_nm))
+            piles.add(batch, ~beyond(batch.numbers, centre, range_nm))
         yield from piles.aircraft()
 
 
-def _beyond(numbers: Floats, centre: geo.Located, range_nm: float) -> NDArray[np.bool_]:
+@contextmanager
+def scratch_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise MergepointError(
+            f"cannot sort the recording: {error.strerror}. Set TMPDIR to a folder with room"
+        ) from None
+
+
+def beyond(numbers: Floats, centre: geo.Located, range_nm: float) -> NDArray[np.bool_]:
     """False for a report without a position, which may be of an aircraft within range."""
     latitude, here = np.radians(numbers[:, LATITUDE]), np.radians(centre.latitude)
     east = np.radians(numbers[:, LONGITUDE] - centre.longitude)
@@ -66,7 +77,8 @@ class _Piles:
         numbered = np.zeros((len(batch.identities), 2))
         for index in np.flatnonzero(np.bincount(batch.who)).tolist():
             numbered[index] = self._number(batch.identities[index])
-        self._held.append(np.column_stack([numbered[batch.who[wanted]], batch.numbers[wanted]]))
+        numbers = batch.numbers[wanted, :WIND_FROM]
+        self._held.append(np.column_stack([numbered[batch.who[wanted]], numbers]))
         self._held_rows += len(self._held[-1])
         if self._held_rows >= _HELD_ROWS:
             self._put_away()
@@ -82,7 +94,8 @@ class _Piles:
             for own in np.split(rows, np.flatnonzero(np.diff(rows[:, _AIRCRAFT])) + 1):
                 if not np.isnan(own[:, _TIME + LATITUDE]).all():
                     who = map(identities.__getitem__, own[:, _IDENTITY].astype(int).tolist())
-                    fields = zip(who, *own[:, _TIME:].T.tolist(), strict=True)
+                    no_wind = repeat(np.nan)
+                    fields = zip(who, *own[:, _TIME:].T.tolist(), no_wind, no_wind, strict=False)
                     reports = map(tuple.__new__, repeat(Report), fields)  # Faster than Report().
                     yield Aircraft(unseen.pop(int(own[0, _AIRCRAFT])), reports)
         yield from (Aircraft(identity, None) for identity in unseen.values())
@@ -114,12 +127,8 @@ class _Piles:
                 parts.append(self._write(part.tobytes()))
 
     def _write(self, data: bytes) -> tuple[int, int]:
-        try:
+        with scratch_errors():
             return self._scratch.tell(), self._scratch.write(data)
-        except OSError as error:
-            raise MergepointError(
-                f"cannot sort the recording: {error.strerror}. Set TMPDIR to a folder with room"
-            ) from None
 
     def _read(self, part: tuple[int, int]) -> bytes:
         self._scratch.seek(part[0])

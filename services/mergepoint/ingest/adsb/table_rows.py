@@ -94,6 +94,8 @@ class TableRows:
         misplaced = misplaced | ~(placed | (np.isnan(latitude) & np.isnan(longitude)))
         speed, track = self._measure("groundspeed"), self._measure("track")
         columns = [self._times_s(), latitude, longitude, altitude, speed, track, ground]
+        columns.append(cells.emergencies(self._column("squawk"), self._columns.get("emergency")))
+        columns += [self._measure("wind_from_deg"), self._measure("wind_kt")]
         numbers = np.column_stack(columns)
         numbers[misplaced, LATITUDE : LONGITUDE + 1] = np.nan
         return numbers, misplaced

@@ -16,8 +16,8 @@ class Reason(Enum):
     """Its words, and the cure if there is one. Those that may hide an arrival come first."""
 
     FIRST_HEARD_INSIDE = (
-        "arrived, but were first heard inside the entry fixes",
-        "Record from further out or from earlier, or move the fixes in (`airport init --radius`)",
+        "arrived, but were first heard too near the runway to be planned",
+        "Record from further out or from earlier",
     )
     LOST_OUTSIDE = (
         "bound here, but last heard outside the entry fixes",

@@ -5,8 +5,9 @@ track is fitted to the finals of this airport and of its neighbours, and the bes
 """
 
 import math
+from collections.abc import Iterable
 from enum import Enum, IntEnum, auto
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from mergepoint.core import geo
@@ -77,7 +78,9 @@ class _Fit(NamedTuple):
     """Between two fits of one stage, a difference of 1 decides."""
 
 
-class _Final(NamedTuple):
+class Final(NamedTuple):
+    """A runway's centre line, from about its threshold."""
+
     latitude: float
     longitude: float
     course_deg: float
@@ -105,6 +108,30 @@ class Destinations:
             return Ending(Outcome.PASSED)
         return self._faded(end)
 
+    def established_at(self, point: Report, motion: Motion, others: Iterable[Aerodrome]) -> str:
+        """The code of the airport whose final a flight is on, if it is on one."""
+        end, ours = _End(point, motion), self._airport
+        places = [(ours.icao, ours.elevation_ft, self.finals)]
+        places += [(a.icao, a.elevation_ft, _glide_paths(a.icao)) for a in others]
+        fits = (
+            (fit.misfit, icao)
+            for icao, elevation_ft, finals in places
+            for final in finals
+            if abs(geo.turn_deg(final.course_deg, motion.track_deg)) <= _ALIGNED_DEG
+            and (fit := _on_final(end, point.altitude_ft - elevation_ft, final)).stage
+            is _Stage.ESTABLISHED
+        )
+        return min(fits, default=(0, ""))[1]
+
+    def final_course_deg(self, flight: Flight) -> float | None:
+        """The course of the final here that its track ends on, or is about to join."""
+        index = flight.last_sound_index()
+        end = _End(flight.points[index], flight.motion(index))
+        height_ft = end.point.altitude_ft - self._airport.elevation_ft
+        fits = ((_on_final(end, height_ft, final), final.course_deg) for final in self.finals)
+        fit, course_deg = max(fits, key=lambda pair: _rank(pair[0]))
+        return course_deg if fit.stage else None
+
     def _on_ground(self, flight: Flight) -> Ending | None:
         if (ground := flight.on_ground) is None:
             return None
@@ -122,7 +149,7 @@ class Destinations:
         return None
 
     def _faded(self, end: _End) -> Ending:
-        ours = _fit(end, self._airport, self._finals)
+        ours = _fit(end, self._airport, self.finals)
         if ours.stage < _Stage.JOINING and (other := self._low_over(end.point)):
             return Ending(Outcome.ELSEWHERE, other=other)
         fits = ((_fit(end, a, _glide_paths(a.icao)), a.icao) for a in self._rivals(end))
@@ -174,11 +201,11 @@ class Destinations:
         ]
 
     @cached_property
-    def _finals(self) -> list[_Final]:
+    def finals(self) -> list[Final]:
         """The airport file may leave out the other direction of a runway, or a whole runway."""
-        finals = [_Final(r.latitude, r.longitude, r.course_deg) for r in self._airport.runways]
+        finals = [Final(r.latitude, r.longitude, r.course_deg) for r in self._airport.runways]
         far_ends = [
-            _Final(*geo.travel(final, final.course_deg, _RUNWAY_NM), final.course_deg + 180)
+            Final(*geo.travel(final, final.course_deg, _RUNWAY_NM), final.course_deg + 180)
             for final in finals
         ]
         charted = _glide_paths(self._airport.icao)
@@ -186,8 +213,9 @@ class Destinations:
         return [*finals, *far_ends, *near]
 
 
-def _glide_paths(icao: str) -> list[_Final]:
-    return [_Final(p.latitude, p.longitude, p.course_deg) for p in glide_paths_at(icao)]
+@cache
+def _glide_paths(icao: str) -> list[Final]:
+    return [Final(p.latitude, p.longitude, p.course_deg) for p in glide_paths_at(icao)]
 
 
 def _has_come_down(flight: Flight, end: _End) -> bool:
@@ -203,13 +231,13 @@ def _rank(fit: _Fit) -> tuple[_Stage, float]:
     return fit.stage, -fit.misfit
 
 
-def _fit(end: _End, aerodrome: Airport | Aerodrome, finals: list[_Final]) -> _Fit:
+def _fit(end: _End, aerodrome: Airport | Aerodrome, finals: list[Final]) -> _Fit:
     height_ft = end.point.altitude_ft - aerodrome.elevation_ft
     fits = [_on_final(end, height_ft, final) for final in finals]
     return max([*fits, _in_reach(end, height_ft, aerodrome)], key=_rank)
 
 
-def _on_final(end: _End, height_ft: float, final: _Final) -> _Fit:
+def _on_final(end: _End, height_ft: float, final: Final) -> _Fit:
     """Whether it is on this final, or on a leg that leads onto it, at a height that suits."""
     along_nm, across_nm = offsets_nm(final, final.course_deg, end.point)
     to_go_nm, turn = -along_nm, geo.turn_deg(final.course_deg, end.motion.track_deg)

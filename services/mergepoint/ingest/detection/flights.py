@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from dataclasses import dataclass, field
+from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -57,6 +58,11 @@ class Flight:
         """The last point that is at least `seconds` before this one, or else the first."""
         before = bisect_right(self.points, self.points[index].time_s - seconds, key=_time)
         return self.points[max(before - 1, 0)]
+
+    def spacing_s(self) -> float:
+        """The usual time between its last few points."""
+        steps = sorted(b.time_s - a.time_s for a, b in pairwise(self.points[-6:]))
+        return steps[(len(steps) - 1) // 2] if steps else 0
 
     def motion(self, index: int) -> Motion:
         """Reported speed and track count only where the positions bear them out."""

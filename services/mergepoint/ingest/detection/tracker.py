@@ -51,6 +51,10 @@ def could_fly(a: Report, b: Report) -> bool:
     return step_nm(a, b) <= _FASTEST_KT * (b.time_s - a.time_s) / 3600 + _POSITION_ERROR_NM
 
 
+def _repeats(report: Report, before: Report | None) -> bool:
+    return before is not None and before[2:4] == report[2:4]
+
+
 def _could_climb(a: Report, b: Report) -> bool:
     most_ft = _STEEPEST_FT_S * (b.time_s - a.time_s) + _ALTITUDE_ERROR_FT
     return abs(b.altitude_ft - a.altitude_ft) <= most_ft
@@ -62,6 +66,8 @@ class Tracker:
     def __init__(self) -> None:
         self.heard_s = -math.inf
         """When it last had a new position."""
+        self.passed_over: Report | None = None
+        """The last position that came too soon after that to be used."""
         self._last: Report | None = None
         self._always = Identity("")
         """What rows without a time have said of it."""
@@ -75,19 +81,23 @@ class Tracker:
         self._said, self._identity, self._name = Identity(""), self._always, CallsignVote()
         self._position, self._altitude = _Gate(could_fly), _Gate(_could_climb)
         self._climbing = False
+        self.emergency = math.nan
 
     def add(self, report: Report) -> bool:
         """True if the report became a point of `flight`."""
+        if report.emergency >= 0:
+            self.emergency = report.emergency
         if report.latitude != report.latitude:  # Only NaN differs from itself.
             self._add_placeless(report)
             return False
         if report.time_s < self.heard_s + _SPACING_S:
             if report.identity != self._said:
                 self._learn(report)
+            self.passed_over = report
             return False
         last = self._last
         # A feed repeats the last position once it has lost an aircraft, often with wild values.
-        stale = last and last.latitude == report.latitude and last.longitude == report.longitude
+        stale = _repeats(report, last) or _repeats(report, self.passed_over)
         # Some transponders claim the ground while they fly.
         on_ground = report.on_ground and not report.groundspeed_kt > _FASTEST_ROLL_KT
         # Flightradar24 has no flag for the ground, and gives an altitude of 0 there.
@@ -129,8 +139,7 @@ class Tracker:
             report = report._replace(
                 groundspeed_kt=velocity.groundspeed_kt, track_deg=velocity.track_deg
             )
-        if report.identity != self._identity or report.on_ground:
-            report = Report(self._identity, *report[1:7], False)
+        report = Report(self._identity, *report[1:7], False, self.emergency)
         self.flight.on_ground = None
         self.flight.points.append(report)
 
@@ -211,7 +220,9 @@ def flights_in(reports: Iterable[Report]) -> Iterator[Flight]:
     for report in reports:
         # Most reports come too soon after the last to matter, and this spares them a call.
         soon = report.time_s < tracker.heard_s + _SPACING_S
+        soon = soon and not (report.emergency >= 0 and report.emergency != tracker.emergency)
         if soon and report.identity is identity and report.latitude == report.latitude:
+            tracker.passed_over = report
             continue
         identity = report.identity
         tracker.add(report)

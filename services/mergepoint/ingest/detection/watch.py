@@ -16,8 +16,11 @@ from mergepoint.ingest.detection.copies import (
     callsigns_differ,
     may_be_copy,
 )
-from mergepoint.ingest.detection.flights import step_nm
+from mergepoint.ingest.detection.experience import Experience
+from mergepoint.ingest.detection.flights import Flight, step_nm
+from mergepoint.ingest.detection.lessons import lesson_of
 from mergepoint.ingest.detection.tracker import NEW_FLIGHT_AFTER_S, Tracker
+from mergepoint.ingest.weather.winds import Winds
 
 _RECENT_S, _MOST_MISSES = 35, 3
 _FARTHEST_NM = 8
@@ -33,12 +36,18 @@ class _Aircraft:
     """The aircraft of which this one is a TIS-B or MLAT copy."""
     misses: int = 0
     """How many of its last points were not where the original was."""
+    studied: int = 0
+    """How many points its flight had when it was last looked at for a lesson."""
+    taught: bool = False
 
 
 class Watch:
     def __init__(self, detection: Detection) -> None:
         self._detection = detection
         self._aircraft: dict[str, _Aircraft] = {}
+        self._landing: list[Announcer] = []
+        """Those whose flights have ended before their landings were plain."""
+        self._experience, self._winds = Experience(), Winds(detection.ring.airport.icao)
 
     def __len__(self) -> int:
         """The aircraft that have had a position within range."""
@@ -48,26 +57,54 @@ class Watch:
         ring, key = self._detection.ring, report.identity.key
         if geo.distance_nm(ring.airport, report) > ring.range_nm:
             return
+        if self._detection.sends_wind:
+            self._winds.add(report)
         if key not in self._aircraft:
             tracker = Tracker()
-            self._aircraft[key] = _Aircraft(tracker, Announcer(self._detection, tracker.flight), 0)
+            self._aircraft[key] = _Aircraft(tracker, self._announcer(tracker.flight), 0)
         yield from self._add(self._aircraft[key], report)
 
     def pass_time(self, now_s: float) -> Iterator[Event]:
         """The events for aircraft that have gone quiet. In time they are forgotten."""
+        yield from self._winds.events_until(now_s)
+        for announcer in (*self._landing, *(a.announcer for a in self._aircraft.values())):
+            if now_s > announcer.due_s:
+                yield from announcer.fall_silent(now_s)
+        self._landing = [announcer for announcer in self._landing if announcer.is_landing]
         for key, aircraft in list(self._aircraft.items()):
             points = aircraft.announcer.flight.points
-            if points and now_s > points[-1].time_s + SILENT_S:
-                yield from aircraft.announcer.fall_silent(now_s)
+            if points and now_s >= points[-1].time_s + SILENT_S:
+                self._learn(aircraft)
             if abs(now_s - aircraft.heard_s) > NEW_FLIGHT_AFTER_S:
                 del self._aircraft[key]
+
+    def _announcer(self, flight: Flight) -> Announcer:
+        return Announcer(self._detection, flight, experience=self._experience)
+
+    def _learn(self, aircraft: _Aircraft) -> None:
+        flight = aircraft.announcer.flight
+        if aircraft.taught or aircraft.original or len(flight.points) == aircraft.studied:
+            return
+        aircraft.studied = len(flight.points)
+        if lesson := lesson_of(flight, self._detection):
+            aircraft.taught = True
+            self._experience.add(lesson)
+            self._experience.forget_oldest()
+
+    def _next_flight(self, aircraft: _Aircraft, now_s: float) -> Iterator[Event]:
+        if aircraft.announcer.is_landing:
+            self._landing.append(aircraft.announcer)
+        else:
+            yield from aircraft.announcer.fall_silent(now_s)
+        self._learn(aircraft)
+        aircraft.announcer, aircraft.original = self._announcer(aircraft.tracker.flight), None
+        aircraft.studied, aircraft.taught = 0, False
 
     def _add(self, aircraft: _Aircraft, report: Report) -> Iterator[Event]:
         tracker, aircraft.heard_s = aircraft.tracker, report.time_s
         is_point = tracker.add(report)
         if tracker.flight is not aircraft.announcer.flight:
-            yield from aircraft.announcer.fall_silent(report.time_s)
-            aircraft.announcer, aircraft.original = Announcer(self._detection, tracker.flight), None
+            yield from self._next_flight(aircraft, report.time_s)
         if not is_point:
             return
         point = tracker.flight.points[-1]

@@ -1,7 +1,10 @@
 """Entry lists, and logs of a run's events, which hold entries among others."""
 
+import json
+import logging
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import datetime, tzinfo
 from functools import partial
 from itertools import chain, islice
@@ -16,10 +19,13 @@ from mergepoint.core.messages.commands import Command
 from mergepoint.core.messages.events import EVENTS, End, Entry, Event, Start, Tick
 from mergepoint.ingest.adsb.report import clean_category
 from mergepoint.ingest.columns import BLANK_WORDS
-from mergepoint.ingest.lists.rows import Fields, parse_rows, require_certain, rows_of
+from mergepoint.ingest.lists.rows import Fields, Row, parse_rows, require_certain, rows_of
 from mergepoint.ingest.lists.times import instant, puts_day_first
+from mergepoint.ingest.procedures.runways import runway_name
 from mergepoint.ingest.reading import ReadOptions
 from mergepoint.ingest.saved.input_file import InputFile
+
+log = logging.getLogger(__name__)
 
 _REQUIRED = ("callsign", "entry_fix", "entry_time")
 _OPTIONAL = (
@@ -31,6 +37,9 @@ _OPTIONAL = (
     "wake",
     "emitter_category",
     "altitude_ft",
+    "position",
+    "doubt",
+    "direction",
 )
 COLUMN_NAMES = (*_REQUIRED, *_OPTIONAL)
 _TIMES = ("entry_time", "observed_at")
@@ -51,8 +60,25 @@ def read_events(file: InputFile, airport: Airport, options: ReadOptions) -> Iter
     first = [*islice(rows, _ROWS_THAT_SHOW_DATE_ORDER)]
     times = (str(row.get(name)) for _, row in first if isinstance(row, dict) for name in _TIMES)
     parse = partial(_event, airport, options.zone, puts_day_first(times))
-    events = _with_times(parse_rows(chain(first, rows), file.name, parse), file.name)
+    rows = _with_known_directions(chain(first, rows), airport, file.name)
+    events = _with_times(parse_rows(rows, file.name, parse), file.name)
     return (event for event in events if not isinstance(event, Start | Tick | End))
+
+
+def _with_known_directions(rows: Iterator[Row], airport: Airport, source: str) -> Iterator[Row]:
+    """A column named `direction` may be about something else, so only a runway's name counts."""
+    runways, told = {runway.name for runway in airport.runways}, False
+    for place, row in rows:
+        if isinstance(row, dict) and (text := str(row.pop("direction", ""))):
+            # A spreadsheet turns runway 09 into 9, and a data frame into 9.0.
+            name = text if text in runways else runway_name(text.removesuffix(".0"))
+            if name in runways:
+                row["direction"] = name
+            elif text not in BLANK_WORDS and not told:
+                told = True
+                message = "%s, %s: the direction %s is no runway of %s, and such are not used"
+                log.warning(message, source, place, excerpt(text), airport.icao)
+        yield place, row
 
 
 def _with_times(events: Iterator[Event], source: str) -> Iterator[Event]:
@@ -82,6 +108,11 @@ def _event(airport: Airport, zone: tzinfo, day_first: bool | None, row: dict[str
     # A column that is only named `category` may be about something else, such as cargo.
     if category := clean_category(str(row.get("category", ""))):
         row.setdefault("emitter_category", category)
+    if kind == "entry" and not isinstance(row.get("position", {}), dict):
+        # A table has it as JSON in one cell. Anything else there is another thing, such as a stand.
+        text = str(row.pop("position"))
+        with suppress(ValueError, RecursionError):
+            row |= {"position": json.loads(text)} if text.startswith("{") else {}
     if isinstance(row.get("altitude_ft"), str):
         row["altitude_ft"] = _altitude(normalize("NFKC", row["altitude_ft"]))
     try:
@@ -98,7 +129,7 @@ def _event(airport: Airport, zone: tzinfo, day_first: bool | None, row: dict[str
         raise MergepointError(describe(error)) from None
     if event.airport not in (None, airport.icao):
         raise MergepointError(f"the {kind} is for {event.airport}, but --airport is {airport.icao}")
-    if isinstance(event, Entry):
+    if isinstance(event, Entry) and event.position is None:
         airport.entry_fix(event.entry_fix)
     return event
 

@@ -20,6 +20,7 @@ from mergepoint.ingest.adsb.report import (
 from mergepoint.ingest.aerodromes import aerodromes, icao_of
 from mergepoint.ingest.columns import BLANK_WORDS, is_number
 from mergepoint.ingest.lists.lookup import Listed, listing_keys
+from mergepoint.ingest.lists.route_table import is_route_table, read_routes
 from mergepoint.ingest.lists.rows import (
     Fields,
     Row,
@@ -31,7 +32,7 @@ from mergepoint.ingest.lists.rows import (
 from mergepoint.ingest.reading import DEFAULTS, ReadOptions
 from mergepoint.ingest.saved.foreign import known_kind
 from mergepoint.ingest.saved.input_file import InputFile
-from mergepoint.ingest.saved.unpacking import files_at
+from mergepoint.ingest.saved.unpacking import files_at, paths_in
 
 log = logging.getLogger(__name__)
 
@@ -66,7 +67,10 @@ class _Flight(NamedTuple):
 
 
 def read_flight_list(path: Path, icao: str, options: ReadOptions = DEFAULTS) -> dict[str, Listed]:
-    """By the keys of `listing_keys`. A list without a column of destinations is one of arrivals."""
+    """From a file, an archive or a folder, by the keys of `Lookup.flights`.
+
+    A list without a column of destinations is one of arrivals.
+    """
     # A column's number is meant for the recording, unless only a flight list has such a column.
     chosen = options.columns
     chosen = {n: c for n, c in chosen.items() if n in ("destination", "wake") or not is_number(c)}
@@ -74,9 +78,13 @@ def read_flight_list(path: Path, icao: str, options: ReadOptions = DEFAULTS) -> 
     identities = ["callsign", "icao24", "flight_id"]
     fields = Fields(known, [[*identities, *chain(*(_NAMES[f] for f in identities))]], chosen)
     flights: dict[str, Listed] = {}
-    for file in files_at(path, options.encoding):
-        if file.among_others and not _is_flight_list(file, fields):
-            log.warning("passed over %s, which is no flight list", file.name)
+    passed_over, in_folder = [], Path(path).is_dir()
+    for file in (f for stored in paths_in(path) for f in files_at(stored, options.encoding)):
+        if "destination" not in chosen and is_route_table(file):
+            flights.update(read_routes(file, icao))
+            continue
+        if (in_folder or file.among_others) and not _is_flight_list(file, fields):
+            passed_over.append(file.name)
             continue
         if kind := known_kind(file):
             raise MergepointError(f"{file.name} is no flight list: it seems to be {kind}")
@@ -86,6 +94,11 @@ def read_flight_list(path: Path, icao: str, options: ReadOptions = DEFAULTS) -> 
             listed = Listed(arrives if routed else True, flight.identity.typecode, flight.wake)
             for key in listing_keys(flight.identity, of_row=True):
                 flights[key] = _merged(flights.get(key, listed), listed)
+    if in_folder and not flights:
+        raise MergepointError(f"{path} holds no flight list or route table")
+    if passed_over:
+        more = f", and {len(passed_over) - 1:,} more" if passed_over[1:] else ""
+        log.warning("passed over %s, which is no flight list%s", passed_over[0], more)
     return flights
 
 

@@ -1,9 +1,12 @@
 """What a user knows that ADS-B does not say: where flights are bound, and aircraft types."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mergepoint.ingest.adsb.report import Identity
+
+_FLIGHT_NUMBER = re.compile(r"([A-Z]{2,3}|[A-Z]\d|\d[A-Z])0*(\d[A-Z\d]*)")
 
 
 class Listed(NamedTuple):
@@ -11,6 +14,8 @@ class Listed(NamedTuple):
     """None where the list does not say, or says both."""
     typecode: str = ""
     wake: str = ""
+    routed_here: bool | None = None
+    """What a route table says. Such tables go stale, so the track can overrule it."""
 
 
 class Aircraft(NamedTuple):
@@ -38,6 +43,12 @@ def listing_keys(identity: Identity, *, of_row: bool = False) -> list[str]:
     return keys
 
 
+def route_key(callsign: str) -> str:
+    """Route tables have no leading zeros in a flight number: EZY0001 is filed as EZY1."""
+    found = _FLIGHT_NUMBER.fullmatch(callsign)
+    return f"route {found[1]}{found[2]}" if found else f"route {callsign}"
+
+
 def is_aeroplane(identity: Identity) -> bool:
     """False for rotorcraft, gliders, balloons and vehicles. A category of 0 says nothing."""
     category = identity.category
@@ -47,7 +58,7 @@ def is_aeroplane(identity: Identity) -> bool:
 @dataclass(frozen=True)
 class Lookup:
     flights: dict[str, Listed] = field(default_factory=dict)
-    """By the keys of `listing_keys`."""
+    """By the keys of `listing_keys` and `route_key`."""
     types: dict[str, str] = field(default_factory=dict)
     """By address."""
 
@@ -58,6 +69,10 @@ class Lookup:
     def arrives(self, identity: Identity) -> bool | None:
         """None leaves it to the track."""
         return (self.listed(identity) or Listed()).arrives if is_aeroplane(identity) else False
+
+    def routed_here(self, identity: Identity) -> bool | None:
+        listed = self.flights.get(route_key(identity.callsign)) if self.flights else None
+        return listed.routed_here if listed else None
 
     def aircraft(self, identity: Identity) -> Aircraft:
         listed = self.listed(identity) or Listed()

@@ -11,7 +11,7 @@ import tarfile
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -26,6 +26,17 @@ _MOST_XZ_MEMORY_BYTES = 2**28
 _MOST_TAR_HEADER_BYTES = 2**20
 _DAMAGE = (OSError, EOFError, UnicodeError, zlib.error, lzma.LZMAError)
 _DAMAGED_ARCHIVE = (*_DAMAGE, tarfile.TarError, zipfile.BadZipFile, RuntimeError, ValueError)
+
+
+def paths_in(path: str | Path) -> Sequence[str | Path]:
+    """The path itself, or the files in a folder that are not hidden."""
+    if path == "-" or not Path(path).is_dir():
+        return [path]
+    return [
+        file
+        for file in sorted(Path(path).rglob("*"))
+        if file.is_file() and not any(part.startswith(".") for part in file.relative_to(path).parts)
+    ]
 
 
 def files_at(

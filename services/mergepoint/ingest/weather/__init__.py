@@ -1,0 +1,1 @@
+"""Wind from what aircraft report, and from METARs."""
