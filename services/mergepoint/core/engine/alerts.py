@@ -13,6 +13,8 @@ _WHILE_FLAGGED: dict[AlertCode, Flag] = {
 }
 STANDING: tuple[AlertCode, ...] = ("separation", "runway_blocked")
 """These last until a planning cycle finds that their cause has gone."""
+_ABOUT_ADVICE: tuple[AlertCode, ...] = ("pop_up", "frozen_moved")
+"""These mean nothing where no advice is heard."""
 _OTHERS_LAST = timedelta(minutes=2)
 
 
@@ -24,6 +26,8 @@ def raise_alert(
     conflict: Conflict | None = None,
 ) -> None:
     """One that lasts is not raised again. One that reports a happening replaces the last."""
+    if state.shadow and code in _ABOUT_ADVICE:
+        return
     others = tuple(a for a in state.alerts if (a.code, a.flight_ids) != (code, flight_ids))
     if len(others) < len(state.alerts) and (code in STANDING or code in _WHILE_FLAGGED):
         return

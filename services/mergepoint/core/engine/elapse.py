@@ -1,16 +1,19 @@
 """What the passing of time alone does: flights firm up and land, and periods end."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from mergepoint.core.engine.alerts import still_due
-from mergepoint.core.engine.runways import complete_change
+from mergepoint.core.engine.runways import complete_change, follow_directions
 from mergepoint.core.engine.state import Estimate, Gone, RunState, Tracked
+from mergepoint.core.messages.events import time_of
 from mergepoint.core.messages.sequence import Stability, Totals
 
 # A landed flight still spaces the next, and may yet be reported to have gone around.
 _KEPT_AFTER_LANDING = timedelta(minutes=2)
 _LANDED_REMEMBERED, _CANCELLED_REMEMBERED = timedelta(hours=1), timedelta(hours=6)
-_LONGEST_REMOVED = timedelta(hours=6)
+_AWAITED_AFTER_LANDING = timedelta(minutes=5)
+"""A feed may take this long to tell a landing from a gap in the track."""
+_LONGEST_REMOVED, _LONGEST_DOUBTED = timedelta(hours=6), timedelta(minutes=45)
 _FIRMER: tuple[Stability, ...] = ("free", "stable", "frozen")
 
 
@@ -20,10 +23,14 @@ def pass_time(state: RunState) -> bool:
     changed = False
     for key, flight in list(state.flights.items()):
         estimate = flight.estimate
-        if estimate and estimate.landing_time + _KEPT_AFTER_LANDING < now:
+        if estimate and _kept_until(state, flight, estimate) < now:
             state.totals = with_flight(state.totals, flight, estimate)
-            forget(state, key, Gone(time=estimate.landing_time, landed=True))
-        elif flight.removed_at and flight.removed_at + _LONGEST_REMOVED < now:
+            # One that was only predicted to land comes back with a new entry, if it is heard again.
+            landed = flight.prediction is None or flight.prediction.established
+            forget(state, key, Gone(time=_lands_at(flight, estimate), landed=landed))
+        elif (flight.removed_at and flight.removed_at + _LONGEST_REMOVED < now) or (
+            flight.entry.doubt and _last_heard(flight) + _LONGEST_DOUBTED < now
+        ):
             forget(state, key, Gone(time=now, landed=False))
         elif (firmer := firmed(state, flight)) is not flight:
             state.flights[key] = firmer
@@ -36,9 +43,25 @@ def pass_time(state: RunState) -> bool:
         if now - gone.time < (_LANDED_REMEMBERED if gone.landed else _CANCELLED_REMEMBERED)
     }
     complete_change(state)
+    follow_directions(state)
     state.blocks = tuple(block for block in state.blocks if block.end_time > now)
     state.alerts = tuple(alert for alert in state.alerts if still_due(state, alert))
     return changed or before != (state.blocks, state.alerts, state.configuration_change)
+
+
+def _lands_at(flight: Tracked, estimate: Estimate) -> datetime:
+    return flight.prediction.time if flight.prediction else estimate.landing_time
+
+
+def _kept_until(state: RunState, flight: Tracked, estimate: Estimate) -> datetime:
+    awaited = state.shadow and "landed" not in flight.last_times
+    return _lands_at(flight, estimate) + (
+        _AWAITED_AFTER_LANDING if awaited else _KEPT_AFTER_LANDING
+    )
+
+
+def _last_heard(flight: Tracked) -> datetime:
+    return max([time_of(flight.entry), *flight.last_times.values()])
 
 
 def firmed(state: RunState, flight: Tracked) -> Tracked:
@@ -46,11 +69,12 @@ def firmed(state: RunState, flight: Tracked) -> Tracked:
     if flight.estimate is None:
         return flight
     rules, landing_time = state.airport.planning, flight.estimate.landing_time
-    to_go_s = (landing_time - state.now).total_seconds()
+    to_go_s = (_lands_at(flight, flight.estimate) - state.now).total_seconds()
     stability: Stability = "landed"
     if to_go_s > 0:
         # Spoken corrections are coarse, so none is spent on holding a flight to a mere estimate.
         is_known = not rules.by_voice or flight.estimate.fix_time <= state.now
+        is_known &= not state.shadow  # Nothing holds a flight that hears no advice to a time.
         by_time = (to_go_s <= rules.stable_s) + (to_go_s <= rules.frozen_s and is_known)
         already = (
             2 if flight.frozen_time else int(flight.stability != "free" or "moved" in flight.flags)
@@ -58,9 +82,8 @@ def firmed(state: RunState, flight: Tracked) -> Tracked:
         stability = _FIRMER[max(by_time, already)]
     if stability == flight.stability:
         return flight
-    frozen_time = (
-        (flight.frozen_time or landing_time) if stability in ("frozen", "landed") else None
-    )
+    is_held = stability == "frozen" or (stability == "landed" and not state.shadow)
+    frozen_time = (flight.frozen_time or landing_time) if is_held else None
     return flight.changed(stability=stability, frozen_time=frozen_time)
 
 

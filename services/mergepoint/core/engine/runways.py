@@ -19,13 +19,42 @@ def closures(state: RunState) -> tuple[Closure, ...]:
     """The blocks, and the periods in which a runway is not in the configuration."""
     periods = [Closure(b.runway, b.start_time, b.end_time) for b in state.blocks]
     change, never = state.configuration_change, state.now + _FOR_GOOD
-    for runway in (runway.name for runway in state.airport.usable_runways):
+    claimed = {runway for flight in state.flights.values() for runway in _directed(state, flight)}
+    for runway in (r.name for r in state.airport.usable_runways if r.name not in claimed):
         if ends := out_of_use_from(state, runway):
             periods.append(Closure(runway, ends, never))
         elif change and runway not in state.runways_in_use:
             opens = change.start_time + timedelta(seconds=change.changeover_s)
             periods.append(Closure(runway, state.now, opens))
     return _joined(periods)
+
+
+def _directed(state: RunState, flight: Tracked) -> tuple[str, ...]:
+    """The runways of the direction that its entry gives. A controller's command overrides that."""
+    if not flight.entry.direction or state.flow_source == "command":
+        return ()
+    return state.airport.runways_along(state.airport.runway(flight.entry.direction).course_deg)
+
+
+def follow_traffic(state: RunState, runways: tuple[str, ...]) -> bool:
+    """Brings runways into use because traffic uses them. False if some fix has no route to any."""
+    fixes = (state.airport.routes_from(fix.name, state.model) for fix in state.airport.entry_fixes)
+    if runways != state.runways_in_use:
+        if not all(routes.keys() & {*runways} for routes in fixes):
+            return False
+        state.runways = runways
+        state.open_window()
+    state.flow_source = "traffic"
+    return True
+
+
+def follow_directions(state: RunState) -> None:
+    """Where entries say in which direction flights land, that of the next one is in use."""
+    if any(flight.entry.direction for flight in state.flights.values()):
+        flying = (flight for flight, _, _ in state.slotted() if flight.stability != "landed")
+        runways = _directed(state, first) if (first := next(flying, None)) else ()
+        if runways and not {*runways} & {*state.runways_in_use}:
+            follow_traffic(state, runways)
 
 
 def _joined(periods: list[Closure]) -> tuple[Closure, ...]:
@@ -57,6 +86,8 @@ def open_to(state: RunState, flight: Tracked, model: ModelName) -> list[str]:
     fix, landing = flight.entry.entry_fix, flight.landing_time or state.now
     until = max(landing, max(flight.entry.entry_time, state.now) + _LANDS_WITHIN)
     ends = {r: out_of_use_from(state, r) for r in state.airport.routes_from(fix, model)}
+    if directed := [runway for runway in _directed(state, flight) if runway in ends]:
+        ends = dict.fromkeys(directed)
     possible = [runway for runway, end in ends.items() if end is None or end > state.soon]
     if flight.runway in possible and (ends[flight.runway] or landing) >= landing:
         return [flight.runway]

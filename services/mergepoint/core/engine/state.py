@@ -19,10 +19,14 @@ from mergepoint.core.messages.sequence import (
     ConfigurationChange,
     Flag,
     FlowSource,
+    Landing,
     Spacing,
     Stability,
     Totals,
 )
+from mergepoint.core.prediction.experience import Experience
+from mergepoint.core.prediction.history import Record
+from mergepoint.core.prediction.holding import Orbit
 
 
 class Estimate(Part):
@@ -47,6 +51,31 @@ class Baseline(Part):
     runway: str
     landing_time: Time
     fuel_kg: float
+
+
+class Prediction(Part):
+    """When a flight that hears no advice will land."""
+
+    runway: str
+    established: bool
+    alone_time: Time
+    """If there were no queue ahead of it."""
+    time: Time
+    spread_s: float
+    interval_s: float
+    """How far the 90% interval reaches on either side."""
+
+
+class Watched(Part):
+    """What is known of a flight in shadow mode."""
+
+    records: tuple[Record, ...] = ()
+    prediction: Prediction | None = None
+    orbit: Orbit | None = None
+    held_s: float = 0
+    """In the holds that it has left."""
+    left_hold_s: float = 0
+    """When it left the last of those."""
 
 
 class Tracked(Part):
@@ -89,6 +118,16 @@ class Tracked(Part):
     """The speed that it keeps to its merge fix, since it could not fly another."""
     not_before: Time | None = None
     """Its soonest landing, since it could not turn, descend or leave a hold when it was to."""
+
+    watched: Watched | None = None
+
+    @property
+    def prediction(self) -> Prediction | None:
+        return self.watched.prediction if self.watched else None
+
+    @property
+    def needs_a_plan(self) -> bool:
+        return self.unplanned and not (self.removed or self.entry.doubt)
 
     @property
     def removed(self) -> bool:
@@ -172,10 +211,17 @@ class RunState(Part):
     totals: Totals = Totals()
     """Of the flights that have landed and left `flights`."""
     weather: Weather | None = None
+    surface: Weather | None = None
+    """From the last METAR."""
     wind_error: WindError | None = None
+    experience: Experience = Experience()
+    landings: tuple[Landing, ...] = ()
+    """Those that were seen, and are not in a sequence message yet."""
     runways: tuple[str, ...] = ()
     """In use. Empty stands for those of the airport file."""
     flow_source: FlowSource = "airport"
+    flow_seen_at: Time | None = None
+    """When traffic last showed that these runways are in use."""
     configuration_change: ConfigurationChange | None = None
     blocks: tuple[Block, ...] = ()
     spacings: tuple[Spacing, ...] = ()

@@ -10,22 +10,26 @@ from mergepoint.core.engine.commands import answer
 from mergepoint.core.engine.cycle import run_cycle
 from mergepoint.core.engine.elapse import pass_time
 from mergepoint.core.engine.refusals import RefusedError
+from mergepoint.core.engine.shadow.flow import note_departure
 from mergepoint.core.engine.snapshot import snapshot
 from mergepoint.core.engine.state import RunState
 from mergepoint.core.engine.tracking.entries import admit, require_valid
 from mergepoint.core.engine.tracking.estimates import add_turns
 from mergepoint.core.engine.tracking.flight_events import apply_flight_event
-from mergepoint.core.engine.tracking.weather import apply_weather
+from mergepoint.core.engine.tracking.positions import with_a_known_fix
+from mergepoint.core.engine.tracking.weather import apply_metar, apply_weather
 from mergepoint.core.engine.wind_limits import alert_wind
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.base import LIVE_RUN
 from mergepoint.core.messages.commands import Command
 from mergepoint.core.messages.events import (
+    Departure,
     End,
     Entry,
     Event,
     FlightEvent,
+    Metar,
     Start,
     TimedEvent,
     Weather,
@@ -65,7 +69,8 @@ def step(
             return state, []
         draft = _with_settings(draft, event, airport and _interned(airport), model)
         if isinstance(event, Entry):
-            require_valid(draft.airport, event)
+            require_valid(draft.airport, known := with_a_known_fix(draft.airport, event))
+            event = known
     except RefusedError as refused:
         return state, [refusal(event, refused.code, refused.reason)]
 
@@ -174,6 +179,10 @@ def _take(
             admit(state, event)
         elif isinstance(event, Weather):
             apply_weather(state, event)
+        elif isinstance(event, Metar):
+            apply_metar(state, event)
+        elif isinstance(event, Departure) and state.shadow:
+            note_departure(state, event)
         elif isinstance(event, FlightEvent):
             apply_flight_event(state, event)
     except RefusedError as refused:
@@ -186,10 +195,7 @@ def _take(
     if state.ended or (state.window_end and state.now >= state.window_end):
         outputs, outcome, _ = run_cycle(state, horizon, strategy)
         changed = True
-    elif any(
-        f.unplanned and not f.removed and f.entry.entry_time <= horizon
-        for f in state.flights.values()
-    ):
+    elif any(f.needs_a_plan and f.entry.entry_time <= horizon for f in state.flights.values()):
         state.open_window()
     alert_lost_pins(before, state)
     alert_wind(state)

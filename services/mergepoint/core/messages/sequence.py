@@ -46,6 +46,8 @@ class Slot(Part):
     fuel_kg: float
     fcfs_fuel_kg: float
     """If every flight were taken first come, first served, and only vectored or held."""
+    fcfs_landing_time: Time | None = None
+    """Its landing by that same yardstick."""
     predicted_time: Time | None = None
     """When it will land if it goes on as it does. That is `landing_time`, if it hears advice."""
     predicted_runway: str | None = None

@@ -1,13 +1,16 @@
 """Finds the laps of a hold that lose a given time."""
 
+import cmath
 import math
 from functools import partial
 
 from mergepoint.core import geo
+from mergepoint.core.airport.places import Hold
 from mergepoint.core.messages.advisory import Coordinates, Holding
+from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.trajectory.remainder import Instruction, Remainder
 from mergepoint.core.trajectory.search import Excess, Flown, least_that_suffices
-from mergepoint.core.trajectory.turns import turning_in
+from mergepoint.core.trajectory.turns import Turning, turning_in
 
 _LEG_S, _HIGH_LEG_S, _HIGH_ABOVE_FT = 60.0, 90.0, 14_000.0
 """ICAO's outbound times."""
@@ -15,6 +18,7 @@ _LONGER_LEG = 1.2
 _SHORTEST_LEG_NM = 1.5
 _ROOM_TO_ROLL_OUT = 1.1
 """With these two, a pilot who is a little fast, or in a little more wind, still reaches the fix."""
+_POINTS_PER_TURN = 12
 _MOST_LAPS = 40
 """A wait of many hours gets longer legs instead. No aircraft has the fuel for it anyway."""
 
@@ -61,6 +65,20 @@ def in_racetrack(
         if flown and (excess_s(flown.path) < 1 or count == 1):
             return flown
     return None
+
+
+def outline(chart: geo.Chart, fix: geo.Located, hold: Hold) -> list[geo.Point]:
+    """A published hold as it is charted: one lap at its lowest level, in still air."""
+    tas_kt, start = true_airspeed_kt(hold.cas_kt, hold.min_ft).item(), chart.xy(fix)
+    turning, side = Turning(tas_kt, 0j), 1 if hold.turn == "right" else -1
+    inbound = chart.direction(hold.inbound_course_deg, start)
+    leg_s = _HIGH_LEG_S if hold.min_ft > _HIGH_ABOVE_FT else _LEG_S
+    angles = [side * math.pi * n / _POINTS_PER_TURN for n in range(_POINTS_PER_TURN + 1)]
+    turn = [turning.moved(cmath.phase(inbound), angle) for angle in angles]
+    far_end = start + turn[-1] - inbound * tas_kt * leg_s / 3600
+    return [
+        chart.place(xy) for xy in (*(start + t for t in turn), *(far_end - t for t in turn), start)
+    ]
 
 
 def leg_nm(hold: Holding) -> float:

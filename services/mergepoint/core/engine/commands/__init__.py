@@ -5,6 +5,7 @@ from mergepoint.core.engine.commands.airport import apply_to_airport
 from mergepoint.core.engine.commands.flights import apply_to_flight, find, insert, require_done
 from mergepoint.core.engine.cycle import run_cycle
 from mergepoint.core.engine.refusals import RefusedError
+from mergepoint.core.engine.shadow.advice import renew_all_advice
 from mergepoint.core.engine.snapshot import snapshot
 from mergepoint.core.engine.state import RunState
 from mergepoint.core.engine.wind_limits import alert_wind
@@ -60,6 +61,8 @@ def answer(
         known = state.draft()
         outputs = run_cycle(state, state.horizon, strategy).outputs if state.window_end else []
         after, action = state.draft(), command.action
+        if after.shadow:
+            renew_all_advice(after)
         placing = key = None
         if isinstance(action, FlightAction):
             key = find(after, action.flight).entry.key

@@ -8,14 +8,18 @@ from mergepoint.core.conditions import Conditions
 from mergepoint.core.engine.alerts import raise_alert, still_due
 from mergepoint.core.engine.cycle.baseline import update_baselines
 from mergepoint.core.engine.cycle.order import Placing, ordered
-from mergepoint.core.engine.cycle.review import Review, report, review
+from mergepoint.core.engine.cycle.review import Review, note_capacity, report, review
 from mergepoint.core.engine.cycle.revise import revise
 from mergepoint.core.engine.cycle.selection import Opened, open_flights
 from mergepoint.core.engine.elapse import forget
 from mergepoint.core.engine.go_arounds import tell_to_go_around
 from mergepoint.core.engine.runways import closures
+from mergepoint.core.engine.shadow.advice import renew_stale_advice
+from mergepoint.core.engine.shadow.closing import alert_closing_pairs
+from mergepoint.core.engine.shadow.queue import line_up
 from mergepoint.core.engine.state import Gone, RunState
 from mergepoint.core.engine.tracking.estimates import origin_of
+from mergepoint.core.engine.tracking.positions import resume_where_seen
 from mergepoint.core.engine.tracking.weather import apply_learnt_wind
 from mergepoint.core.engine.tracking.wind_error import air_in
 from mergepoint.core.messages.advisory import Advisory
@@ -44,15 +48,21 @@ def run_cycle(
     """Plans the flights that enter by `horizon`. Every conflict ends repaired or alerted."""
     apply_learnt_wind(state)
     conditions = Conditions(air_in(state), closures(state), state.spacings)
+    if state.shadow:
+        line_up(state)
+        alert_closing_pairs(state)
+        renew_stale_advice(state)
     outputs: list[Output] = []
+    if established := resume_where_seen(state):
+        outputs += revise(state, {}, list(established.values()))
     failures: dict[str, str] = {}
 
     def give_up(key: str, code: RejectionCode, reason: str) -> None:
         """A slot that the flight already has stands, if it is still on the way to it."""
         flight = state.flights[key]
         failures[key] = f"{flight.entry.callsign}: {reason}"
-        if flight.estimate and not flight.resume:
-            state.put(flight.changed(unplanned=False))
+        if flight.estimate and (state.shadow or not flight.resume):
+            state.put(flight.changed(unplanned=False, resume=None))
         else:
             outputs.append(refusal(flight.entry, code, failures[key]))
             forget(state, key, Gone(time=time_of(flight.entry), landed=False))
@@ -83,7 +93,9 @@ def run_cycle(
             update_baselines(state, conditions)
         before, found = found, review(state, conditions)
         _alert_repairs(state, before, found)
-    report(state, found, conditions)
+    if not state.shadow:
+        report(state, found)
+    note_capacity(state, found, conditions)
     state.alerts = tuple(alert for alert in state.alerts if still_due(state, alert))
     state.window_end = state.review_from = None
     return Cycle(outputs, outcome, failures)

@@ -49,18 +49,25 @@ def request_of(state: RunState, flight: Tracked, current: Expected | None) -> Re
 
 def _from_where_it_is(state: RunState, flight: Tracked) -> Request:
     entry, advisory, soon, air = flight.entry, flight.advisory, state.soon, air_in(state)
-    origin = flight.resume or origin_of(state, flight)
-    afresh = advisory is None or (origin is None and flight.unplanned)
-    model = advisory.model if advisory and not afresh else state.model
+    origin = flight.resume or (None if state.shadow else origin_of(state, flight))
+    # Only advice that is being flown binds the next.
+    advisory = None if state.shadow or (origin is None and flight.unplanned) else advisory
+    model = advisory.model if advisory else state.model
     if not (runways := open_to(state, flight, model)):
         raise TooLateError
-    if afresh or advisory is None:
-        return request_for(state.airport, model, entry, state.now, air, runways)
-    # It stays at the level that it was advised for.
-    as_advised = entry.model_copy(update={"altitude_ft": advisory.altitude_ft})
-    routed = flights_for(
-        state.airport, model, as_advised, air._replace(speed_error_kt=advisory.speed_error_kt)
-    )
+    if advisory is None:
+        if origin is None:
+            return request_for(state.airport, model, entry, state.now, air, runways)
+        routed = flights_for(state.airport, model, entry, air)
+        past = Past(entry.entry_time, origin.time)
+    else:
+        # It stays at the level that it was advised for.
+        as_advised = entry.model_copy(update={"altitude_ft": advisory.altitude_ft})
+        routed = flights_for(
+            state.airport, model, as_advised, air._replace(speed_error_kt=advisory.speed_error_kt)
+        )
+        times = flight.estimate or advisory
+        past = Past(times.fix_time, times.merge_time, advisory)
     if (
         origin
         and origin.time < soon
@@ -70,8 +77,7 @@ def _from_where_it_is(state: RunState, flight: Tracked) -> Request:
         wait_kg = (soon - origin.time).total_seconds() * routed[runways[0]].inbound.fuel_kg_s
         origin = origin.model_copy(update={"time": soon, "fuel_kg": origin.fuel_kg + wait_kg})
     options = (remainder(routed[r], origin and onto(routed[r].route, origin)) for r in runways)
-    past = flight.estimate or advisory
-    return Request(entry, tuple(options), soon, Past(past.fix_time, past.merge_time, advisory))
+    return Request(entry, tuple(options), soon, past)
 
 
 def _within_its_means(flight: Tracked, terms: Terms) -> Terms:

@@ -36,8 +36,8 @@ class Review(NamedTuple):
 def review(state: RunState, conditions: Conditions) -> Review:
     slots = [slot for slot in state.slotted() if not slot[0].unplanned]
     flights = {slot[1].flight_id: expected(state, *slot) for slot in slots}
-    if not flights:
-        return Review({}, [], [], [], [])
+    if not flights or state.shadow:  # Advice that nobody flies brings no two flights together.
+        return Review(flights, [], [], [], [])
     keys = list(flights)
     gaps = gaps_between(state.airport, conditions, list(flights.values()), state.now.timestamp())
     flying = np.array([flight.stability != "landed" for flight, _, _ in slots])
@@ -74,7 +74,7 @@ def _mean_gap_s(state: RunState, found: Review, runway: str) -> float:
     return fmean(gaps_s or [3600 * state.airport.separation.radar_nm / _USUAL_APPROACH_KT])
 
 
-def report(state: RunState, found: Review, conditions: Conditions) -> None:
+def report(state: RunState, found: Review) -> None:
     """Alerts what planning has not put right, and ends the alerts of what it has."""
     due: set[tuple[str, ...]] = {("separation", *pair) for pair in (*found.short, *found.conflicts)}
     due |= {("runway_blocked", key) for key in found.blocked}
@@ -90,6 +90,8 @@ def report(state: RunState, found: Review, conditions: Conditions) -> None:
         text = f"{_callsign(state.flights[key])} will reach runway {runway} while it is closed."
         raise_alert(state, "runway_blocked", (key,), text)
 
+
+def note_capacity(state: RunState, found: Review, conditions: Conditions) -> None:
     closed = {c.runway for c in conditions.closures if c.start_time <= state.now < c.end_time}
     open_runways = [runway for runway in state.runways_in_use if runway not in closed]
     rates = (3600 / _mean_gap_s(state, found, runway) for runway in open_runways)

@@ -6,6 +6,8 @@ from datetime import timedelta
 from mergepoint.core.engine.alerts import raise_alert
 from mergepoint.core.engine.cycle.requests import RETIME_AFTER
 from mergepoint.core.engine.elapse import firmed
+from mergepoint.core.engine.shadow.advice import saving_kg
+from mergepoint.core.engine.shadow.queue import with_slot_in_reach
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import estimate_of
 from mergepoint.core.messages.advisory import Advisory
@@ -24,13 +26,17 @@ def revise(
         if flight.resume or not _says_the_same(flight, advisory):
             news.append(advisory.flight_id)
             _alert_pop_up(state, flight, advisory)
+            if state.shadow:
+                advisory = advisory.model_copy(
+                    update={"saving_kg": saving_kg(state, flight, advisory)}
+                )
             flight = flight.changed(
                 advisory=advisory, estimate=estimate, revision=flight.revision + 1, given=0
             )
         flight = _held_to_its_time(
             state, flight.changed(unplanned=False, resume=None, cleared_direct=False), advisory
         )
-        state.put(firmed(state, flight))
+        state.put(with_slot_in_reach(state, firmed(state, flight)))
 
     revised = []
     for number, (flight, advisory, estimate) in enumerate(

@@ -56,10 +56,11 @@ def open_flights(
         except TooLateError:
             return None
 
-    opened, needs = Opened({}, set(), []), list(_needs(state, found, placing, request))
+    opened = Opened({}, set(), [])
+    needs = [] if state.shadow else list(_needs(state, found, placing, request))
     for key, flight in state.flights.items():
         in_reach = flight.estimate or flight.entry.entry_time <= horizon
-        if not flight.unplanned or flight.removed or not in_reach:
+        if not (flight.needs_a_plan and in_reach):
             continue
         if (made := request(key)) is None:
             opened.too_late.append(key)
@@ -68,9 +69,11 @@ def open_flights(
         soonest = max(made.earliest_landing, flight.frozen_time or state.now)
         needs.append(_Need(fix, soonest, jumps_queue(flight)))
         needs.append(_Need(fix, flight.landing_time or _NEVER, is_repair=False))
-        if jumps_queue(flight) or flight.resume or not flight.estimate:
+        if jumps_queue(flight) or flight.resume or not flight.estimate or state.shadow:
             opened.newcomers.add(key)
 
+    if state.shadow:
+        return opened  # The advice of the others stands, so that it is steady.
     routes = [option.flight.route for made in opened.requests.values() for option in made.options]
     for key, each in found.expected.items() if needs else ():
         routed = state.airport.routes_from(each.advisory.entry_fix, each.flight.model)

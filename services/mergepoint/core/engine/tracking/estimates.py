@@ -24,8 +24,8 @@ _HISTORY_AFTER = timedelta(seconds=30)
 """Once a point is this long past, news of the flight says nothing of when it was there."""
 
 
-def physics_of(state: RunState, advisory: Advisory) -> Flight:
-    return flight_of(state.airport, advisory, air_in(state))
+def physics_of(state: RunState, advisory: Advisory, runway: str = "") -> Flight:
+    return flight_of(state.airport, advisory, air_in(state), runway)
 
 
 def origin_of(state: RunState, flight: Tracked, by_s: float = math.inf) -> Whereabouts | None:

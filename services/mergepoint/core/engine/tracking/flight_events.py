@@ -6,6 +6,7 @@ from mergepoint.core.engine.alerts import raise_alert
 from mergepoint.core.engine.elapse import firmed, forget
 from mergepoint.core.engine.go_arounds import gone_around
 from mergepoint.core.engine.refusals import RefusedError
+from mergepoint.core.engine.shadow.reports import see_go_around, see_landing, watch
 from mergepoint.core.engine.state import Gone, RunState, Tracked
 from mergepoint.core.engine.tracking.progress import NO_NEWS_S, take_report
 from mergepoint.core.errors import excerpt
@@ -46,6 +47,8 @@ def apply_flight_event(state: RunState, event: FlightEvent) -> None:
     match event:
         case Cancel():
             _cancel(state, flight, event.observed_at)
+        case Progress() if state.shadow:
+            watch(state, noted, event)
         case Progress():
             take_report(state, noted, event)
         case Lost():
@@ -53,7 +56,7 @@ def apply_flight_event(state: RunState, event: FlightEvent) -> None:
         case GoAround() if not last or event.observed_at > last + _ONE_GO_AROUND:
             go_around(state, noted, event.observed_at)
         case Landed():
-            _land(state, noted, event.observed_at)
+            _land(state, noted, event)
         case Emergency():
             set_emergency(state, noted, active=event.active)
 
@@ -65,6 +68,8 @@ def _cancel(state: RunState, flight: Tracked, time: datetime) -> None:
 
 
 def _lose(state: RunState, flight: Tracked, time: datetime) -> None:
+    if flight.entry.doubt:
+        return
     if flight.stability != "landed" and time >= flight.last_times.get("progress", time):
         state.put(flight.flagged("lost"))
         text = f"{flight.entry.callsign}: track lost. Its times are no longer confirmed."
@@ -73,15 +78,21 @@ def _lose(state: RunState, flight: Tracked, time: datetime) -> None:
 
 
 def go_around(state: RunState, flight: Tracked, time: datetime) -> None:
+    if state.shadow:
+        see_go_around(state, flight)
+        return
     advisory, estimate, callsign = flight.advisory, flight.estimate, flight.entry.callsign
     if advisory is None or estimate is None or estimate.merge_time > time:
         raise RefusedError(f"{callsign} cannot go around: it is not on its approach")
     gone_around(state, flight, time)
 
 
-def _land(state: RunState, flight: Tracked, time: datetime) -> None:
+def _land(state: RunState, flight: Tracked, event: Landed) -> None:
+    time = event.observed_at
     if time <= flight.last_times.get("go_around", time - _ONE_GO_AROUND):
         return
+    if state.shadow:
+        flight = see_landing(state, flight, event)
     if (estimate := flight.estimate) is None:
         forget(state, flight.entry.key, Gone(time=time, landed=True))
         state.open_window()

@@ -1,0 +1,90 @@
+"""Decides when a flight that hears nothing is advised afresh, and what that advice would save."""
+
+from datetime import timedelta
+
+from mergepoint.core import geo
+from mergepoint.core.engine.state import RunState, Tracked
+from mergepoint.core.engine.tracking.estimates import path_of, physics_of
+from mergepoint.core.messages.advisory import Advisory
+from mergepoint.core.performance.envelope import level_flight
+from mergepoint.core.prediction.finals import Sighting
+from mergepoint.core.prediction.paths import on_vectors
+
+_STANDS_FOR = timedelta(minutes=5)
+_SOON_REVISED = 3
+"""After this many revisions, each stands twice as long."""
+_LEFT_ALONE_WITHIN = timedelta(minutes=5)
+"""Of its landing. By then there is little left to save."""
+_STILL_ON_IT_NM, _STILL_DUE = 2.0, timedelta(minutes=1)
+_VECTORED_KT, _VECTORED_FT = 220, 6000
+"""The time that a prediction has beyond its path is flown level, at this speed and height."""
+
+
+def renew_stale_advice(state: RunState) -> None:
+    for flight, advisory, _ in state.slotted():
+        if _is_still_open(state, flight) and _is_stale(state, flight, advisory):
+            state.put(flight.changed(unplanned=True))
+
+
+def renew_all_advice(state: RunState) -> None:
+    """So that a command shows its effect on flights from where they really are."""
+    for flight, _, _ in state.slotted():
+        if _is_still_open(state, flight):
+            state.put(flight.changed(unplanned=True))
+
+
+def _is_still_open(state: RunState, flight: Tracked) -> bool:
+    prediction = flight.prediction
+    if prediction is None:
+        return not flight.is_under_way(state.soon)
+    far = prediction.time > state.now + _LEFT_ALONE_WITHIN
+    return far and not prediction.established and "lost" not in flight.flags
+
+
+def _is_stale(state: RunState, flight: Tracked, advisory: Advisory) -> bool:
+    if advisory.runway not in state.runways_in_use and advisory.runway != flight.runway:
+        return state.configuration_change is None
+    if state.now < advisory.issued_at + _STANDS_FOR * (1 + (advisory.revision >= _SOON_REVISED)):
+        return False
+    entry, report = flight.entry, flight.report
+    if report is None or (report.observed_at < advisory.applies_from and not advisory.origin):
+        moved = abs(entry.entry_time - advisory.entry_time) > _STILL_DUE
+        return moved or entry.entry_fix != advisory.entry_fix
+    path = path_of(state, flight, shifted=False)
+    advised = path.place_at(path.nm_at(report.observed_at.timestamp()))
+    return geo.distance_nm(report, advised) > _STILL_ON_IT_NM
+
+
+def saving_kg(state: RunState, flight: Tracked, advisory: Advisory) -> float | None:
+    """Both are flown from where the advice begins, or from the entry fix if that is still ahead."""
+    if (prediction := flight.prediction) is None:
+        return None
+    if prediction.established:
+        return 0.0
+    origin, chart = advisory.origin, state.airport.chart
+    routes = state.airport.routes_from(advisory.entry_fix, advisory.model)
+    physics = physics_of(state, advisory, prediction.runway if prediction.runway in routes else "")
+    place: geo.Located = physics.route.fix
+    time, feet, track_deg = advisory.entry_time, physics.top_ft, physics.inbound_deg
+    ground_kt = physics.air.ground_kt(physics.inbound.tas_kt, feet, track_deg).item()
+    advised_kg = advisory.fuel_kg
+    if origin and origin.stage != "inbound" and flight.watched and flight.watched.records:
+        seen = flight.watched.records[-1].seen
+        place, time, feet, ground_kt, track_deg = (
+            origin,
+            origin.time,
+            origin.altitude_ft,
+            seen.ground_kt,
+            seen.track_deg,
+        )
+        advised_kg -= origin.fuel_kg
+    xy = chart.xy(place)
+    start = Sighting(time.timestamp(), xy.real, xy.imag, feet, ground_kt, track_deg)
+    path = on_vectors(physics, start, established=False).path
+    aircraft, level_ft = (
+        physics.airframe.aircraft,
+        min(feet, state.airport.elevation_ft + _VECTORED_FT),
+    )
+    level = level_flight(aircraft, min(_VECTORED_KT, aircraft.descent_cas_kt), round(level_ft, -2))
+    longer_s = max(0.0, prediction.time.timestamp() - path.landing_s)
+    return round(path.fuel_kg.item(-1) + longer_s * level.fuel_kg_s - advised_kg, 1) + 0
