@@ -94,7 +94,9 @@ def figures(run, landings):
 def listed_landings(path):
     with path.open(encoding="utf-8") as file:
         return [
-            Landing(r["icao24"], r["runway"], datetime.fromisoformat(r["threshold_time"]).timestamp())
+            Landing(
+                r["icao24"], r["runway"], datetime.fromisoformat(r["threshold_time"]).timestamp()
+            )
             for r in csv.DictReader(file)
         ]
 
@@ -120,17 +122,25 @@ def rows_for(name, args):
     place = load_airport(name) if given else aerodromes()[name]
     flights = list(read_flights([args.recording], place, RANGE_NM))
     airport = place if given else drawn(flights, place)
-    landings = listed_landings(args.landings) if args.landings else recorded_landings(flights, airport)
+    landings = (
+        listed_landings(args.landings) if args.landings else recorded_landings(flights, airport)
+    )
 
     def run_with(file):
-        return watched(find_traffic(flights, Detection(Ring(file), shadow=True), args.hindsight).events, file)
+        return watched(
+            find_traffic(flights, Detection(Ring(file), shadow=True), args.hindsight).events, file
+        )
 
     if not args.halves:
-        yield {"airport": airport.icao, "file": "given" if given else "whole"} | figures(run_with(airport), landings)
+        yield {"airport": airport.icao, "file": "given" if given else "whole"} | figures(
+            run_with(airport), landings
+        )
         return
     middle_s = np.median([landing.time_s for landing in landings])
     for label, early in (("first half", True), ("second half", False)):
-        file = drawn([f for f in flights if (f.points[-1].time_s < middle_s) == early], aerodromes()[name])
+        file = drawn(
+            [f for f in flights if (f.points[-1].time_s < middle_s) == early], aerodromes()[name]
+        )
         others = [landing for landing in landings if (landing.time_s < middle_s) != early]
         yield {"airport": airport.icao, "file": label} | figures(run_with(file), others)
 

@@ -8,6 +8,7 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
@@ -30,6 +31,9 @@ _NEAR_KT_ON_FINAL, _NEAR_KT = 20.0, 50.0
 _FADES_IN_S, _LASTING = 2400.0, 0.75
 """A part of what a flight shows is of the queue and the wind at its time, and fades."""
 _WILD_SPREADS = 3.0
+_SAME_WAY_SHARE = 0.15
+"""Of the distance to the airport. A flight that passed within this came the same way."""
+_QUEUED_WITHIN_S, _LEAST_GAPS = 150.0, 3
 _NINE_IN_TEN, _PRIOR_ERRORS = 1.645, 40
 _RECENT_HOLDS, _HOLDS_COUNT_FOR_S = 5, 3600.0
 
@@ -47,7 +51,7 @@ class Moment(NamedTuple):
     by_route: float
     """How much longer its route would have taken, as a logarithm. Zero if it was off its route."""
     longer: float = 0.0
-    """How much longer it really took without holding, as a logarithm."""
+    """How much longer it really took without holding or queueing, as a logarithm."""
     held_s: float = 0.0
     """How long it held after this moment."""
 
@@ -115,14 +119,26 @@ class Experience(Part):
         ]
         return median(held_s[-_RECENT_HOLDS:] or [0.0])
 
-    def votes(self, now: Moment, runways: Collection[str]) -> dict[str, float]:
-        """For each runway, how many flights like this one have landed on it."""
+    def votes(self, seen: Sighting, runways: Collection[str]) -> dict[str, float]:
+        """For each runway, how many recent flights that passed near here have landed on it."""
         votes = dict.fromkeys(runways, 0.0)
         if ours := [n for n, flight in enumerate(self.flights) if flight.runway in runways]:
-            apart = _apart(_scaled(self._table.columns[:, ours], now, on_final=False)).min(axis=1)
-            for n, likeness in zip(ours, np.exp(-apart / 2).tolist(), strict=True):
-                votes[self.flights[n].runway] += likeness
+            north_nm, east_nm, *_ = self._table.columns[:, ours]
+            off_nm = np.hypot(north_nm - seen.north_nm, east_nm - seen.east_nm).min(axis=1)
+            likeness = np.exp(-((off_nm / (_SAME_WAY_SHARE * max(abs(seen.xy), 1.0))) ** 2) / 2)
+            likeness *= np.exp((self._table.time_s[ours] - seen.time_s).clip(max=0) / _FADES_IN_S)
+            for n, vote in zip(ours, likeness.tolist(), strict=True):
+                votes[self.flights[n].runway] += vote
         return votes
+
+    @cached_property
+    def usual_gap_s(self) -> float:
+        """Between two landings on one runway when there is a queue. Zero until that is seen."""
+        by_runway = sorted((flight.runway, flight.time_s) for flight in self.flights)
+        gaps_s = [
+            b - a for (r, a), (q, b) in pairwise(by_runway) if r == q and b - a < _QUEUED_WITHIN_S
+        ]
+        return median(gaps_s) if len(gaps_s) >= _LEAST_GAPS else 0.0
 
     def lesson(
         self, now: Moment, now_s: float, runways: Collection[str], *, on_final: bool

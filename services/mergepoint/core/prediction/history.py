@@ -30,6 +30,8 @@ class Record(NamedTuple):
     spread_s: float
     interval_s: float
     """How far the interval reached on either side."""
+    queue_s: float = 0.0
+    """The part of `to_go_s` that was for the flights ahead of it."""
 
 
 def extended(records: Sequence[Record], new: Record) -> tuple[Record, ...]:
@@ -77,7 +79,7 @@ def as_landed(
                 flight, record.seen, established=bool(on and on[0] == flight.route.runway)
             )
         later_s = held_s - record.held_s
-        flying_s = max(landing_s - record.seen.time_s - later_s, _LEAST_TO_GO_S)
+        flying_s = max(landing_s - record.seen.time_s - later_s - record.queue_s, _LEAST_TO_GO_S)
         longer = round(math.log(flying_s / moment.modelled_s), 3)
         moments.append(moment._replace(longer=longer, held_s=round(later_s)))
     landed = {"time_s": landing_s, "runway": flight.route.runway, "held_s": held_s}

@@ -39,7 +39,7 @@ def on_vectors(flight: Flight, seen: Sighting, *, established: bool) -> Vectored
     offset = final.offset(seen)
     if established and offset.to_go_nm < 0.1:
         seen = seen._replace(north_nm=final.xy(0.1).real, east_nm=final.xy(0.1).imag)
-    join_nm = min(max(final.fix_nm, _SHORTEST_FINAL_NM), _LONGEST_FINAL_NM)
+    join_nm = _join_nm(final)
     turns = [] if established else _turns_onto_final(offset, join_nm)
     if (turns[-1][0] if turns else offset.to_go_nm) > join_nm + _FURTHER_NM:
         turns.append((join_nm, 0.0))
@@ -49,6 +49,16 @@ def on_vectors(flight: Flight, seen: Sighting, *, established: bool) -> Vectored
     lacking_nm = 0.0 if established else offset.height_ft / _STEEPEST_FT_PER_NM - path.length_nm
     more_s = 3600 * max(0.0, lacking_nm) / max(seen.ground_kt, _JOINING_KT)
     return Vectored(path, path.landing_s - seen.time_s + more_s)
+
+
+def vectored_nm(final: Final, seen: Sighting) -> float:
+    """The length of that way, in straight lines."""
+    turns = (final.xy(*turn) for turn in _turns_onto_final(final.offset(seen), _join_nm(final)))
+    return sum(abs(b - a) for a, b in pairwise([seen.xy, *turns, final.threshold]))
+
+
+def _join_nm(final: Final) -> float:
+    return min(max(final.fix_nm, _SHORTEST_FINAL_NM), _LONGEST_FINAL_NM)
 
 
 def _turns_onto_final(offset: Offset, join_nm: float) -> list[tuple[float, float]]:

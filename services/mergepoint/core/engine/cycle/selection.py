@@ -11,6 +11,7 @@ from mergepoint.core.engine.cycle.order import Placing
 from mergepoint.core.engine.cycle.requests import RETIME_AFTER, jumps_queue, request_of
 from mergepoint.core.engine.cycle.review import Review
 from mergepoint.core.engine.runways import open_to
+from mergepoint.core.engine.shadow.advice import awaits_a_report
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.planning.request import Expected, Request
 from mergepoint.core.trajectory.origins import TooLateError
@@ -60,7 +61,7 @@ def open_flights(
     needs = [] if state.shadow else list(_needs(state, found, placing, request))
     for key, flight in state.flights.items():
         in_reach = flight.estimate or flight.entry.entry_time <= horizon
-        if not (flight.needs_a_plan and in_reach):
+        if not (flight.needs_a_plan and in_reach) or awaits_a_report(state, flight):
             continue
         if (made := request(key)) is None:
             opened.too_late.append(key)

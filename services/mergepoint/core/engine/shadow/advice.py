@@ -6,11 +6,13 @@ from mergepoint.core import geo
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import path_of, physics_of
 from mergepoint.core.messages.advisory import Advisory
+from mergepoint.core.messages.events import time_of
 from mergepoint.core.performance.envelope import level_flight
 from mergepoint.core.prediction.finals import Sighting
 from mergepoint.core.prediction.paths import on_vectors
 
 _STANDS_FOR = timedelta(minutes=5)
+_FIRST_REPORT_WITHIN = timedelta(seconds=15)
 _SOON_REVISED = 3
 """After this many revisions, each stands twice as long."""
 _LEFT_ALONE_WITHIN = timedelta(minutes=5)
@@ -18,6 +20,12 @@ _LEFT_ALONE_WITHIN = timedelta(minutes=5)
 _STILL_ON_IT_NM, _STILL_DUE = 2.0, timedelta(minutes=1)
 _VECTORED_KT, _VECTORED_FT = 220, 6000
 """The time that a prediction has beyond its path is flown level, at this speed and height."""
+
+
+def awaits_a_report(state: RunState, flight: Tracked) -> bool:
+    """Advice is compared with a prediction, so a new flight is given a moment to be seen."""
+    is_new = state.shadow and not (flight.advisory or flight.report or state.ended)
+    return is_new and state.now < time_of(flight.entry) + _FIRST_REPORT_WITHIN
 
 
 def renew_stale_advice(state: RunState) -> None:

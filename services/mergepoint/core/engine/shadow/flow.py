@@ -10,7 +10,7 @@ from mergepoint.core.prediction.finals import Sighting, established_on
 
 _STANDS_FOR = timedelta(minutes=4)
 """A flow that traffic has just shown is not given up for one flight that lands another way."""
-_IN_DOUBT_AFTER = timedelta(minutes=15)
+_IN_DOUBT_AFTER = timedelta(minutes=8)
 _SHORT_FINAL_NM, _LONG_FINAL_NM, _FASTEST_ON_FINAL_KT = 6.0, 15.0, 230.0
 """Farther out than the first, a flight on the centre line may yet break off for a circuit."""
 _OPPOSED_DEG = 135.0

@@ -2,6 +2,8 @@
 
 import math
 from datetime import datetime, timedelta
+from statistics import NormalDist
+from typing import NamedTuple
 
 from mergepoint.core.engine.elapse import firmed
 from mergepoint.core.engine.shadow.reports import routed
@@ -12,6 +14,13 @@ from mergepoint.core.trajectory.flight import Flight
 _SAME_STACK_NM, _BOUND_FOR_STACK_NM, _OTHER_LEVEL_FT = 8.0, 25.0, 500.0
 _STACK_GAP = timedelta(seconds=90)
 _WAIT_IN_DOUBT = 0.5
+_OWN_SHARE = 0.5
+"""Of a flight's spread. The rest moves the flight ahead of it too."""
+
+
+class _Ahead(NamedTuple):
+    physics: Flight
+    time: datetime
 
 
 def line_up(state: RunState) -> None:
@@ -24,17 +33,24 @@ def line_up(state: RunState) -> None:
     for flight, _ in sorted(flights, key=lambda each: _altitude_ft(each[0])) if holding else ():
         below = (soonest[o.entry.key] + _STACK_GAP for o in holding if _waits_for(flight, o))
         soonest[flight.entry.key] = max([soonest[flight.entry.key], *below])
-    last: dict[str, tuple[Flight, datetime]] = {}
+    last: dict[str, _Ahead] = {}
     for flight, prediction in sorted(flights, key=lambda each: soonest[each[0].entry.key]):
         time, runway = soonest[flight.entry.key], prediction.runway
         if physics := routed(state, flight).get(runway):
-            if runway in last and not prediction.established:
-                leader, its_time = last[runway]
-                time = max(
-                    time, its_time + timedelta(seconds=round(landing_gap_s(leader, physics), 1))
+            if (leader := last.get(runway)) and not prediction.established:
+                gap_s = max(landing_gap_s(leader.physics, physics), state.experience.usual_gap_s)
+                short_s = gap_s - (time - leader.time).total_seconds()
+                time += timedelta(
+                    seconds=round(_mean_wait_s(short_s, _OWN_SHARE * prediction.spread_s), 1)
                 )
-            last[runway] = physics, time
+            last[runway] = _Ahead(physics, time)
         state.put(with_slot_in_reach(state, _behind(state, flight, prediction, time)))
+
+
+def _mean_wait_s(short_s: float, spread_s: float) -> float:
+    """The mean of what a gap lacks, where a surplus counts as nothing and both are uncertain."""
+    law = NormalDist(0, max(spread_s, 0.1))
+    return short_s * law.cdf(short_s) + law.variance * law.pdf(short_s)
 
 
 def _altitude_ft(flight: Tracked) -> float:
@@ -72,6 +88,7 @@ def _behind(state: RunState, flight: Tracked, prediction: Prediction, time: date
         to_go_s=round(time.timestamp() - last.seen.time_s, 1),
         spread_s=round(spread_s, 1),
         interval_s=interval_s,
+        queue_s=round(wait_s, 1),
     )
     prediction = prediction.model_copy(update={"time": time, "interval_s": interval_s})
     return flight.changed(

@@ -14,6 +14,7 @@ from mergepoint.core.prediction import history
 from mergepoint.core.prediction.finals import Sighting
 from mergepoint.core.prediction.forecast import forecast
 from mergepoint.core.prediction.holding import orbit_of
+from mergepoint.core.prediction.runways import InUse
 from mergepoint.core.trajectory.flight import Flight, flights_for
 
 _CLIMBS_AWAY_FOR = timedelta(minutes=2)
@@ -74,8 +75,15 @@ def _predicted(state: RunState, flight: Tracked, seen: Sighting) -> Watched:
         else orbit_of(state.airport, [*trail, seen], was.orbit)
     )
     in_use = [runway for runway in state.runways_in_use if runway in ways] or list(ways)
+    unseen_s = seen.time_s - state.flow_seen_at.timestamp() if state.flow_seen_at else math.inf
+    unseen_s = 0.0 if state.flow_source == "command" else max(0.0, unseen_s)
     ahead = forecast(
-        ways, in_use, seen, orbit, state.experience, climbing_away=is_climbing_away(flight)
+        ways,
+        InUse(in_use, unseen_s),
+        seen,
+        orbit,
+        state.experience,
+        climbing_away=is_climbing_away(flight),
     )
     orbit = None if ahead.established else orbit
     held_s, left_hold_s = was.held_s, was.left_hold_s
