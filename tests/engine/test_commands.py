@@ -183,3 +183,16 @@ def test_a_command_sent_twice_is_applied_once():
 def test_a_command_opens_no_run():
     run = Run()
     assert ("is not known" in run.command("set_spacing").reason, run.state) == (True, None)
+
+
+@pytest.mark.parametrize("model", ["ps", "pms-sr"])
+def test_a_closure_does_not_add_to_the_fuel_saved(model):
+    def saved_kg():
+        return run.sequence.totals.fcfs_fuel_kg - run.sequence.totals.fuel_kg
+
+    run = queue(5, model)
+    before_kg, runway = saved_kg(), run.slot("A").runway
+    run.command("close_runway", runway=runway, start_time=at(900), duration_s=1500)
+    run.hear("LATE", 20, 1500), run.tick(30)
+    assert run.landing("A") >= 2400
+    assert saved_kg() == pytest.approx(before_kg, abs=1)

@@ -94,12 +94,11 @@ def forget(state: RunState, key: str, gone: Gone) -> None:
 
 
 def with_flight(totals: Totals, flight: Tracked, estimate: Estimate) -> Totals:
-    baseline = flight.baseline or estimate
     return Totals(
         flights=totals.flights + 1,
         delay_s=round(totals.delay_s + delay_s(estimate), 1),
         fuel_kg=round(totals.fuel_kg + estimate.fuel_kg, 1),
-        fcfs_fuel_kg=round(totals.fcfs_fuel_kg + baseline.fuel_kg, 1),
+        fcfs_fuel_kg=round(totals.fcfs_fuel_kg + flight.fcfs_fuel_kg, 1),
     )
 
 

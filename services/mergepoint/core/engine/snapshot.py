@@ -108,7 +108,7 @@ def _slot(state: RunState, number: int, flight: Tracked, a: Advisory, estimate: 
         delay_s=delay_s(estimate),
         time_to_lose_s=round(to_lose_s, 1),
         fuel_kg=estimate.fuel_kg,
-        fcfs_fuel_kg=(flight.baseline or estimate).fuel_kg,
+        fcfs_fuel_kg=flight.fcfs_fuel_kg,
         fcfs_landing_time=(flight.baseline or estimate).landing_time,
         predicted_time=time,
         predicted_runway=runway,

@@ -46,11 +46,15 @@ class Estimate(Part):
 
 
 class Baseline(Part):
-    """The flight under first come, first served, with vectors."""
+    """The flight under first come, first served, with vectors and holds."""
 
     runway: str
     landing_time: Time
     fuel_kg: float
+    held_up: bool = False
+    """True once a closure has delayed it, or a flight ahead of it."""
+    saved_kg: float = 0
+    """What its advice saved against this, the last time that it was not held up."""
 
 
 class Prediction(Part):
@@ -128,6 +132,14 @@ class Tracked(Part):
     @property
     def needs_a_plan(self) -> bool:
         return self.unplanned and not (self.removed or self.entry.doubt)
+
+    @property
+    def fcfs_fuel_kg(self) -> float:
+        """Only for a flight that has a slot."""
+        assert self.estimate is not None
+        if self.baseline and self.baseline.held_up:
+            return round(self.estimate.fuel_kg + self.baseline.saved_kg, 1)
+        return (self.baseline or self.estimate).fuel_kg
 
     @property
     def removed(self) -> bool:

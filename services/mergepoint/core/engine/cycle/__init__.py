@@ -13,7 +13,7 @@ from mergepoint.core.engine.cycle.revise import revise
 from mergepoint.core.engine.cycle.selection import Opened, open_flights
 from mergepoint.core.engine.elapse import forget
 from mergepoint.core.engine.go_arounds import tell_to_go_around
-from mergepoint.core.engine.runways import closures
+from mergepoint.core.engine.runways import closures, follow_directions
 from mergepoint.core.engine.shadow.advice import renew_stale_advice
 from mergepoint.core.engine.shadow.closing import alert_closing_pairs
 from mergepoint.core.engine.shadow.queue import line_up
@@ -95,6 +95,7 @@ def run_cycle(
         _alert_repairs(state, before, found)
     if not state.shadow:
         report(state, found)
+    follow_directions(state)
     note_capacity(state, found, conditions)
     state.alerts = tuple(alert for alert in state.alerts if still_due(state, alert))
     state.window_end = state.review_from = None
