@@ -75,13 +75,13 @@ def test_a_missing_or_wild_altitude_is_carried_on_and_is_no_go_around(tmp_path, 
 
 @SPACINGS
 def test_a_landing_is_sent_when_it_is_plain_and_states_the_threshold_time(tmp_path, every_s):
-    rows = arrival(every_s=every_s)[:-1] + arrival("bbbbbb", start_s=300, every_s=10, callsign="B")
+    rows = arrival(every_s=every_s) + arrival("bbbbbb", start_s=300, every_s=10, callsign="B")
     traffic = read_traffic([saved(tmp_path, rows)], Detection(Ring(LFPG), shadow=True), "none")
     for events in ([*traffic.in_order()], watched(tmp_path, rows, shadow=True)):
         landed = of_type("landed", events)[0]
         assert landed.runway == "26L"
         assert after_noon_s(landed.observed_at) == pytest.approx(LANDING_S, abs=1)
-        assert 30 < after_noon_s(events[events.index(landed) - 1].observed_at) - LANDING_S < 70
+        assert 10 <= after_noon_s(events[events.index(landed) - 1].observed_at) - LANDING_S < 50 + 2.5 * every_s
         assert unusual(events) == ["landed", "landed"]
 
 

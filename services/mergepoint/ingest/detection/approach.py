@@ -17,7 +17,7 @@ _RISEN_FT, _CLIMBED_FT = 200, 400
 _CLIMBING_S, _CLIMBING_FT_S = 8, 5
 _PAST_RUNWAY_NM = 3
 _WATCHED_S = 150
-"""For this long after it was last on final, a climb is a go-around."""
+"""For this long after it was last on final, a climb is a go-around. No circuit is shorter."""
 
 
 class Approach:
@@ -28,7 +28,7 @@ class Approach:
         self.plain_at_s = math.inf
         """When that landing is plain, if nothing more is heard."""
         self._last: Landing | None = None
-        self._on_final_s = -math.inf
+        self._on_final_s = self._gone_around_s = -math.inf
         self._final_kt = math.nan
         self._lowest_ft = math.inf
         self._risen: Report | None = None
@@ -45,10 +45,13 @@ class Approach:
         if past and motion.groundspeed_kt < _ROLLING_SHARE * self._final_kt:
             self.landing, self.plain_at_s = self._last, point.time_s
             return False
-        landing = landing_of(flight, self._airport)
-        if self._last and self._breaks_off(point, off_final=landing is None):
+        if self._last and self._breaks_off(point):
             self._reset()
+            self._gone_around_s = point.time_s
             return True
+        if point.time_s < self._gone_around_s + _WATCHED_S:
+            return False
+        landing = landing_of(flight, self._airport)
         if landing and (self._last or landing.time_s >= point.time_s):
             self._continue(flight, motion, landing)
         return False
@@ -64,7 +67,7 @@ class Approach:
         if point.altitude_ft < self._lowest_ft:
             self._lowest_ft = point.altitude_ft
 
-    def _breaks_off(self, point: Report, *, off_final: bool) -> bool:
+    def _breaks_off(self, point: Report) -> bool:
         """It climbs for some seconds on end, or flies on past the runway."""
         runway = self._last and self._last.runway
         if runway and offsets_nm(runway, runway.course_deg, point)[0] > _PAST_RUNWAY_NM:
@@ -77,7 +80,7 @@ class Approach:
         since_s = point.time_s - risen.time_s
         climbing = point.altitude_ft - risen.altitude_ft >= _CLIMBING_FT_S * since_s
         high = point.altitude_ft >= self._lowest_ft + _CLIMBED_FT
-        return off_final and high and climbing and since_s >= _CLIMBING_S
+        return high and climbing and since_s >= _CLIMBING_S
 
     def _reset(self) -> None:
         self._last, self._risen, self._lowest_ft, self._final_kt = None, None, math.inf, math.nan

@@ -17,7 +17,8 @@ from mergepoint.ingest.detection.flights import Flight
 MOST_LESSONS = 500
 """Some hours of a busy terminal area."""
 REGISTRATION = "a registration"
-"""The operator of every flight whose callsign is not a designator with a flight number."""
+"""The operator of every flight that is called by its registration."""
+_REGISTRATION = re.compile(r"[A-Z\d]{1,2}-?[A-Z]{3,4}|N[1-9][A-Z\d]{1,4}|(JA|HL)\d{4}")
 _OPERATOR = re.compile(r"([A-Z]{3})\d[A-Z\d]{0,3}")
 _STEP_NM, _MOST_STEPS = 1.5, 100
 # How far the flights of one stream scatter: an RNAV 1 route with its short cuts, the headings of
@@ -51,7 +52,7 @@ class Lesson(NamedTuple):
 
 def operator_of(callsign: str) -> str:
     found = _OPERATOR.fullmatch(callsign)
-    return found[1] if found else REGISTRATION if callsign else ""
+    return found[1] if found else REGISTRATION if _REGISTRATION.fullmatch(callsign) else ""
 
 
 def way_of(flight: Flight, chart: geo.Chart) -> Floats:

@@ -110,9 +110,13 @@ class Guess:
             self._log_odds = math.nan
             return False
         self._weigh(place, motion, crossing)
-        return self._on_final or (
-            self._log_odds >= _LISTED and not self._strays(place, motion, crossing)
-        )
+        if self._on_final:
+            return True
+        # One that comes by our fixes is listed at any odds, unless its route is elsewhere.
+        routed = self._detection.lookup.routed_here(place.point.identity)
+        if (crossing is None or routed is False) and self._log_odds < _LISTED:
+            return False
+        return not self._strays(place, motion, crossing)
 
     def _looks_inbound(self, place: Place, motion: Motion, crossing: Crossing | None) -> bool:
         altitude_ft, speed_kt = place.point.altitude_ft, motion.groundspeed_kt

@@ -43,7 +43,7 @@ _LOW_FT_PER_NM, _HEIGHT_SPREAD = 250, 0.35
 """A descent with level segments, and the scatter of the logarithm of height beyond its limits."""
 _PASSING_NM, _ANY_HEADING = 15, 0.02
 _AT_FIX_NM, _AT_FIX, _OFF_FIX = 5, 3.0, 0.25
-"""Three in four arrivals enter within the tolerance of an RNAV 5 route, on a quarter of the ring."""
+"""Three in four arrivals enter within an RNAV 5 route's tolerance, on a quarter of the ring."""
 _OUT_OF_PLACE = 0.1
 """For a private or light aircraft at a large airport, and an airliner where no airline flies."""
 

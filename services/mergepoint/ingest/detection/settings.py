@@ -55,7 +55,7 @@ class Detection:
         return TakeOff(self.ring.airport, self.destinations.finals, self.neighbours)
 
     def stamp(self, time_s: float) -> datetime:
-        """An event's time. It is a whole second, but in shadow mode, where predictions need more."""
+        """An event's time. Only shadow mode keeps the fraction of a second, for its predictions."""
         return utc(time_s if self.shadow else math.ceil(time_s))
 
     def departure(self, time_s: float, course_deg: float) -> Departure:
