@@ -66,7 +66,7 @@ class Guess:
             self._on_route_s = place.point.time_s
         else:
             self._weigh(place, motion, crossing)
-            manoeuvring = self.turns.turning or self.turns.holding
+            manoeuvring = self.turns.holding or self._may_hold(place, motion)
             if place.outside_nm <= 0 or manoeuvring or not self._strays(place, motion, crossing):
                 self._on_route_s = place.point.time_s
             self._arriving = place.point.time_s < self._on_route_s + _STRAYING_S
@@ -86,6 +86,11 @@ class Guess:
         elif altitude_ft < self._lowest_ft:
             self._lowest_ft = altitude_ft
         self._nearest_nm = min(self._nearest_nm if self._arriving else math.inf, place.distance_nm)
+
+    def _may_hold(self, place: Place, motion: Motion) -> bool:
+        """True while its heading may be that of a hold, and so says nothing of its destination."""
+        turns, away = self.turns, abs(place.off_deg(motion)) > _INBOUND_DEG
+        return turns.turning or (away and (turns.holding or turns.has_turned))
 
     def _height_ft(self, place: Place) -> float:
         return place.point.altitude_ft - self._airport.elevation_ft
@@ -153,7 +158,7 @@ class Guess:
             return
         self._weighed_s = place.point.time_s
         low = self._height_ft(place) < _FINALS_BELOW_FT
-        if not (first or low) and (self.turns.turning or self.turns.holding):
+        if not (first or low) and self._may_hold(place, motion):
             return
         log_odds, rival = self._verdict(place, motion, crossing, low=low)
         if not first:

@@ -1,5 +1,6 @@
 """Whether a flight is turning or holding, when its heading says nothing of where it is bound."""
 
+import math
 from collections import deque
 
 from mergepoint.core import geo
@@ -9,6 +10,8 @@ _TURN_DEG, _TURN_S = 25, 20
 _REVERSAL_DEG = 135
 _LONGEST_LEG_S = 360
 """Of a hold with legs of 20 NM, and its turn."""
+_USUAL_LEG_S = 120
+"""Of a hold that is flown by time, in a head wind."""
 _KEPT_EVERY_S = 10
 
 
@@ -18,6 +21,9 @@ class Turns:
         self.turning = False
         self.holding = False
         """It has flown the other way within the last minutes."""
+        self.has_turned = False
+        """So lately that it may be on the first leg of a hold."""
+        self._turned_s = -math.inf
 
     def advance(self, time_s: float, track_deg: float) -> None:
         tracks = self._tracks
@@ -27,5 +33,7 @@ class Turns:
             tracks.popleft()
         before = next((deg for at_s, deg in reversed(tracks) if at_s <= time_s - _TURN_S), None)
         self.turning = before is not None and abs(geo.turn_deg(before, track_deg)) > _TURN_DEG
+        self._turned_s = time_s if self.turning else self._turned_s
+        self.has_turned = time_s <= self._turned_s + _USUAL_LEG_S
         self.holding = any(abs(geo.turn_deg(deg, track_deg)) > _REVERSAL_DEG for _, deg in tracks)
         tracks.append((time_s, track_deg))
