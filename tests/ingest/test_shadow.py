@@ -138,6 +138,12 @@ def test_a_lost_flight_that_is_heard_again_sends_its_entry_again(tmp_path):
 
 
 @SPACINGS
+def test_a_climb_out_that_is_first_heard_beyond_the_runway_is_no_go_around(tmp_path, every_s):
+    rows = fly("abc123", [(out(-3), 1200), (out(-30), 12_000)], every_s=every_s)
+    assert {event.type for event in shadowed(tmp_path, rows)} == {"departure"}
+
+
+@SPACINGS
 def test_a_take_off_here_gives_its_course_and_a_neighbours_gives_nothing(tmp_path, every_s):
     def leaving(address, start, course_deg):
         way = [(geo.travel(start, course_deg, nm), 400 * nm) for nm in (1, 30)]

@@ -5,7 +5,7 @@ import math
 from mergepoint.core.airport.airport import Airport
 from mergepoint.ingest.adsb.report import Report
 from mergepoint.ingest.detection.flights import Flight, Motion
-from mergepoint.ingest.detection.landing import Landing, landing_of, offsets_nm
+from mergepoint.ingest.detection.landing import Landing, landing_of, last_altitude_ft, offsets_nm
 
 _NEAR_NM = 12
 _ROLLING_SHARE = 0.7
@@ -16,6 +16,7 @@ _QUIET_S, _QUIET_REPORTS = 15, 2.5
 _RISEN_FT, _CLIMBED_FT = 200, 400
 _CLIMBING_S, _CLIMBING_FT_S = 8, 5
 _PAST_RUNWAY_NM = 3
+_CLIMB_OUT_S = 120
 _WATCHED_S = 150
 """For this long after it was last on final, a climb is a go-around. No circuit is shorter."""
 
@@ -52,7 +53,7 @@ class Approach:
         if point.time_s < self._gone_around_s + _WATCHED_S:
             return False
         landing = landing_of(flight, self._airport)
-        if landing and (self._last or landing.time_s >= point.time_s):
+        if landing and (self._last or (landing.time_s >= point.time_s and _has_come_down(flight))):
             self._continue(flight, motion, landing)
         return False
 
@@ -84,3 +85,10 @@ class Approach:
 
     def _reset(self) -> None:
         self._last, self._risen, self._lowest_ft, self._final_kt = None, None, math.inf, math.nan
+
+
+def _has_come_down(flight: Flight) -> bool:
+    """A departure is low and on a centre line too, and its climb does not show at once."""
+    if math.isnan(altitude_ft := last_altitude_ft(flight)):
+        return flight.points[-1].time_s > flight.points[0].time_s + _CLIMB_OUT_S
+    return any(point.altitude_ft >= altitude_ft + _RISEN_FT for point in flight.points)

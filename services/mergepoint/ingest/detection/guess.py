@@ -21,7 +21,7 @@ LEVEL_FPM = 300
 _LEVEL_CHANGE_FT = 1500
 """More than the next flight level."""
 _SLOWEST_KT, _SLOWEST_LEVEL_KT = 100, 150
-_INBOUND_DEG = 60
+_INBOUND_DEG, _STRAIGHT_IN_DEG = 60, 15
 _STRAYING_S = 30
 _TERMINAL_NM = 12
 """Nearer in, a climb may be a go-around, and an arrival may have any heading."""
@@ -182,7 +182,7 @@ class Guess:
             motion,
             detection.lookup.aircraft(point.identity),
             self._pace,
-            self._off_route_nm(crossing) if crossing else None,
+            self._off_route_nm(place, motion, crossing) if crossing else None,
             self._experience.as_of(point.time_s),
         )
         if (routed := detection.lookup.routed_here(point.identity)) is not None:
@@ -192,9 +192,13 @@ class Guess:
             return Verdict(min(log_odds, _ON_FINAL / 2) - _ON_FINAL, final)
         return Verdict(log_odds, rival)
 
-    def _off_route_nm(self, crossing: Crossing) -> float:
-        """How far it enters from its fix, or from a centre line on which to come straight in."""
-        offsets = (offsets_nm(r, r.course_deg, crossing) for r in self._airport.runways)
+    def _off_route_nm(self, place: Place, motion: Motion, crossing: Crossing) -> float:
+        """How far it enters from its fix, or is from a centre line along which it comes in."""
+        offsets = (
+            offsets_nm(runway, runway.course_deg, place.point)
+            for runway in self._airport.runways
+            if abs(geo.turn_deg(runway.course_deg, motion.track_deg)) <= _STRAIGHT_IN_DEG
+        )
         straight_in = (abs(across_nm) for along_nm, across_nm in offsets if along_nm < 0)
         return min([geo.distance_nm(crossing, crossing.fix), *straight_in])
 

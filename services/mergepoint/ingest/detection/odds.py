@@ -98,7 +98,7 @@ class Odds:
         off_fix_nm: float | None,
         earlier: Recollection,
     ) -> Verdict:
-        """`off_fix_nm` is how far from a usual place it enters. One first heard inside has none."""
+        """`off_fix_nm` is how far it is off our ways in. One first heard inside has none."""
         xy = self._chart.xy(point)
         heading = self._chart.direction(motion.track_deg, xy)
         traits = traits_of(point.identity.callsign, aircraft, pace.fast)
