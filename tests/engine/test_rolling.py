@@ -117,7 +117,7 @@ def test_a_planning_failure_costs_only_the_new_flights(monkeypatch):
     run = Run()
     run.hear("A", 0, 600), run.tick(10), run.hear("B", 11, 900)
     with monkeypatch.context() as patch:
-        patch.setattr(cycle, "plan_flights", lambda *_: 1 / 0)
+        patch.setattr(cycle, "plan_with", lambda *_: 1 / 0)
         assert [letter.code for letter in run.tick(20)] == ["internal"]
     run.hear("C", 21, 1200)
     assert ([a.callsign for a in run.tick(30)], [*run.state.flights]) == (["C"], ["A", "C"])

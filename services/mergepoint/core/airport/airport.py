@@ -57,7 +57,7 @@ class Airport(Position):
 
     def __hash__(self) -> int:
         # It keys many caches, and hashing every waypoint would cost more than they save.
-        return hash((self.icao, self.planning))
+        return hash((self.icao, self.planning.advice, self.planning.buffer_s))
 
     @property
     def usable_runways(self) -> tuple[Runway, ...]:
@@ -86,13 +86,11 @@ class Airport(Position):
 
     def routes_from(self, fix: str, model: ModelName) -> dict[str, Route]:
         """By runway: every route that there is, usual or not."""
-        routes, keys = self.routes, ((model, fix, r.name) for r in self.usable_runways)
-        return {key[2]: routes[key] for key in keys if key in routes}
+        return dict(_routes_from(self, fix, model))
 
     def runways_for(self, fix: EntryFix) -> tuple[Runway, ...]:
         """Those that the fix usually feeds, in use or not."""
-        routes = self.routes
-        usual = fix.runways or {runway for _, name, runway in routes if name == fix.name}
+        usual = fix.runways or {runway for _, name, runway in self.routes if name == fix.name}
         return tuple(runway for runway in self.usable_runways if runway.name in usual)
 
     def runway(self, name: str) -> Runway:
@@ -251,3 +249,9 @@ def _resolved(a: Airport) -> Network:
 
 
 _network = lru_cache(maxsize=128)(_resolved)
+
+
+@lru_cache(maxsize=2048)
+def _routes_from(airport: Airport, fix: str, model: ModelName) -> dict[str, Route]:
+    routes, keys = airport.routes, ((model, fix, r.name) for r in airport.usable_runways)
+    return {key[2]: routes[key] for key in keys if key in routes}

@@ -35,6 +35,8 @@ class Separation(Section):
     staggers: tuple[Stagger, ...] = ()
 
     def stagger_s(self, runway: str, other: str) -> float:
+        if not self.staggers:
+            return 0
         return max((s.gap_s for s in self.staggers if {*s.runways} == {runway, other}), default=0)
 
 

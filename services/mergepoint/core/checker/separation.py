@@ -16,8 +16,8 @@ from mergepoint.core.units import Floats
 _TOLERANCE_S, _TOLERANCE_NM, _TOLERANCE_FT = 0.2, 0.04, 20.0
 _SAMPLES_PER_SEGMENT = 8
 _TOGETHER_NM = 1.0
-# No minimum is longer, in time or at any approach speed.
-_LONGEST_MINIMUM_S = 900
+_AMPLE = 2.0
+"""A pair that has this many times its minimum at every waypoint needs no closer look."""
 
 
 def closure_faults(conditions: Conditions, a: Advisory) -> Iterator[str]:
@@ -51,7 +51,14 @@ def _faults(airport: Airport, leader: Stated, follower: Stated, now_s: float) ->
     # One that leaves the route, for a vector or a hold, may be passed there by the next.
     off_route_s = max((time_s for name, time_s in follower.corners if not name), default=-np.inf)
     shared = [each for each in shared if not each[2] < min(each[1], off_route_s)]
-    if all(then_s - time_s > _LONGEST_MINIMUM_S for _, time_s, then_s in shared):
+    wake = rules.wake.minimum(a.wake_category, b.follower_category or b.wake_category) or 0.0
+    ample_s = max(wake, rules.radar_s)
+    if rules.wake.unit == "nm":
+        landing_nm_s = abs(follower.xy[-1] - follower.xy[-2]) / max(
+            follower.time_s[-1] - follower.time_s[-2], 1e-3
+        )
+        ample_s = max(max(wake, rules.radar_nm) / max(landing_nm_s, 1e-3), rules.radar_s)
+    if all(then_s - time_s > _AMPLE * ample_s for _, time_s, then_s in shared):
         return
     our_nm, their_nm = (np.append(0, abs(np.diff(f.xy)).cumsum()) for f in (leader, follower))
     our_s, their_s = _same_places_s(leader, follower, shared, our_nm, their_nm)
@@ -70,7 +77,6 @@ def _faults(airport: Airport, leader: Stated, follower: Stated, now_s: float) ->
         controlled = name in (a.entry_fix, a.merge_fix, b.entry_fix, b.merge_fix)
         if counted and controlled and then_s - time_s < rules.radar_s - _TOLERANCE_S:
             yield f"{then_s - time_s:.1f} s at {name}, where {rules.radar_s:.1f} s are required"
-    wake = rules.wake.minimum(a.wake_category, b.follower_category or b.wake_category) or 0.0
     if rules.wake.unit == "s":
         spacing, least, tolerance, unit = their_s - our_s, wake or rules.radar_s, _TOLERANCE_S, "s"
     else:

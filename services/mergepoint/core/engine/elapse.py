@@ -1,5 +1,6 @@
 """What the passing of time alone does: flights firm up and land, and periods end."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from mergepoint.core.engine.alerts import still_due
@@ -24,7 +25,7 @@ def pass_time(state: RunState) -> bool:
     for key, flight in list(state.flights.items()):
         estimate = flight.estimate
         if estimate and _kept_until(state, flight, estimate) < now:
-            state.totals = with_flight(state.totals, flight, estimate)
+            state.totals = with_flights(state.totals, [(flight, estimate)])
             # One that was only predicted to land comes back with a new entry, if it is heard again.
             landed = flight.prediction is None or flight.prediction.established
             forget(state, key, Gone(time=_lands_at(flight, estimate), landed=landed))
@@ -93,12 +94,12 @@ def forget(state: RunState, key: str, gone: Gone) -> None:
     state.gone[key] = gone.model_copy(update={"revision": earlier.revision if earlier else 0})
 
 
-def with_flight(totals: Totals, flight: Tracked, estimate: Estimate) -> Totals:
+def with_flights(totals: Totals, flights: Sequence[tuple[Tracked, Estimate]]) -> Totals:
     return Totals(
-        flights=totals.flights + 1,
-        delay_s=round(totals.delay_s + delay_s(estimate), 1),
-        fuel_kg=round(totals.fuel_kg + estimate.fuel_kg, 1),
-        fcfs_fuel_kg=round(totals.fcfs_fuel_kg + flight.fcfs_fuel_kg, 1),
+        flights=totals.flights + len(flights),
+        delay_s=round(totals.delay_s + sum(delay_s(estimate) for _, estimate in flights), 1),
+        fuel_kg=round(totals.fuel_kg + sum(estimate.fuel_kg for _, estimate in flights), 1),
+        fcfs_fuel_kg=round(totals.fcfs_fuel_kg + sum(f.fcfs_fuel_kg for f, _ in flights), 1),
     )
 
 

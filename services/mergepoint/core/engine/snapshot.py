@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from mergepoint.core.engine.elapse import delay_s, with_flight
+from mergepoint.core.engine.elapse import delay_s, with_flights
 from mergepoint.core.engine.state import Estimate, RunState, Tracked
 from mergepoint.core.engine.tracking.wind_error import air_in
 from mergepoint.core.messages.advisory import Advisory
@@ -20,9 +20,7 @@ _UNSEEN_ERROR_SHARE = 0.25
 def snapshot(state: RunState, outcome: Outcome | None = None) -> Sequence:
     """Also notes in the state that it was published."""
     state.published_at, landings, state.landings = state.now, state.landings, ()
-    slots, totals = state.slotted(), state.totals
-    for flight, _, estimate in slots:
-        totals = with_flight(totals, flight, estimate)
+    slots = state.slotted()
     due = [
         e
         for f, _, e in slots
@@ -69,7 +67,7 @@ def snapshot(state: RunState, outcome: Outcome | None = None) -> Sequence:
         spacings=state.spacings,
         alerts=state.alerts,
         winds=air_in(state).winds(),
-        totals=totals,
+        totals=with_flights(state.totals, [(flight, estimate) for flight, _, estimate in slots]),
         demand_per_hour=len(due) * (timedelta(hours=1) / _DEMAND_PERIOD),
         capacity_per_hour=state.capacity_per_hour,
         outcome=outcome,

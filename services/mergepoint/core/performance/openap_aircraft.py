@@ -3,9 +3,9 @@
 import warnings
 
 import numpy as np
-from openap import FuelFlow, prop
 
 from mergepoint.core.performance.aircraft import JET_USUAL_FT, Configuration
+from mergepoint.core.performance.deferred import defer
 from mergepoint.core.units import FT_PER_NM, GRAVITY_MS2, MS_PER_KT, Floats
 
 STAND_INS = {"J": "A388", "H": "A333", "M": "A320", "E": "E170", "L": "C550"}
@@ -18,12 +18,19 @@ _FLAPS_DEG = {"approach": 15, "landing": 30}
 
 
 def load(typecode: str) -> "OpenapAircraft | None":
+    # These two bring in most of SciPy, which takes longer to load than all the rest of a plan.
+    defer("openap.extra.filters")
+    defer("openap.extra.statistics")
+    from openap import prop
+
     # OpenAP's synonyms for whole aircraft cross wake classes (A310 to A318), so they are not used.
     return OpenapAircraft(typecode) if typecode.lower() in prop.available_aircraft() else None
 
 
 class OpenapAircraft:
     def __init__(self, typecode: str) -> None:
+        from openap import FuelFlow
+
         with warnings.catch_warnings():
             # Some types borrow a relative's drag polar or speeds, and OpenAP warns of each.
             warnings.simplefilter("ignore", UserWarning)

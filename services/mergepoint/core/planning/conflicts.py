@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from functools import lru_cache
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -100,12 +99,18 @@ def expected_loss(a: Motion, b: Motion) -> Loss | None:
     return loss_between(a, b, -RESOLUTION_NM)
 
 
-def in_conflict(flights: Sequence[Expected], from_s: float) -> list[tuple[int, int]]:
-    """The places in `flights` of each pair that is expected to lose separation from then on."""
+def in_conflict(
+    flights: Sequence[Expected], from_s: float, among_first: int | None = None
+) -> list[tuple[int, int]]:
+    """The places in `flights` of each pair that is expected to lose separation from then on.
+
+    With `among_first`, only the pairs that have one of the first so many flights.
+    """
     motions = [motion(timed(flight)) for flight in flights]
     return [
         (i, j)
-        for (i, a), (j, b) in combinations(enumerate(motions), 2)
+        for i, a in enumerate(motions[:among_first])
+        for j, b in enumerate(motions[i + 1 :], i + 1)
         if b.first < a.end
         and a.first < b.end
         and (loss := expected_loss(a, b))

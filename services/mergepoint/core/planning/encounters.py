@@ -108,34 +108,52 @@ class Need(NamedTuple):
     """How far the follower's clock must be set behind the leader's."""
 
 
+@lru_cache(maxsize=16_384)
+def at_most_s(leader: Sampled, follower: Sampled) -> float:
+    """A quick bound on `Encounter.behind_s`: if the follower is later than this, it is clear."""
+    ours, theirs = leader.times_s, follower.times_s
+    abreast_s = [ours[name] - theirs[name] for name in ours.keys() & theirs.keys()]
+    return max(abreast_s) + _minima(leader.flight, follower.flight).most_s if abreast_s else -np.inf
+
+
+class _Minima(NamedTuple):
+    least_nm: float
+    least_s: float
+    """The wake table's unit decides which of these two is in use."""
+    in_one_class: bool
+    """If false, the faster may pass the slower at another level."""
+    most_s: float
+    """A time that is surely enough, anywhere on a shared route."""
+
+
+@lru_cache(maxsize=4096)
+def _minima(leader: Flight, follower: Flight) -> _Minima:
+    rules = leader.airport.separation
+    wake = rules.wake.minimum(leader.category.as_leader, follower.category.as_follower)
+    least_nm = max(wake or 0.0, rules.radar_nm) if rules.wake.unit == "nm" else 0.0
+    least_s = (wake or rules.radar_s) if rules.wake.unit == "s" else 0.0
+    slower, faster = sorted(each.airframe.aircraft.descent_cas_kt for each in (leader, follower))
+    in_one_class, slowest_kt = (
+        slower >= MAY_PASS_BELOW * faster,
+        follower.airframe.aircraft.approach_cas_kt,
+    )
+    spacing_s = _HEADWIND_MARGIN * 3600 * max(least_nm, 2 * rules.radar_nm) / slowest_kt
+    most_s = max(spacing_s, least_s + rules.radar_s) if in_one_class else np.inf
+    return _Minima(least_nm, least_s, in_one_class, most_s)
+
+
 class Encounter:
     def __init__(self, leader: Sampled, follower: Sampled) -> None:
         self._leader, self._follower = leader, follower
-        self._rules = rules = leader.flight.airport.separation
+        self._rules = leader.flight.airport.separation
         self._names = [
             name
             for name, (_, latitude, longitude) in leader.named.items()
             if (theirs := follower.named.get(name))
             and abs(theirs[1] - latitude) + abs(theirs[2] - longitude) < _SAME_PLACE_NM / 60
         ]
-        categories = leader.flight.category.as_leader, follower.flight.category.as_follower
-        wake = rules.wake.minimum(*categories)
-        self._least_nm = max(wake or 0.0, rules.radar_nm) if rules.wake.unit == "nm" else 0.0
-        self._least_s = (wake or rules.radar_s) if rules.wake.unit == "s" else 0.0
-
-    @cached_property
-    def at_most_s(self) -> float:
-        """A quick bound on `behind_s`: if the follower is later than this, it is clear."""
-        ours, theirs = self._leader.times_s, self._follower.times_s
-        abreast_s = max((ours[name] - theirs[name] for name in self._names), default=-np.inf)
-        slowest_kt = self._follower.flight.airframe.aircraft.approach_cas_kt
-        nm = max(self._least_nm, 2 * self._rules.radar_nm)
-        gains_s = 0.0 if self._in_one_class() else np.inf
-        spacing_s = _HEADWIND_MARGIN * 3600 * nm / slowest_kt
-        return (
-            abreast_s + max(spacing_s, self._least_s + self._rules.radar_s) + gains_s
-            if self._names
-            else -np.inf
+        self._least_nm, self._least_s, self._in_one_class, _ = _minima(
+            leader.flight, follower.flight
         )
 
     @cached_property
@@ -145,7 +163,7 @@ class Encounter:
         nm, time_s, xy, feet = self._leader.as_leader
         their_nm, their_s, their_xy, their_ft = self._follower.as_follower
         same_nm, in_trail, near = self._same_places()
-        if not self._in_one_class():
+        if not self._in_one_class:
             # A faster aircraft may pass a slow one that is 1,000 ft above or below it.
             above_ft = [
                 feet - np.interp(same_nm - x, their_nm, their_ft) for x in (0, self._least_nm)
@@ -178,11 +196,6 @@ class Encounter:
         until_s, most_s = self._from_each_time_s
         first = int(np.searchsorted(until_s, min(from_s, self._leader.path.landing_s - 1e-3)))
         return most_s.item(first) if first < len(most_s) else -np.inf
-
-    def _in_one_class(self) -> bool:
-        pair = (self._leader, self._follower)
-        slower, faster = sorted(each.flight.airframe.aircraft.descent_cas_kt for each in pair)
-        return slower >= MAY_PASS_BELOW * faster
 
     def _same_places(self) -> tuple[Floats, Flags, Flags]:
         """For each of the leader's samples: the follower's distance at the same place, whether

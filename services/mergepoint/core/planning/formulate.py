@@ -9,16 +9,17 @@ import numpy as np
 
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.conditions import UNDISTURBED, Closure, Conditions
-from mergepoint.core.planning.encounters import encounter
+from mergepoint.core.planning.encounters import at_most_s
 from mergepoint.core.planning.gaps import Envelope, fixed_envelope, gaps_s, open_envelope
 from mergepoint.core.planning.levers import levers_of, ways_of
 from mergepoint.core.planning.request import Expected, Request
 from mergepoint.core.planning.spacing import asked_s, gaps_between, timed
 from mergepoint.core.solver.problem import LANDING, UNRELATED, Arrival, Problem, Times, Way
-from mergepoint.core.units import Floats
+from mergepoint.core.units import Flags, Floats
 
 _PUBLISHED_TO_S = 0.002
 """A committed flight's times are rounded. That must not cost the flight ahead of it its slot."""
+_SURELY_LATER_S = 1.0
 _PAST_IN_STEPS_OF_S = 30
 """What a flight has flown is left out in steps, so that its gaps are found again in the cache."""
 
@@ -73,7 +74,8 @@ def formulate(
         arrivals.append(Arrival(tuple(ways), min(levers.fuel_kg for levers in options)))
     size = len(rows)
     rows += [_fixed_row(i, each, now_s) for i, each in enumerate(committed, len(requests))]
-    table_s, buffer_s = _with_margins(airport, conditions, rows, standing, now_s, _minima_s(rows))
+    minima_s = _minima_s(rows, _may_lead(rows, len(standing), order_kg))
+    table_s, buffer_s = _with_margins(airport, conditions, rows, standing, now_s, minima_s)
     table_s[:, :, size:] -= _PUBLISHED_TO_S
     table_s[LANDING] = table_s[LANDING].clip(0)
 
@@ -98,35 +100,41 @@ def _fixed_row(flight: int, expected: Expected, now_s: float) -> _Row:
     return _Row(flight, fixed_envelope(path.samples), path.clock_s - now_s)
 
 
-def _minima_s(rows: Sequence[_Row]) -> Floats:
-    """For each pair of which one is open to change. Like flights share one envelope."""
+def _may_lead(rows: Sequence[_Row], flights: int, order_kg: Floats | None) -> Flags:
+    """By leader and follower: the pairs of rows whose gap could bind. One of the two is open."""
+    flight = np.array([row.flight for row in rows])
+    fixed = np.array([row.envelope.is_fixed for row in rows])
+    soonest_s = np.array([row.clock_s + row.envelope.times.landing_s for row in rows])
+    allowed = ~np.eye(flights, dtype=bool)
+    if order_kg is not None:
+        allowed[: len(order_kg), : len(order_kg)] &= np.isfinite(order_kg)
+    too_late = fixed & (fixed[:, None] | (soonest_s[:, None] > soonest_s + _SURELY_LATER_S))
+    pairs: Flags = allowed[np.ix_(flight, flight)] & ~too_late
+    return pairs
+
+
+def _minima_s(rows: Sequence[_Row], may_lead: Flags) -> Floats:
+    """Like flights share one envelope, and so the work on their gaps."""
     kinds = {envelope: n for n, envelope in enumerate(dict.fromkeys(row.envelope for row in rows))}
+    envelopes, kind = list(kinds), np.array([kinds[row.envelope] for row in rows])
     earliest_s = {row.envelope: row.clock_s for row in sorted(rows, key=lambda row: -row.clock_s)}
     latest_s = {row.envelope: row.clock_s for row in sorted(rows, key=lambda row: row.clock_s)}
-    owners = {
-        envelope: {row.flight for row in rows if row.envelope is envelope} for envelope in kinds
-    }
 
     def is_long_gone(fixed: Envelope, other: Envelope) -> bool:
-        if not fixed.is_fixed:
-            return False
         later_s = earliest_s[other] - latest_s[fixed]
         lands_first = fixed.times.landing_s < later_s + other.times.landing_s
-        return lands_first and later_s > encounter(fixed.paths[0], other.paths[0]).at_most_s
+        return lands_first and later_s > at_most_s(fixed.paths[0], other.paths[0])
 
+    wanted = np.zeros((len(kinds), len(kinds)), dtype=bool)
+    wanted[tuple(kind[np.array(may_lead.nonzero())])] = True
     table_s = np.empty((len(kinds), len(kinds), 3))
     table_s[:] = (UNRELATED, UNRELATED, 0.0)
-    for leader, i in kinds.items():
-        from_s = -np.inf
+    for i, j in np.argwhere(wanted).tolist():
+        leader, follower, from_s = envelopes[i], envelopes[j], -np.inf
         if leader.is_fixed and -latest_s[leader] > leader.paths[0].path.time_s.item(0):
             from_s = -latest_s[leader] // _PAST_IN_STEPS_OF_S * _PAST_IN_STEPS_OF_S
-        for follower, j in kinds.items():
-            one_flight = len(owners[leader] | owners[follower]) == 1
-            if one_flight or (leader.is_fixed and follower.is_fixed):
-                continue
-            if not (is_long_gone(leader, follower) or is_long_gone(follower, leader)):
-                table_s[i, j] = gaps_s(leader, follower, from_s)
-    kind = [kinds[row.envelope] for row in rows]
+        if not (leader.is_fixed and is_long_gone(leader, follower)):
+            table_s[i, j] = gaps_s(leader, follower, from_s)
     return table_s[np.ix_(kind, kind)].transpose(2, 0, 1).copy()
 
 

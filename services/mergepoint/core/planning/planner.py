@@ -1,10 +1,11 @@
 """Plans the open flights around the committed ones, and lets nothing unchecked out."""
 
 import logging
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, repeat, tee
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,7 +19,7 @@ from mergepoint.core.checker import check
 from mergepoint.core.checker.stated import Stated
 from mergepoint.core.messages.advisory import Advisory, landing_order
 from mergepoint.core.messages.plan import Outcome, PlanStatus
-from mergepoint.core.planning.conflicts import expected_loss, motion
+from mergepoint.core.planning.conflicts import in_conflict
 from mergepoint.core.planning.formulate import Posed, formulate
 from mergepoint.core.planning.levers import levers_of
 from mergepoint.core.planning.placing import Placed, place
@@ -27,6 +28,7 @@ from mergepoint.core.planning.spacing import Timed, short_pairs, timed
 from mergepoint.core.solver.constructive import first_come_first_served
 from mergepoint.core.solver.problem import Problem, Schedule
 from mergepoint.core.solver.solve import Solution, solve, solve_with_rows
+from mergepoint.core.trajectory.trajectory import Trajectory
 
 if TYPE_CHECKING:
     from mergepoint.core.solver.milp import Milp
@@ -227,13 +229,9 @@ def _with_what_placing_found(problem: Problem, placed: Placed) -> Problem:
 
 def _unresolved(new: Sequence[Expected], others: Sequence[Expected]) -> set[frozenset[str]]:
     """The pairs that nothing would part. They go out as they are, and are alerted."""
-    motions = [(each.advisory.flight_id, motion(timed(each))) for each in (*new, *others)]
-    return {
-        frozenset((ours, theirs))
-        for n, (ours, a) in enumerate(motions[: len(new)], 1)
-        for theirs, b in motions[n:]
-        if a.first < b.end and b.first < a.end and expected_loss(a, b)
-    }
+    flights = [*new, *others]
+    pairs = in_conflict(flights, -math.inf, among_first=len(new))
+    return {frozenset(flights[k].advisory.flight_id for k in pair) for pair in pairs}
 
 
 def _short_in_trail(flights: Sequence[Expected], now_s: float) -> set[frozenset[str]]:
@@ -253,8 +251,11 @@ def _fuel_kg(posed: Posed, schedule: Schedule) -> float:
 
 def _stated(expected: Expected) -> Stated:
     path, late_s = expected.path, expected.landing_s - expected.path.landing_s
-    on_route = [
-        (c.name, turn.abeam_nm) for c, turn in path.steered if turn.abeam_nm > path.route_nm - 1e-3
-    ]
-    corners = [(name, path.time_at(nm) + late_s) for name, nm in on_route]
+    corners = [(name, time_s + late_s) for name, time_s in _corners_on_route(path)]
     return Stated(expected.advisory, path.time_s + late_s, path.xy, path.altitude_ft, corners)
+
+
+@lru_cache(maxsize=256)
+def _corners_on_route(path: Trajectory) -> list[tuple[str, float]]:
+    on_route = ((c, turn) for c, turn in path.steered if turn.abeam_nm > path.route_nm - 1e-3)
+    return [(corner.name, path.time_at(turn.abeam_nm)) for corner, turn in on_route]

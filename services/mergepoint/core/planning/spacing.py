@@ -9,7 +9,7 @@ import numpy as np
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.conditions import Conditions
 from mergepoint.core.messages.sequence import Spacing
-from mergepoint.core.planning.encounters import Sampled, encounter, sampled
+from mergepoint.core.planning.encounters import Sampled, at_most_s, encounter, sampled
 from mergepoint.core.planning.request import Expected
 from mergepoint.core.units import Flags, Floats
 
@@ -45,12 +45,13 @@ def minimum_s(leader: Timed, follower: Timed, now_s: float) -> float:
 
     It is zero for two that are clearly far enough apart, which is quick to see.
     """
-    pair = encounter(leader.samples, follower.samples)
     stagger_s = leader.samples.flight.airport.separation.stagger_s(leader.runway, follower.runway)
-    if follower.clock_s - leader.clock_s > pair.at_most_s:
+    if follower.clock_s - leader.clock_s > at_most_s(leader.samples, follower.samples):
         return stagger_s
     own_clocks_s = follower.samples.path.landing_s - leader.samples.path.landing_s
-    least_s = pair.behind_s(now_s - leader.clock_s) + own_clocks_s
+    least_s = (
+        encounter(leader.samples, follower.samples).behind_s(now_s - leader.clock_s) + own_clocks_s
+    )
     if leader.runway != follower.runway and 0 <= follower.landing_s - leader.landing_s < least_s:
         # Where their routes part, the one that was ahead may yet land second.
         ahead_s = encounter(follower.samples, leader.samples).behind_s(now_s - follower.clock_s)
@@ -106,8 +107,11 @@ def gaps_between(
     have_s = landing_s - landing_s[:, None]
     in_order = (have_s >= 0) & ~np.eye(size, dtype=bool)
     least_s, wished_s = np.zeros((2, size, size))
+    samples, clocks_s = [path.samples for path in paths], [path.clock_s for path in paths]
+    staggered = bool(airport.separation.staggers)
     for i, j in np.argwhere(in_order).tolist():
-        least_s[i, j] = minimum_s(paths[i], paths[j], now_s)
+        if staggered or clocks_s[j] - clocks_s[i] <= at_most_s(samples[i], samples[j]):
+            least_s[i, j] = minimum_s(paths[i], paths[j], now_s)
         if conditions.spacings:
             wished_s[i, j] = asked_s(conditions.spacings, paths[i].runway, paths[j].samples)
     wished_s = np.maximum(wished_s, least_s)

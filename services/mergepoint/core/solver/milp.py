@@ -11,6 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from mergepoint.core.solver.constructive import schedule_of
+from mergepoint.core.solver.highs import Verdict, run_highs
 from mergepoint.core.solver.ordering import Crossing, Ordering, Term
 from mergepoint.core.solver.problem import (
     LANDING,
@@ -216,6 +217,9 @@ class Milp:
                 for lever, seconds in zip(self._levers[row], choice[1:], strict=True):
                     lever.start_from(seconds if n == choice.way else 0.0)
         self._ordering.start_from(places)
+
+    def run(self, end: float, gap_kg: float) -> Verdict:
+        return run_highs(self.model, end, gap_kg)
 
     def solution(self) -> Schedule:
         choices = []

@@ -6,16 +6,14 @@ from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.plan import PlanStatus
 from mergepoint.core.solver.constructive import first_come_first_served
-from mergepoint.core.solver.highs import run_highs
-from mergepoint.core.solver.milp import Milp
-from mergepoint.core.solver.problem import Choice, Problem, Schedule, Way
+from mergepoint.core.solver.problem import Arrival, Choice, Problem, Schedule, Way
 from mergepoint.core.solver.reduction import (
     Reduction,
     in_order_of,
@@ -25,6 +23,9 @@ from mergepoint.core.solver.reduction import (
 )
 from mergepoint.core.solver.sweep import sweep
 from mergepoint.core.solver.sweep.table import Table
+
+if TYPE_CHECKING:
+    from mergepoint.core.solver.milp import Milp
 
 log = logging.getLogger(__name__)
 
@@ -50,6 +51,10 @@ class Solution(NamedTuple):
     """No schedule costs less."""
     fcfs: Schedule
 
+    @property
+    def gap_kg(self) -> float:
+        return self.schedule.cost_kg - self.bound_kg
+
 
 def solve(problem: Problem, deadline_s: float, gap_tolerance: float = 0.0) -> Solution:
     """Stops at a proof, within `gap_tolerance` of total fuel, or at the deadline."""
@@ -58,22 +63,27 @@ def solve(problem: Problem, deadline_s: float, gap_tolerance: float = 0.0) -> So
     best = Solution(fcfs, "fallback", 0.0, fcfs)
     enough_kg = gap_tolerance * sum(arrival.nominal_fuel_kg for arrival in problem.arrivals)
     try:
+        if (
+            perf_counter() < end
+            and fcfs.cost_kg <= sum(map(_least_kg, problem.arrivals)) + PROOF_KG
+        ):
+            return Solution(fcfs, "optimal", fcfs.cost_kg, fcfs)
         known = reduce(problem, unreduced(problem, fcfs), fcfs)
         reserve_s = _FIXED_ORDER_S + _FIXED_ORDER_S_PER_FLIGHT * len(known.precedence)
         best = _presolve(problem, known, best, enough_kg, end - reserve_s)
-        if perf_counter() + reserve_s / 2 < end:
+        if best.gap_kg > max(enough_kg, PROOF_KG) and perf_counter() + reserve_s / 2 < end:
             best = _solve_in_order(problem, known, best, end)
-        if best.schedule.cost_kg - best.bound_kg > max(enough_kg, PROOF_KG):
+        if best.gap_kg > max(enough_kg, PROOF_KG):
             best = _solve_open(problem, reduce(problem, known, best.schedule), best, enough_kg, end)
     except Exception:
         log.exception("the solver failed, so the best schedule so far stands")
-    if best.status == "feasible" and best.schedule.cost_kg - best.bound_kg <= 2 * PROOF_KG:
+    if best.status == "feasible" and best.gap_kg <= 2 * PROOF_KG:
         return best._replace(status="optimal")
     return best
 
 
 def solve_with_rows(
-    problem: Problem, rows: Callable[[Milp], list[Any]], deadline_s: float, gap_tolerance: float
+    problem: Problem, rows: Callable[["Milp"], list[Any]], deadline_s: float, gap_tolerance: float
 ) -> Solution:
     """The whole MILP with a user's further rows. Raises `NoScheduleError`.
 
@@ -81,14 +91,14 @@ def solve_with_rows(
     """
     end = perf_counter() + deadline_s
     free = solve(problem, deadline_s / 3, gap_tolerance)
-    milp = Milp(problem, unreduced(problem, free.fcfs, math.inf))
+    milp = _milp(problem, unreduced(problem, free.fcfs, math.inf))
     given = rows(milp)
     enough_kg = gap_tolerance * sum(arrival.nominal_fuel_kg for arrival in problem.arrivals)
     try:
         milp.require(given)
         milp.require_cost_of_at_least(free.bound_kg - PROOF_KG / 2)
         milp.start_from(free.schedule.choices, landing_places(problem, free.schedule).tolist())
-        verdict = run_highs(milp.model, end, max(enough_kg, PROOF_KG))
+        verdict = milp.run(end, max(enough_kg, PROOF_KG))
     except Exception as error:
         raise NoScheduleError(
             f"its rows cannot be used: {excerpt(error, most=200, quote=False)}"
@@ -104,6 +114,10 @@ def solve_with_rows(
     )
 
 
+def _least_kg(arrival: Arrival) -> float:
+    return min(way.kg for way in arrival.ways)
+
+
 def _presolve(
     problem: Problem, known: Reduction, best: Solution, enough_kg: float, end: float
 ) -> Solution:
@@ -113,10 +127,12 @@ def _presolve(
     for width, merge in (_NARROW_SWEEP, *_SWEEPS) if table.flights > _MANY_FLIGHTS else _SWEEPS:
         found, bound_kg = sweep(problem, table, best.schedule.cost_kg, width, end, merge=merge)
         best = best._replace(schedule=found or best.schedule, bound_kg=max(best.bound_kg, bound_kg))
+        if found or best.gap_kg <= max(enough_kg, PROOF_KG):
+            best = best._replace(status="feasible")
         merged |= merge
         # The tolerance is for hard problems. Most are proven by the first merging sweep, cheaply.
         target_kg = max(PROOF_KG, enough_kg if merged else 0.0)
-        if best.schedule.cost_kg - best.bound_kg <= target_kg or perf_counter() > end:
+        if best.gap_kg <= target_kg or perf_counter() > end:
             break
     return best
 
@@ -138,7 +154,7 @@ def _solve_in_order(problem: Problem, known: Reduction, best: Solution, end: flo
         gaps_s=problem.gaps_s[np.ix_(range(3), rows, rows)],
         max_shift=None,
     )
-    milp = Milp(ordered, in_order_of(problem, known, best.schedule))
+    milp = _milp(ordered, in_order_of(problem, known, best.schedule))
     start = best.schedule._replace(choices=tuple(choice._replace(way=0) for choice in given))
     found = _run(ordered, milp, best._replace(schedule=start), PROOF_KG, end)
     choices = (b._replace(way=a.way) for a, b in zip(given, found.schedule.choices, strict=True))
@@ -163,13 +179,20 @@ def _solve_open(
     reserve_s = _FIXED_ORDER_S + _OPEN_ORDER_S_PER_PAIR * open_pairs
     if perf_counter() + 2 * reserve_s > end:
         return best
-    return _run(problem, Milp(problem, known), best, max(enough_kg, PROOF_KG), end - reserve_s)
+    return _run(problem, _milp(problem, known), best, max(enough_kg, PROOF_KG), end - reserve_s)
 
 
-def _run(problem: Problem, milp: Milp, best: Solution, gap_kg: float, end: float) -> Solution:
+def _milp(problem: Problem, known: Reduction) -> "Milp":
+    # Pyomo takes a second to load, and most problems are settled by presolve.
+    from mergepoint.core.solver.milp import Milp
+
+    return Milp(problem, known)
+
+
+def _run(problem: Problem, milp: "Milp", best: Solution, gap_kg: float, end: float) -> Solution:
     milp.require_cost_of_at_least(best.bound_kg - PROOF_KG / 2)
     milp.start_from(best.schedule.choices, landing_places(problem, best.schedule).tolist())
-    verdict = run_highs(milp.model, end, gap_kg)
+    verdict = milp.run(end, gap_kg)
     if not verdict.has_solution:
         return best
     found = milp.solution()

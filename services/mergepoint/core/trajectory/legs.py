@@ -1,9 +1,8 @@
 """What each turn point of a sequencing leg adds to a flight."""
 
+import math
 from functools import lru_cache
 from typing import NamedTuple
-
-from scipy.interpolate import PchipInterpolator
 
 from mergepoint.core import geo
 from mergepoint.core.airport.route import Route, RoutePoint
@@ -67,10 +66,20 @@ def _turn_options(
     flown_s = [by_way_of(index).landing_s - first_s for index in flown]
     if len(flown) < len(usable):
         along_nm = [route.leg[index].leg_nm for index in flown]
-        flown_s = PchipInterpolator(along_nm, flown_s)([route.leg[k].leg_nm for k in usable])
+        flown_s = [_between(along_nm, flown_s, route.leg[k].leg_nm) for k in usable]
     indices, delays_s = [0], [0.0]
     for index, delay_s in zip(usable, flown_s, strict=True):
         if delay_s > delays_s[-1] + 1:
             indices.append(index)
             delays_s.append(float(delay_s))
     return TurnOptions(tuple(indices), tuple(delays_s))
+
+
+def _between(along_nm: list[float], delays_s: list[float], nm: float) -> float:
+    """On the parabola through the three nearest points that were flown."""
+    nearest = sorted(range(len(along_nm)), key=lambda k: abs(along_nm[k] - nm))[:3]
+    return sum(
+        delays_s[k]
+        * math.prod((nm - along_nm[j]) / (along_nm[k] - along_nm[j]) for j in nearest if j != k)
+        for k in nearest
+    )

@@ -24,23 +24,39 @@ class Line(NamedTuple):
     values: list[float]
 
     def at(self, nm: float) -> float:
-        n = bisect_right(self.nm, nm)
-        if n in (0, len(self.nm)):
-            return self.values[-1 if n else 0]
-        share = (nm - self.nm[n - 1]) / (self.nm[n] - self.nm[n - 1])
-        return self.values[n - 1] + share * (self.values[n] - self.values[n - 1])
+        xs, ys = self
+        if not 0 < (n := bisect_right(xs, nm)) < len(xs):
+            return ys[-1 if n else 0]
+        return ys[n - 1] + (nm - xs[n - 1]) / (xs[n] - xs[n - 1]) * (ys[n] - ys[n - 1])
 
     def merged(self, other: "Line", pick: Callable[[float, float], float]) -> "Line":
         """The lower or the higher of the two everywhere, as `pick` is `min` or `max`."""
-        line, last_nm, last_value, last_apart = Line([], []), 0.0, 0.0, 0.0
-        for nm in sorted({*self.nm, *other.nm}):
-            ours, theirs = self.at(nm), other.at(nm)
+        knots_nm, line = sorted({*self.nm, *other.nm}), Line([], [])
+        last_nm = last_value = last_apart = 0.0
+        for nm, ours, theirs in zip(
+            knots_nm, self._along(knots_nm), other._along(knots_nm), strict=True
+        ):
             if (apart := ours - theirs) * last_apart < 0:
                 share = last_apart / (last_apart - apart)
                 line.add(last_nm + share * (nm - last_nm), last_value + share * (ours - last_value))
             line.add(nm, pick(ours, theirs))
             last_nm, last_value, last_apart = nm, ours, apart
         return line
+
+    def _along(self, rising_nm: list[float]) -> list[float]:
+        """`at` for many distances, in one pass."""
+        (xs, ys), values, n = self, [], 0
+        count = len(xs)
+        for nm in rising_nm:
+            while n < count and xs[n] <= nm:
+                n += 1
+            if 0 < n < count:
+                values.append(
+                    ys[n - 1] + (nm - xs[n - 1]) / (xs[n] - xs[n - 1]) * (ys[n] - ys[n - 1])
+                )
+            else:
+                values.append(ys[-1 if n else 0])
+        return values
 
     def add(self, nm: float, value: float) -> None:
         """Appends a knot, in place of the last if the line does not bend there."""
@@ -131,8 +147,8 @@ def speeds_squared(
             end_nm = nm + abs(change) / pace(nm, (cas_kt + math.sqrt(squared)) / 2)
             line = Line([*line.nm[:kept], nm, end_nm], [*line.values[:kept], squared, cas_kt**2])
     for nm, cas_kt, until_nm in sorted(limits):
-        if max(line.at(nm), line.values[-1]) > cas_kt**2:
-            per_nm = pace(nm, (cas_kt + math.sqrt(line.at(nm))) / 2)
+        if max(squared := line.at(nm), line.values[-1]) > cas_kt**2 + 1e-6:
+            per_nm = pace(nm, (cas_kt + math.sqrt(squared)) / 2)
             limit = Line([-1.0, nm], [cas_kt**2 + per_nm * (nm + 1), cas_kt**2])
             if until_nm < math.inf:
                 limit.add(until_nm, cas_kt**2)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -63,15 +64,15 @@ class Trajectory:
         """At each node, counted from the entry time."""
         return self.burn()
 
-    @property
+    @cached_property
     def length_nm(self) -> float:
-        return float(self.nm[-1])
+        return self.nm.item(-1)
 
-    @property
+    @cached_property
     def landing_s(self) -> float:
-        return float(self.time_s[-1])
+        return self.time_s.item(-1)
 
-    @property
+    @cached_property
     def steered(self) -> list[tuple[RoutePoint, Turn]]:
         """The corners, without any that a turn left no room for."""
         return [
