@@ -104,11 +104,7 @@ class Airport(Position):
 
         They are of the flow whose runway fits the course best, and point the same way.
         """
-        off_deg = {r.name: abs(geo.turn_deg(course_deg, r.course_deg)) for r in self.usable_runways}
-        flow = self.flow_of(min(off_deg, key=off_deg.__getitem__))
-        return tuple(
-            name for name, deg in off_deg.items() if deg < 90 and self.flow_of(name) == flow
-        )
+        return _runways_along(self, course_deg)
 
     def entry_fix(self, name: str) -> EntryFix:
         for fix in self.entry_fixes:
@@ -255,3 +251,12 @@ _network = lru_cache(maxsize=128)(_resolved)
 def _routes_from(airport: Airport, fix: str, model: ModelName) -> dict[str, Route]:
     routes, keys = airport.routes, ((model, fix, r.name) for r in airport.usable_runways)
     return {key[2]: routes[key] for key in keys if key in routes}
+
+
+@lru_cache(maxsize=1024)
+def _runways_along(airport: Airport, course_deg: float) -> tuple[str, ...]:
+    off_deg = {r.name: abs(geo.turn_deg(course_deg, r.course_deg)) for r in airport.usable_runways}
+    flow = airport.flow_of(min(off_deg, key=off_deg.__getitem__))
+    return tuple(
+        name for name, deg in off_deg.items() if deg < 90 and airport.flow_of(name) == flow
+    )

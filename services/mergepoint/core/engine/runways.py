@@ -19,7 +19,8 @@ def closures(state: RunState) -> tuple[Closure, ...]:
     """The blocks, and the periods in which a runway is not in the configuration."""
     periods = [Closure(b.runway, b.start_time, b.end_time) for b in state.blocks]
     change, never = state.configuration_change, state.now + _FOR_GOOD
-    claimed = {runway for flight in state.flights.values() for runway in _directed(state, flight)}
+    directed = {f.entry.direction: f for f in state.flights.values() if f.entry.direction}
+    claimed = {runway for flight in directed.values() for runway in _directed(state, flight)}
     for runway in (r.name for r in state.airport.usable_runways if r.name not in claimed):
         if ends := out_of_use_from(state, runway):
             periods.append(Closure(runway, ends, never))
@@ -93,6 +94,8 @@ def open_to(state: RunState, flight: Tracked, model: ModelName) -> list[str]:
         return [flight.runway]
     if all(ends.values()):
         return []
+    if len(possible) == 1:
+        return possible
     periods = [period for period in closures(state) if period.start_time < until]
     disturbed = {period.runway for period in periods}
     present = flight.advisory.runway if flight.advisory else None

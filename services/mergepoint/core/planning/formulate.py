@@ -74,7 +74,10 @@ def formulate(
         arrivals.append(Arrival(tuple(ways), min(levers.fuel_kg for levers in options)))
     size = len(rows)
     rows += [_fixed_row(i, each, now_s) for i, each in enumerate(committed, len(requests))]
-    minima_s = _minima_s(rows, _may_lead(rows, len(standing), order_kg))
+    places = np.arange(len(requests))
+    allowed = places[:, None] - places < max(1, 2 * airport.planning.max_position_shift)
+    allowed &= True if order_kg is None else np.isfinite(order_kg)
+    minima_s = _minima_s(rows, _may_lead(rows, len(standing), allowed))
     table_s, buffer_s = _with_margins(airport, conditions, rows, standing, now_s, minima_s)
     table_s[:, :, size:] -= _PUBLISHED_TO_S
     table_s[LANDING] = table_s[LANDING].clip(0)
@@ -100,14 +103,13 @@ def _fixed_row(flight: int, expected: Expected, now_s: float) -> _Row:
     return _Row(flight, fixed_envelope(path.samples), path.clock_s - now_s)
 
 
-def _may_lead(rows: Sequence[_Row], flights: int, order_kg: Floats | None) -> Flags:
+def _may_lead(rows: Sequence[_Row], flights: int, among_requests: Flags) -> Flags:
     """By leader and follower: the pairs of rows whose gap could bind. One of the two is open."""
     flight = np.array([row.flight for row in rows])
     fixed = np.array([row.envelope.is_fixed for row in rows])
     soonest_s = np.array([row.clock_s + row.envelope.times.landing_s for row in rows])
     allowed = ~np.eye(flights, dtype=bool)
-    if order_kg is not None:
-        allowed[: len(order_kg), : len(order_kg)] &= np.isfinite(order_kg)
+    allowed[: len(among_requests), : len(among_requests)] &= among_requests
     too_late = fixed & (fixed[:, None] | (soonest_s[:, None] > soonest_s + _SURELY_LATER_S))
     pairs: Flags = allowed[np.ix_(flight, flight)] & ~too_late
     return pairs

@@ -5,6 +5,7 @@ the route at each end of each lever, turns and limits included.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -90,11 +91,25 @@ class Levers:
         if not (by_voice or self.slows_on_approach):
             return cas_kt, most_s * (nominal_kt / cas_kt - 1) / (nominal_kt / slowest_kt - 1)
         tens_kt = range(slowest_kt, nominal_kt, 10)
-        lost_s = [self._at(kt).landing_s - self.times.landing_s for kt in tens_kt[1:]]
-        absorbed_s = np.interp(cas_kt, [*tens_kt, nominal_kt], [most_s, *lost_s, 0.0])
+        lost_s = self._lost_s(self.slowest, tens_kt)
+        absorbed_s = np.interp(cas_kt, [*tens_kt, nominal_kt], [*lost_s, 0.0])
         worth_saying = np.diff(absorbed_s, prepend=-1) > (_LEAST_SPOKEN_S if by_voice else 1e-3)
         worth_saying[0] = True
         return cas_kt[worth_saying], absorbed_s[worth_saying]
+
+    def _lost_s(self, slowest: Trajectory, speeds_kt: Sequence[int]) -> list[float]:
+        """What each speed absorbs. The first is that of `slowest`, and only that one is flown."""
+        path = self.undelayed.path
+        slowest_kt = np.interp(path.nm, slowest.nm, slowest.cas_kt)
+        flown_kt = np.clip(
+            np.array(speeds_kt)[:, None], slowest_kt.clip(max=path.cas_kt), path.cas_kt
+        )
+        slower = path.cas_kt / flown_kt - 1
+        lost_s = (slower[:, 1:] + slower[:, :-1]) @ np.diff(path.time_s)
+        scaled_s: list[float] = (
+            lost_s / max(lost_s[0], 1e-9) * (slowest.landing_s - path.landing_s)
+        ).tolist()
+        return scaled_s
 
     def _at(self, cas_kt: int) -> Trajectory:
         if cas_kt == self.remaining.nominal_cas_kt:
@@ -207,13 +222,12 @@ class Levers:
             path, aircraft = self.undelayed.path, remaining.flight.airframe.aircraft
             usual_kt = 10 * math.floor(path.at(path.cas_kt, self.merge_nm) / 10 + 0.1)
             least_kt = slowest_on_approach_kt(aircraft, math.inf) + _KEPT_FOR_FINAL_KT
-            for cas_kt in range(
-                usual_kt - 10, max(least_kt, usual_kt - _MOST_OFF_LIMIT_KT) - 1, -10
-            ):
-                delay_s = (
-                    self._flown_with(AfterMerge(first, cas_kt, 0.0)).landing_s
-                    - self.times.landing_s
-                )
+            speeds_kt = range(usual_kt - 10, max(least_kt, usual_kt - _MOST_OFF_LIMIT_KT) - 1, -10)[
+                ::-1
+            ]
+            slowest = self._flown_with(AfterMerge(first, speeds_kt[0], 0.0)) if speeds_kt else None
+            lost_s = self._lost_s(slowest, speeds_kt) if slowest else []
+            for cas_kt, delay_s in reversed([*zip(speeds_kt, lost_s, strict=True)]):
                 ways += [AfterMerge(first, cas_kt, delay_s)] * (delay_s > ways[-1].delay_s + 1)
         return tuple(ways)
 

@@ -20,12 +20,12 @@ from mergepoint.core.planning.levers import Levers, levers_of, speeds_allowed
 from mergepoint.core.planning.rounding import nearest
 from mergepoint.core.planning.spacing import Timed, timed
 from mergepoint.core.solver.constructive import Queue
-from mergepoint.core.solver.problem import Choice, Schedule, Times, Way
+from mergepoint.core.solver.problem import LANDING, Choice, Schedule, Times, Way
 
 _SAID_S = 1.0
 """A new instruction differs from the old by at least this, or it would read the same."""
 _TRIALS, _TRIALS_FOR_CONFLICTS, _RECALIBRATIONS, _LAYOUTS_TRIED = 12, 4, 2, 24
-_SLIP_S = 90.0
+_SLIP_S, _FOLLOWERS_SEEN = 90.0, 4
 _MOST_GRACE_S = 2.0
 """This much of the buffer may be given up, to spare a flight a further step or a vector."""
 
@@ -105,6 +105,7 @@ class _Placer:
             choice, self._as_solved = Choice(runways.index(request.current.advisory.runway)), False
         row, way = self._posed.problem.rows[i][choice.way], arrival.ways[choice.way]
         latest = queue.latest(row, solved, self._kept) if keeps is None else Times(*[math.inf] * 3)
+        latest = latest._replace(landing_s=min(latest.landing_s, self._next_slot_s(i)))
         tried, times = queue.fit(row, way, partial(self._separated, i, choice, latest))
         if (
             request.current
@@ -117,6 +118,17 @@ class _Placer:
         self._as_solved &= queue.committed_behind(row, times) == queue.committed_behind(row, solved)
         self._airspace.settle(i, _timed(tried.planned), new=True)
         return tried.planned, choice.way, times
+
+    def _next_slot_s(self, i: int) -> float:
+        """The latest landing that delays none of the flights that the schedule has behind it."""
+        problem, (order, choices, _) = self._posed.problem, self._schedule
+        row, behind = problem.rows[i][choices[i].way], order[order.index(i) + 1 :][:_FOLLOWERS_SEEN]
+        slots_s = (
+            problem.arrivals[j].times(choices[j]).landing_s - gap_s
+            for j in behind
+            if (gap_s := problem.gaps_s.item(LANDING, row, problem.rows[j][choices[j].way]))
+        )
+        return min(slots_s, default=math.inf) + _SAID_S
 
     def _separated(
         self, i: int, choice: Choice, latest: Times, limit: Times

@@ -37,7 +37,7 @@ log = logging.getLogger(__name__)
 
 _MOST_SOLVES = 3
 _UPSET_FROM_S = 60.0
-_ROWS_KEPT_TO_S = 0.001
+_ROWS_KEPT_TO_S, _NO_SLIP_KG = 0.001, 2.0
 _WORST_FIRST: tuple[PlanStatus, ...] = ("fallback", "feasible", "optimal")
 # Set aside from the deadline for placing, wording and checking. Measured, with a margin.
 _FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.012, 0.000007
@@ -155,9 +155,14 @@ def _plan_stream(
             log.error("the checker refused a plan (%s): %s", solution.status, "; ".join(faults[:5]))
             continue
         # If placing cost a flight its slot, what goes out is not the schedule that was proven.
-        cost_kg = solution.schedule.cost_kg + (0.0 if placed.as_solved else placed.later_kg)
-        proven = solution.status == "optimal" and placed.as_solved
         fuel_kg = sum(each.advisory.fuel_kg for each in (*new, *kept))
+        rules = airport.planning
+        slipped = rules.by_voice and placed.later_kg > max(
+            _NO_SLIP_KG, rules.gap_tolerance * fuel_kg
+        )
+        as_solved = placed.as_solved and not slipped
+        cost_kg = solution.schedule.cost_kg + (0.0 if as_solved else placed.later_kg)
+        proven = solution.status == "optimal" and as_solved
         return _StreamPlan(
             advisories,
             [*new, *kept],

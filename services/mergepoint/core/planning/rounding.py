@@ -13,7 +13,8 @@ from mergepoint.core.units import Floats
 # A vector that the schedule had no real need of is one more clearance to give, and landing a
 # little later is better.
 _NO_REAL_NEED_S, _EXTRA_CLEARANCE_S = 1.0, 5.0
-_LOST_SLOT_S = 1e6
+_HELD_UP_BEHIND = 100.0
+"""What a second that takes room from the flights behind costs, against one of its own."""
 
 
 class _Options(NamedTuple):
@@ -44,13 +45,13 @@ def nearest(
         o.vector_s + o.speed_s + o.fpa_s,
         o.vector_s + o.speed_s + o.fpa_s + o.leg_s,
     )
-    too_late = np.zeros(o.vector_s.shape, dtype=bool)
+    too_late_s = np.zeros(o.vector_s.shape)
     for delay_s, nominal_s, latest_s in zip(times, way.undelayed, latest, strict=True):
-        too_late |= nominal_s + delay_s > latest_s + NEGLIGIBLE_S
+        too_late_s = np.maximum(too_late_s, nominal_s + delay_s - latest_s - NEGLIGIBLE_S)
     unforeseen = (o.vector_s > 0) & (solved.vector_s < _NO_REAL_NEED_S)
     # A second more than was solved is priced as a vector: that is what it costs a flight behind.
     later_s = o.overshoot_s + (times[1] - sum(solved[1:4]) - o.overshoot_s).clip(0)
-    penalty_s = later_s + _EXTRA_CLEARANCE_S * unforeseen + _LOST_SLOT_S * too_late
+    penalty_s = later_s + _EXTRA_CLEARANCE_S * unforeseen + _HELD_UP_BEHIND * too_late_s
     cost_kg = (
         way.vector.kg_s * (o.vector_s + penalty_s)
         + way.vector.clearance_kg * (o.vector_s > 0)

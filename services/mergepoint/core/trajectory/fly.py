@@ -112,8 +112,10 @@ class _Flyer:
         """Each turn is flown at the speed, and in the wind, of its middle."""
         # A sketched half circle, as in a hold, may reach past the next corner. The real one cannot.
         next_nm = [*(turn.abeam_nm for turn in turns[1:]), math.inf]
-        middles = np.minimum([(turn.start_nm + turn.end_nm) / 2 for turn in turns], next_nm)
-        at_nm = np.append(middles, [turn.start_nm for turn in turns])
+        middles = (
+            min((t.start_nm + t.end_nm) / 2, nm) for t, nm in zip(turns, next_nm, strict=True)
+        )
+        at_nm = np.array([*middles, *(turn.start_nm for turn in turns)])
         feet = np.interp(at_nm, *profiles.descent.altitude_ft)
         cas_kt = np.sqrt(np.interp(at_nm, *profiles.cas_squared))
         tas_kt = self._air.true_kt(true_airspeed_kt(cas_kt, feet), feet).tolist()
@@ -198,7 +200,7 @@ class _Flyer:
             track = np.angle(xy[1:] - xy[:-1]) + self._chart.convergence_per_nm * xy[1:].imag
             ground_kt = self._air.ground_kt(ground_kt, middle_ft, np.degrees(track))
         seconds = 3600 * step_nm / ground_kt
-        time_s = np.cumsum(np.append(self._start.time_s, seconds))
+        time_s = np.concatenate(([self._start.time_s], seconds)).cumsum()
         gain_kt = standard_kt[1:] - standard_kt[:-1]
         steps = _Steps(seconds, middle_kt, middle_ft, drop_ft, gain_kt, length_nm - _middles(nm))
 
@@ -262,16 +264,19 @@ def _clear_of_sharp_turns(nm: float, turns: Sequence[Turn]) -> float:
 
 def _nodes(ground: GroundTrack, changes_nm: Sequence[float], cas_squared: Line) -> Floats:
     """Near enough together that time and position are linear between them."""
-    knots = sorted({*ground.nm, *changes_nm})
-    nodes = [0.0]
-    for nm in knots[1:]:
-        last_nm = nodes[-1]
-        if nm - last_nm < _LEAST_STEP_NM:
+    knots, nodes = sorted({*ground.nm, *changes_nm}), [0.0]
+    last_nm, last_squared = 0.0, cas_squared.at(0.0)
+    for nm, squared in zip(knots, cas_squared.along(knots), strict=True):
+        if (step_nm := nm - last_nm) < _LEAST_STEP_NM:
             continue
-        pieces = math.ceil((nm - last_nm) / _NODE_EVERY_NM)
-        if nm - last_nm > 1 and abs(cas_squared.at(nm) - cas_squared.at(last_nm)) > 1:
-            pieces = max(pieces, _NODES_PER_SPEED_CHANGE)
-        nodes += [last_nm + (nm - last_nm) * n / pieces for n in range(1, pieces + 1)]
+        if step_nm > 1:
+            changes_speed = abs(squared - last_squared) > 1
+            pieces = max(
+                math.ceil(step_nm / _NODE_EVERY_NM), _NODES_PER_SPEED_CHANGE * changes_speed
+            )
+            nodes += [last_nm + step_nm * n / pieces for n in range(1, pieces)]
+        nodes.append(nm)
+        last_nm, last_squared = nm, squared
     return np.array(nodes)
 
 

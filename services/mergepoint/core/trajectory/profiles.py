@@ -34,7 +34,7 @@ class Line(NamedTuple):
         knots_nm, line = sorted({*self.nm, *other.nm}), Line([], [])
         last_nm = last_value = last_apart = 0.0
         for nm, ours, theirs in zip(
-            knots_nm, self._along(knots_nm), other._along(knots_nm), strict=True
+            knots_nm, self.along(knots_nm), other.along(knots_nm), strict=True
         ):
             if (apart := ours - theirs) * last_apart < 0:
                 share = last_apart / (last_apart - apart)
@@ -43,7 +43,19 @@ class Line(NamedTuple):
             last_nm, last_value, last_apart = nm, ours, apart
         return line
 
-    def _along(self, rising_nm: list[float]) -> list[float]:
+    def below(self, limit: "Line") -> "Line":
+        """`merged` with `min`. It is quick for a limit that binds only from some knot on."""
+        xs, ys = self
+        ceilings = limit.along(xs)
+        free = next((n for n in range(len(xs)) if ys[n] > ceilings[n]), len(xs))
+        free = min(free, bisect_right(xs, limit.nm[1])) - 1
+        if free < 1 or xs[free] >= limit.nm[1]:
+            return self.merged(limit, min)
+        rest = Line([xs[free], *limit.nm[1:]], [ceilings[free], *limit.values[1:]])
+        tail = Line(xs[free:], ys[free:]).merged(rest, min)
+        return Line(xs[:free] + tail.nm, ys[:free] + tail.values)
+
+    def along(self, rising_nm: list[float]) -> list[float]:
         """`at` for many distances, in one pass."""
         (xs, ys), values, n = self, [], 0
         count = len(xs)
@@ -153,7 +165,7 @@ def speeds_squared(
             if until_nm < math.inf:
                 limit.add(until_nm, cas_kt**2)
                 limit.add(until_nm + 100, cas_kt**2 + 100 * pace(until_nm, cas_kt + 20))
-            line = line.merged(limit, min)
+            line = line.below(limit)
     fastest_kt = math.sqrt(line.at(0.0))
     if fastest_kt < start_kt - 1e-6:
         length_nm = start_kt**2 / pace(0.0, start_kt)

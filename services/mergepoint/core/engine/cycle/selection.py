@@ -13,7 +13,10 @@ from mergepoint.core.engine.cycle.review import Review
 from mergepoint.core.engine.runways import open_to
 from mergepoint.core.engine.shadow.advice import awaits_a_report
 from mergepoint.core.engine.state import RunState, Tracked
+from mergepoint.core.planning.encounters import sampled
 from mergepoint.core.planning.request import Expected, Request
+from mergepoint.core.planning.spacing import Timed, minimum_s, timed
+from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.origins import TooLateError
 
 _NEIGHBOURS = timedelta(minutes=3)
@@ -68,8 +71,10 @@ def open_flights(
             continue
         opened.requests[key], fix = made, flight.entry.entry_fix
         soonest = max(made.earliest_landing, flight.frozen_time or state.now)
-        needs.append(_Need(fix, soonest, jumps_queue(flight)))
-        needs.append(_Need(fix, flight.landing_time or _NEVER, is_repair=False))
+        if not (state.shadow or _fits_undelayed(state, made, found, opened)):
+            needs.append(_Need(fix, soonest, jumps_queue(flight)))
+        if flight.landing_time:
+            needs.append(_Need(fix, flight.landing_time, is_repair=False))
         if jumps_queue(flight) or flight.resume or not flight.estimate or state.shadow:
             opened.newcomers.add(key)
 
@@ -85,6 +90,31 @@ def open_flights(
         flights = [each for each in found.expected.values() if each.advisory.entry_fix in fixes]
         opened.requests.update(_behind(ours, flights, request))
     return opened
+
+
+def _fits_undelayed(state: RunState, request: Request, found: Review, opened: Opened) -> bool:
+    """True if a flight that is planned alone is clear of all others. Then none need move."""
+    if (
+        len(request.options) > 1
+        or len(opened.requests) > 1
+        or state.spacings
+        or request.terms.not_before
+    ):
+        return False
+    (option,), now_s, buffer_s = (
+        request.options,
+        state.now.timestamp(),
+        state.airport.planning.buffer_s,
+    )
+    ours = Timed(
+        sampled(option.flight, undelayed(option).path), request.earliest_landing.timestamp()
+    )
+    for other in map(timed, found.expected.values()):
+        leader, follower = sorted((ours, other), key=lambda each: each.landing_s)
+        least_s = minimum_s(leader, follower, now_s)
+        if least_s and follower.landing_s - leader.landing_s < least_s + buffer_s:
+            return False
+    return not any(block.end_time > request.earliest_landing for block in state.blocks)
 
 
 def _needs(
