@@ -1,0 +1,1 @@
+"""What `mergepoint` exports for use from Python. The commands are built on the same code."""
