@@ -9,7 +9,7 @@ KAFKA_JARS := out/kafka/.fetched
 # The demo and the tests start many processes, which should share what each of them compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install install-bluesky runtime supported demo test test-browser test-wheel test-bluesky \
+.PHONY: install install-bluesky runtime supported demo live test test-browser test-wheel test-bluesky \
   test-kafka chaos kafka kafka-jars lint schemas constraints paris replay-sample bench bench-bus bench-setup clean
 
 # Each checks .venv, and installs only if something is missing or out of date.
@@ -80,6 +80,18 @@ $(SAMPLE): | runtime
 	$(BIN)/pip download --quiet --disable-pip-version-check --no-deps --only-binary :all: --dest $(@D) traffic==2.13
 	$(BIN)/python -c "import pathlib, zipfile; pathlib.Path('$@').write_bytes(zipfile.ZipFile('$(@D)/traffic-2.13-py3-none-any.whl').read('traffic/data/samples/collections/$(@F)'))"
 	@rm $(@D)/*.whl
+
+# Shows the Paris recording, unless SOURCE or the first word of ARGS names another source.
+ifneq ($(SOURCE),)
+LIVE := '$(SOURCE)' $(if $(AIRPORT),--airport '$(AIRPORT)')
+else ifeq ($(filter-out -%,$(firstword $(ARGS))),)
+LIVE := $(SAMPLE) --airport '$(or $(AIRPORT),LFPG)'
+live: $(SAMPLE)
+else
+LIVE := $(if $(AIRPORT),--airport '$(AIRPORT)')
+endif
+live: runtime
+	@exec $(BIN)/mergepoint live $(LIVE) $(ARGS)
 
 paris: runtime $(SAMPLE)
 	$(BIN)/mergepoint replay $(SAMPLE) --airport LFPG --model all --out out/paris

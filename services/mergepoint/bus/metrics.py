@@ -3,10 +3,13 @@
 import logging
 import socket
 import threading
+from collections.abc import Iterator
 from http import HTTPStatus
 from http.server import ThreadingHTTPServer
 
-from prometheus_client import MetricsHandler
+from prometheus_client import REGISTRY, Metric, MetricsHandler
+from prometheus_client.parser import text_string_to_metric_families
+from prometheus_client.registry import Collector
 
 from mergepoint.bus import health
 from mergepoint.core.errors import MergepointError
@@ -33,6 +36,22 @@ class _Routes(MetricsHandler):
         self.send_header("Content-Type", "text/plain; charset=utf-8")
         self.end_headers()
         self.wfile.write(f"{text}\n".encode())
+
+
+class _Child(Collector):
+    def __init__(self, port: int) -> None:
+        self._port = port
+
+    def collect(self) -> Iterator[Metric]:
+        """Leaves out the metrics of Python and of the process, which would clash with our own."""
+        families = text_string_to_metric_families(health.fetch(self._port, "/metrics") or "")
+        return (family for family in families if family.name.startswith("mergepoint_"))
+
+
+def include_metrics_of(name: str, port: int) -> None:
+    """Makes the metrics and readiness of a child on loopback part of this process's own."""
+    REGISTRY.register(_Child(port))
+    health.CHECKS[name] = lambda: None if health.fetch(port, "/readyz") else "not ready"
 
 
 def serve_metrics(host: str, port: int) -> None:

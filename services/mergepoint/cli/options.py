@@ -6,9 +6,9 @@ import os
 import secrets
 from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
-from pydantic import TypeAdapter
+from pydantic import TypeAdapter, ValidationError
 
 from mergepoint.bus.processes import LOOPBACK
 from mergepoint.bus.security import Security
@@ -17,14 +17,19 @@ from mergepoint.core.airport.airport import Airport
 from mergepoint.core.airport.load import bundled_airports, load_airport
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import MODEL_NAMES, PerformanceSource, RunId
-from mergepoint.core.messages.events import Entry
-from mergepoint.ingest.files import read_entries
 from mergepoint.ingest.reading import DEFAULTS, ReadOptions
 
+if TYPE_CHECKING:
+    from mergepoint.core.messages.events import Entry
+
 AIRPORT_HELP = f"{', '.join(bundled_airports())}, or the path of an airport file"
+EMBEDDED = "embedded"
+"""As the default of `broker`, it marks a command that always brings its own."""
 
 
 def ranged(kind: type[int] | type[float], least: float, most: float) -> Callable[[str], float]:
+    """An argument type for numbers from `least` to `most`."""
+
     def number(text: str) -> float:
         if not least <= (value := kind(text)) <= most:
             raise argparse.ArgumentTypeError(f"must be between {least:g} and {most:g}, not {text}")
@@ -42,11 +47,23 @@ def speed(text: str) -> float:
 
 
 def run_id(text: str) -> str:
-    return TypeAdapter[str](RunId).validate_python(text)
+    try:
+        return TypeAdapter[str](RunId).validate_python(text)
+    except ValidationError:
+        raise argparse.ArgumentTypeError(
+            f"must be up to 64 letters, digits and `_.-`, the first a letter or digit, not {text!r}"
+        ) from None
 
 
 def new_run_id(kind: str) -> str:
     return f"{kind}-{datetime.now(UTC):%Y%m%dT%H%M%S}-{secrets.token_hex(3)}"
+
+
+def reword(parser: argparse.ArgumentParser, **helps: str) -> None:
+    """Gives new help to options that were taken over from another command."""
+    actions = {action.dest: action for action in parser._actions}
+    for name, text in helps.items():
+        actions[name].help = text
 
 
 def add_airport(parser: argparse.ArgumentParser, default: str | None = None) -> None:
@@ -95,6 +112,8 @@ def planned_airport(args: argparse.Namespace, code_or_path: str | None = None) -
 
 
 def add_bus(parser: argparse.ArgumentParser, *, optional: bool = False) -> None:
+    if parser.get_default("broker") == EMBEDDED:
+        return
     parser.add_argument(
         "--broker",
         metavar="HOST:PORT",
@@ -129,7 +148,10 @@ def add_metrics(parser: argparse.ArgumentParser, default_port: int | None) -> No
     )
 
 
-def arrivals(path: str, airport: Airport, options: ReadOptions = DEFAULTS) -> list[Entry]:
+def arrivals(path: str, airport: Airport, options: ReadOptions = DEFAULTS) -> list["Entry"]:
+    """The entries in a file, where finding none is a mistake."""
+    from mergepoint.ingest.files import read_entries
+
     entries = read_entries(
         path,
         airport,

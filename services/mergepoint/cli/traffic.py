@@ -1,4 +1,4 @@
-"""The options for synthetic traffic, which `synth`, `ingest` and `demo` share."""
+"""The options for synthetic traffic, which several commands share."""
 
 import argparse
 from collections.abc import Iterator
@@ -43,7 +43,12 @@ def add_traffic(
 
 
 def iso_time(text: str) -> datetime:
-    return TypeAdapter[datetime](Time).validate_python(parse_time(text))
+    try:
+        return TypeAdapter[datetime](Time).validate_python(parse_time(text))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"must be a time from 1970 to 2200 such as 2026-01-01T12:00:00Z, not {text!r}"
+        ) from None
 
 
 def traffic(args: argparse.Namespace, airport: Airport) -> Iterator[Entry]:

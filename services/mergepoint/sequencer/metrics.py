@@ -12,7 +12,7 @@ from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.control import Alert, AlertCode, Answer
 from mergepoint.core.messages.results import DeadLetter, Output, RejectionCode
-from mergepoint.core.messages.sequence import Sequence
+from mergepoint.core.messages.sequence import Landing, Sequence
 from mergepoint.sequencer.jobs import Record
 
 log = logging.getLogger(__name__)
@@ -20,6 +20,9 @@ log = logging.getLogger(__name__)
 _BY = ["airport", "model"]
 _SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 4, 5, 10, 30, 60, 120)
 _GAUGES_KEPT_S = 300
+_MINUTES_TO_GO = {600: "10", 300: "5", 120: "2"}
+"""The label of each time before landing, in seconds, at which a prediction is scored."""
+_OURS, _PLAIN = "mergepoint", "distance_over_speed"
 
 SOLVE = Histogram(
     "mergepoint_solve_seconds", "Time to build and solve one plan.", _BY, buckets=_SECONDS
@@ -48,6 +51,20 @@ GAP = Histogram(
     _BY,
     buckets=(0, 0.0001, 0.001, 0.01, 0.05, 0.2, 1),
 )
+PREDICTION_ERROR = Histogram(
+    "mergepoint_prediction_error_seconds",
+    "How far each landing that was seen lay from the time predicted so many minutes before it.",
+    ["airport", "minutes_to_go", "predictor"],
+    buckets=(2, 4, 6, 10, 15, 20, 30, 45, 60, 90, 120, 180, 300, 600, 1200),
+)
+INTERVALS = Counter(
+    "mergepoint_prediction_intervals",
+    "Landings that were seen, by whether the 90% interval of so many minutes before held.",
+    ["airport", "minutes_to_go", "held"],
+)
+STRATEGY_FAILURES = Counter(
+    "mergepoint_strategy_failures", "Plans in which the user's strategy was not followed.", _BY
+)
 PLANS = Counter("mergepoint_plans", "Plans made.", [*_BY, "status"])
 ADVISORIES = Counter("mergepoint_advisories", "Advisories published.", [*_BY, "kind"])
 ALERTS = Counter("mergepoint_alerts", "Alerts for the controller.", ["airport", "code"])
@@ -57,17 +74,19 @@ REJECTED = Counter("mergepoint_rejected_events", "Events sent to the dead-letter
 SOLVER_RESTARTS = Counter("mergepoint_solver_restarts", "Solver processes replaced.")
 LAG = Gauge("mergepoint_consumer_lag_events", "Events not yet stepped.", ["partition"])
 
-# These are as of the airport's last sequence under that model.
+# Each of these gauges follows the airport's last sequence under that model.
 DEADLINE = Gauge("mergepoint_solve_deadline_seconds", "The time allowed for one plan.", _BY)
 IN_WINDOW = Gauge("mergepoint_window_aircraft", "Flights open to change.", _BY)
 SAVED = Gauge("mergepoint_fuel_saved_kg", "In the run, against first come, first served.", _BY)
 DEMAND = Gauge("mergepoint_demand_per_hour", "Landings wanted around now.", _BY)
 CAPACITY = Gauge("mergepoint_capacity_per_hour", "Landings that the open runways can take.", _BY)
-_OF_LAST_SEQUENCE = (DEADLINE, IN_WINDOW, SAVED, DEMAND, CAPACITY)
+DOUBTFUL = Gauge("mergepoint_doubtful_aircraft", "Flights that may be bound elsewhere.", _BY)
+_OF_LAST_SEQUENCE = (DEADLINE, IN_WINDOW, SAVED, DEMAND, CAPACITY, DOUBTFUL)
 _last_sequence_at: dict[tuple[str, str], float] = {}
 
+# A counter of rare things starts from zero, or Prometheus would not see the first as an increase.
 for _code in get_args(RejectionCode):
-    REJECTED.labels(_code)  # From zero, or Prometheus would not see the first as an increase.
+    REJECTED.labels(_code)
 
 
 def count_events(airport: str, records: Iterable[Record]) -> None:
@@ -102,10 +121,12 @@ def observe_dead_letter(letter: DeadLetter) -> None:
 
 def _observe_sequence(sequence: Sequence, planning: Planning) -> None:
     by = (sequence.airport, sequence.model)
-    if by not in _last_sequence_at:  # From zero, as the dead letters are.
-        PLANS.labels(*by, "fallback")
-        for code in get_args(AlertCode):
-            ALERTS.labels(sequence.airport, code)
+    if by not in _last_sequence_at:
+        _start_from_zero(*by)
+    if sequence.shadow:
+        _start_predictions_from_zero(sequence.airport)
+    for landing in sequence.landings:
+        _observe_landing(sequence.airport, landing)
     _last_sequence_at[by] = time.monotonic()
     DEADLINE.labels(*by).set(planning.deadline_s)
     open_to_change = sum(slot.stability in ("free", "stable") for slot in sequence.slots)
@@ -113,15 +134,42 @@ def _observe_sequence(sequence: Sequence, planning: Planning) -> None:
     SAVED.labels(*by).set(sequence.totals.fcfs_fuel_kg - sequence.totals.fuel_kg)
     DEMAND.labels(*by).set(0 if sequence.ended else sequence.demand_per_hour)
     CAPACITY.labels(*by).set(sequence.capacity_per_hour)
+    DOUBTFUL.labels(*by).set(0 if sequence.ended else len(sequence.doubtful))
     if outcome := sequence.outcome:
         PLANS.labels(*by, outcome.status).inc()
         SOLVE.labels(*by).observe(outcome.solve_s)
         GAP.labels(*by).observe(outcome.gap)
         FUEL.labels(*by).observe(outcome.fuel_per_aircraft_kg)
+        if outcome.strategy_failure:
+            STRATEGY_FAILURES.labels(*by).inc()
+
+
+def _start_from_zero(airport: str, model: str) -> None:
+    PLANS.labels(airport, model, "fallback")
+    STRATEGY_FAILURES.labels(airport, model)
+    for code in get_args(AlertCode):
+        ALERTS.labels(airport, code)
+
+
+def _start_predictions_from_zero(airport: str) -> None:
+    for minutes in _MINUTES_TO_GO.values():
+        for predictor in (_OURS, _PLAIN):
+            PREDICTION_ERROR.labels(airport, minutes, predictor)
+        for held in ("true", "false"):
+            INTERVALS.labels(airport, minutes, held)
+
+
+def _observe_landing(airport: str, landing: Landing) -> None:
+    for past in landing.predictions:
+        if minutes := _MINUTES_TO_GO.get(past.to_go_s):
+            PREDICTION_ERROR.labels(airport, minutes, _OURS).observe(abs(past.error_s))
+            if (plain_s := past.distance_over_speed_error_s) is not None:
+                PREDICTION_ERROR.labels(airport, minutes, _PLAIN).observe(abs(plain_s))
+            INTERVALS.labels(airport, minutes, "true" if past.interval_held else "false").inc()
 
 
 def drop_old_gauges(older_than_s: float = _GAUGES_KEPT_S) -> None:
-    """Those of a run that has stopped or changed its model would otherwise stand for ever."""
+    """The gauges of a run that has stopped, or changed its model, would stand for ever."""
     for by, at in list(_last_sequence_at.items()):
         if time.monotonic() - at >= older_than_s:
             del _last_sequence_at[by]
@@ -130,5 +178,6 @@ def drop_old_gauges(older_than_s: float = _GAUGES_KEPT_S) -> None:
 
 
 def forget_share() -> None:
+    """For when this sequencer's partitions go to another, which then reports on them."""
     LAG.clear()
     drop_old_gauges(0)

@@ -1,11 +1,15 @@
 """Send a controller's command to a running sequencer, and print its answer."""
 
 import argparse
+import re
 import secrets
-import time
-from typing import Any, get_args
+from collections.abc import Iterable
+from datetime import UTC, datetime, time, timedelta
+from time import monotonic
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
+from pydantic.fields import FieldInfo
 
 from mergepoint.cli import options
 from mergepoint.cli.traffic import iso_time
@@ -16,70 +20,90 @@ from mergepoint.core.messages.control import Answer
 from mergepoint.core.messages.sequence import Sequence
 
 _RECENT_SEQUENCES = 20
+_METAVARS = {"of": "OTHER", "behind": "OTHER", "hour": "N", "revision": "N", "clearance": "N"}
+"""By the last word of a field's name, where that word would not say what to write."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    shared = argparse.ArgumentParser(add_help=False)
-    options.add_airport(shared)
-    shared.add_argument(
-        "--run-id", type=options.run_id, metavar="ID", help="(default: the airport's only open run)"
-    )
-    shared.add_argument("--what-if", action="store_true", help="only say what it would cost")
-    shared.add_argument("--json", action="store_true", help="print the answer as JSON")
-    shared.add_argument(
-        "--timeout", type=options.seconds, default=30, metavar="S", help="(default: 30)"
-    )
-    options.add_bus(shared)
     kinds = parser.add_subparsers(required=True, metavar="ACTION")
     for model in (*get_args(FlightAction), *get_args(AirportAction)):
         name, about = model.model_fields["kind"].default.replace("_", "-"), model.__doc__
-        action = kinds.add_parser(
-            name, help=about, description=about, parents=[shared], allow_abbrev=False
-        )
+        action = kinds.add_parser(name, help=about, description=about, allow_abbrev=False)
         action.set_defaults(action=model)
         _add_fields(action, model)
+        _add_delivery(action)
+
+
+def _add_delivery(parser: argparse.ArgumentParser) -> None:
+    """The options that all actions share. They come after an action's own in its help."""
+    options.add_airport(parser)
+    parser.add_argument(
+        "--run-id", type=options.run_id, metavar="ID", help="(default: the airport's only open run)"
+    )
+    parser.add_argument("--what-if", action="store_true", help="only say what it would cost")
+    parser.add_argument("--json", action="store_true", help="print the answer as JSON")
+    parser.add_argument(
+        "--timeout", type=options.seconds, default=30, metavar="S", help="(default: 30)"
+    )
+    options.add_bus(parser)
 
 
 def _add_fields(parser: argparse.ArgumentParser, model: type[BaseModel]) -> None:
-    """The message's own fields: a name that it needs is an argument, and all else an option."""
+    """A required field is an argument, unless it is a duration. All others are options."""
     for name, field in model.model_fields.items():
-        keywords: dict[str, Any] = {"help": field.description}
-        if name.endswith("_time"):
-            keywords |= {"type": iso_time, "metavar": "TIME"}
         if name == "kind":
             continue
+        keywords: dict[str, Any] = {"help": _help(name, field), "metavar": _metavar(name)}
+        if name.endswith("_time"):
+            keywords["type"] = _time
+        if name == "runways":
+            keywords["nargs"] = "+"
         if field.is_required() and not name.endswith("_s"):
-            many = {"nargs": "+"} if name == "runways" else {}
-            parser.add_argument(name, metavar=name.upper(), **keywords | many)
+            parser.add_argument(name, **keywords)
         else:
             flag = f"--{name.replace('_', '-')}"
             parser.add_argument(flag, required=field.is_required(), **keywords)
 
 
+def _metavar(name: str) -> str:
+    last_word = name.rpartition("_")[2]
+    return _METAVARS.get(last_word, last_word.upper())
+
+
+def _help(name: str, field: FieldInfo) -> str:
+    sentences = [field.description] if field.description else []
+    if get_origin(field.annotation) is Literal:
+        sentences.append(f"One of {', '.join(get_args(field.annotation))}.")
+    if name.endswith("_time"):
+        sentences.append("Write 12:05 or 12:05:30, in UTC, or a whole ISO 8601 time.")
+    if not field.is_required() and field.default is not None:
+        sentences.append(f"Defaults to {field.default}.")
+    return " ".join(sentences).replace("%", "%%")
+
+
+def _time(text: str) -> datetime | time:
+    if not re.fullmatch(r"([01]?\d|2[0-3])(:[0-5]\d){1,2}", text):
+        return iso_time(text)
+    hour, minute, second = map(int, f"{text}:0".split(":")[:3])
+    return time(hour, minute, second, tzinfo=UTC)
+
+
 def run(args: argparse.Namespace) -> None:
     from mergepoint.bus.clients import Publisher, Subscriber
 
-    fields = {name: getattr(args, name, None) for name in args.action.model_fields}
-    icao = options.airport_code(args.airport)
-    try:
-        command = Command(
-            airport=icao,
-            command_id=secrets.token_hex(4),
-            what_if=args.what_if,
-            action=args.action(**{name: v for name, v in fields.items() if v is not None}),
-        )
-    except ValidationError as error:
-        raise MergepointError(describe(error)) from None
-
-    bus = options.bus(args)
-    backlog = {bus.sequences: 0 if args.run_id else _RECENT_SEQUENCES}
+    icao, bus = options.airport_code(args.airport), options.bus(args)
+    _command(args, icao, None)  # A mistake in it is told before the broker is asked.
+    backlog = {bus.sequences: _RECENT_SEQUENCES}
     with Subscriber(bus, [bus.answers, bus.sequences], backlog=backlog) as reader:
-        recent = [o for o in reader.drain() if isinstance(o, Sequence) and o.airport == icao]
-        command = command.model_copy(update={"run_id": args.run_id or _only_run(recent)})
+        latest = {
+            o.run_id: o for o in reader.drain() if isinstance(o, Sequence) and o.airport == icao
+        }
+        args.run_id = args.run_id or _only_run(latest.values())
+        command = _command(args, icao, latest.get(args.run_id))
         with Publisher(bus) as publisher:
             publisher.send(command)
-        give_up = time.monotonic() + args.timeout
-        while time.monotonic() < give_up:
+        give_up = monotonic() + args.timeout
+        while monotonic() < give_up:
             for answer in reader.poll():
                 if isinstance(answer, Answer) and answer.command_id == command.command_id:
                     return _show(answer, as_json=args.json)
@@ -89,9 +113,33 @@ def run(args: argparse.Namespace) -> None:
     )
 
 
-def _only_run(recent: list[Sequence]) -> str:
-    last = {sequence.run_id: sequence for sequence in recent}
-    runs = [run_id for run_id, sequence in last.items() if not sequence.ended]
+def _command(args: argparse.Namespace, icao: str, latest: Sequence | None) -> Command:
+    """A time of day is the one nearest to the clock of the run, which may be a recording's."""
+    clock = latest.issued_at if latest else datetime.now(UTC)
+    fields = {
+        name: _nearest(value, clock) if isinstance(value, time) else value
+        for name in args.action.model_fields
+        if (value := getattr(args, name, None)) is not None
+    }
+    try:
+        return Command(
+            airport=icao,
+            run_id=args.run_id or LIVE_RUN,
+            command_id=secrets.token_hex(4),
+            what_if=args.what_if,
+            action=args.action(**fields),
+        )
+    except ValidationError as error:
+        raise MergepointError(describe(error)) from None
+
+
+def _nearest(of_day: time, clock: datetime) -> datetime:
+    same_day = datetime.combine(clock.date(), of_day)
+    return same_day + timedelta(days=round((clock - same_day) / timedelta(days=1)))
+
+
+def _only_run(latest: Iterable[Sequence]) -> str:
+    runs = [sequence.run_id for sequence in latest if not sequence.ended]
     if len(runs) > 1:
         raise MergepointError(f"several runs are open; choose with --run-id: {', '.join(runs)}")
     return runs[0] if runs else LIVE_RUN
@@ -106,8 +154,8 @@ def _show(answer: Answer, *, as_json: bool) -> None:
         return
     what = "would cost" if answer.status == "would_apply" else f"{answer.command_id} applied:"
     print(f"{what} {answer.fuel_change_kg:+.0f} kg, {answer.delay_change_s:+.0f} s of delay")
-    for e in answer.effects:
-        change = f"{e.delay_change_s:+6.0f} s {e.fuel_change_kg:+6.0f} kg"
-        print(f"  {e.callsign:<10} {e.runway:<4} {e.landing_time:%H:%M:%S} {change}")
+    for effect in answer.effects:
+        change = f"{effect.delay_change_s:+6.0f} s {effect.fuel_change_kg:+6.0f} kg"
+        print(f"  {effect.callsign:<10} {effect.runway:<4} {effect.landing_time:%H:%M:%S} {change}")
     for warning in answer.warnings:
         print(f"  alert: {warning}")

@@ -3,32 +3,26 @@
 import argparse
 import logging
 import math
-import sys
 import time
-from contextlib import ExitStack, closing
+from contextlib import closing
 
-from mergepoint.bus.processes import child, free_port
-from mergepoint.cli import options
+from mergepoint.cli import options, page
 from mergepoint.cli.output import print_outputs
 from mergepoint.cli.simulator import add_simulator, simulation
 from mergepoint.cli.traffic import add_traffic, traffic
-from mergepoint.core.errors import MergepointError
 
 log = logging.getLogger(__name__)
 
-_USUAL_PORT = 8080
 _MIN_VECTOR_S = 10
+"""A shorter vector is not worth saying, and would only clutter the page."""
 # The sky starts empty, and takes this long to fill.
 _WARM_UP_S, _WARM_UP_SPEED = 1200, 40
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.set_defaults(runs_until_stopped=True)
     options.add_airport(parser, "LTFJ")
     options.add_planning(parser)
-    parser.add_argument(
-        "--duration", type=options.seconds, metavar="S", help="stop after this many seconds"
-    )
+    page.add_page(parser)
     parser.add_argument(
         "--speed",
         type=options.ranged(float, 1, 1000),
@@ -37,9 +31,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print advisories as JSON Lines")
     parser.add_argument(
-        "--port", type=options.port, help=f"of the page (default: {_USUAL_PORT}, or a free one)"
-    )
-    parser.add_argument(
         "--metrics-port", type=options.port, default=0, help="(default: a free port)"
     )
     add_simulator(parser, wind="060/30", entry_error=15, wind_error=5, buffer=8, report_every=10)
@@ -47,22 +38,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from mergepoint.cli.stack import local_stack, plaintext_environment
-
-    airport, port = options.planned_airport(args), _page_port(args.port)
+    airport, port = options.planned_airport(args), page.chosen_port(args.port)
     airport = airport.with_planning(min_vector_s=airport.planning.min_vector_s or _MIN_VECTOR_S)
     entries = traffic(args, airport)
 
     def speed(flown_s: float) -> float:
         return max(float(args.speed), _WARM_UP_SPEED if flown_s < _WARM_UP_S else 0)
 
-    with local_stack(["--metrics-port", str(args.metrics_port)]) as stack, ExitStack() as running:
-        display = [sys.executable, "-m", "mergepoint", "display", "--port", str(port)]
-        display += ["--airport", args.airport, "--broker", stack.bus.broker]
-        display += ["--topic-prefix", stack.bus.prefix]
-        stack.processes["display"] = running.enter_context(
-            child(display, env=plaintext_environment())
-        )
+    with page.stack_with_page(args.airport, port, args.metrics_port) as stack:
         # The simulator takes seconds to load, which the sequencer spends joining its group.
         from mergepoint.study.flyout.drivers import fly_on_bus
 
@@ -77,12 +60,3 @@ def run(args: argparse.Namespace) -> None:
                 flying.forget_past()
                 if time.monotonic() > end:
                     break
-
-
-def _page_port(asked: int | None) -> int:
-    try:
-        return free_port(_USUAL_PORT if asked is None else asked)
-    except MergepointError:
-        if asked is None:
-            return 0
-        raise
