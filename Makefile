@@ -10,7 +10,8 @@ KAFKA_JARS := out/kafka/.fetched
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install install-bluesky runtime supported demo live test test-browser test-wheel test-bluesky \
-  test-kafka chaos kafka kafka-jars lint schemas constraints paris replay-sample bench bench-bus bench-setup clean
+  test-kafka chaos kafka kafka-jars lint schemas constraints paris replay-sample bench bench-release bench-bus \
+  bench-setup clean
 
 # Each checks .venv, and installs only if something is missing or out of date.
 install: supported
@@ -107,6 +108,7 @@ replay-sample: runtime $(SAMPLE)
 
 # AIRLAND names a folder with OR-Library's aircraft landing instances; see benchmarks/airland.py.
 bench: install-bluesky $(SAMPLE)
+	$(BIN)/python -m benchmarks.against_release
 	$(BIN)/python -m benchmarks.mixed
 	$(BIN)/python -m benchmarks.large
 	$(if $(AIRLAND),$(BIN)/python -m benchmarks.airland $(AIRLAND),@echo "No AIRLAND=folder given, so that benchmark is left out.")
@@ -119,6 +121,9 @@ bench: install-bluesky $(SAMPLE)
 	$(BIN)/python -m benchmarks.day
 	$(BIN)/python -m benchmarks.flyout
 	$(BIN)/python -m benchmarks.hindsight
+
+bench-release: install
+	$(BIN)/python -m benchmarks.against_release $(ARGS)
 
 bench-bus: install $(KAFKA_JARS)
 	$(BIN)/python -m benchmarks.bus.latency

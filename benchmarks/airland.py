@@ -187,8 +187,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--limit", type=float, default=60, help="seconds per instance")
+    parser.add_argument("--only", nargs="+", metavar="INSTANCE", help="such as airland1")
     args, rows = parser.parse_args(), []
     for known in csv.DictReader((args.folder / "best-known.csv").read_text().splitlines()):
+        if args.only and known["instance"] not in args.only:
+            continue
         instance = read_instance(args.folder / f"{known['instance']}.txt", int(known["runways"]))
         started = perf_counter()
         landings, proven = solve_instance(instance, args.limit)

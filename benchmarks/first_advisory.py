@@ -21,10 +21,10 @@ from typing import NamedTuple
 
 import psutil
 
+from benchmarks import release
+from benchmarks.release import ROOT
 from mergepoint.study.paper.tables import markdown_table
 
-ROOT = Path(__file__).parent.parent
-RELEASE = "3839c2c"
 TARGET_RATIO = 0.25
 ADVISORY = re.compile(r"\d\d:\d\d:\d\d LTFJ rev ")
 HEADINGS = ["", "wall, s", "CPU, s", "disk, MB", "load"]
@@ -34,12 +34,6 @@ class Cost(NamedTuple):
     wall_s: float
     cpu_s: float
     disk_mb: float
-
-
-def clone_release(clone):
-    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, clone], check=True)
-    subprocess.run(["git", "-C", clone, "checkout", "--quiet", "--detach", RELEASE], check=True)
-    shutil.rmtree(clone / ".git")
 
 
 def copy_tree(clone):
@@ -95,7 +89,7 @@ def measure(check_out, python):
 
 
 def main():
-    check_outs = {"release": clone_release, "tree": copy_tree}
+    check_outs = {"release": release.check_out, "tree": copy_tree}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--python", default=sys._base_executable)
     parser.add_argument("--only", choices=check_outs)

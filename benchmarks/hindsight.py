@@ -3,6 +3,7 @@
 That is 20 aircraft of one type in half an hour. Each takes one of its side's fixes at LTFJ.
 """
 
+import argparse
 import random
 from datetime import timedelta
 from statistics import fmean
@@ -29,13 +30,15 @@ def entries_of(scenario, draw):
             entry_time=START + timedelta(seconds=entry_s),
             typecode="A320",
         )
-        for n, (entry_s, side) in enumerate(zip(*scenario, strict=True))
+        for n, (entry_s, side) in enumerate(zip(scenario.entry_s, scenario.side, strict=True))
     ]
 
 
 def main():
-    draw = random.Random(1)
-    scenarios = [entries_of(scenario, draw) for scenario in draw_scenarios(20, seed=1)]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scenarios", type=int, default=20)
+    count, draw = parser.parse_args().scenarios, random.Random(1)
+    scenarios = [entries_of(scenario, draw) for scenario in draw_scenarios(count, seed=1)]
     print("| model | hindsight, kg | rolling, kg | excess | worst scenario | revisions a flight |")
     print("|---|---|---|---|---|---|")
     for model in MODEL_NAMES:

@@ -1,5 +1,6 @@
 """One plan for 100 and for 300 aircraft, each in a process of its own so that its memory shows."""
 
+import argparse
 import multiprocessing
 import resource
 import sys
@@ -13,8 +14,9 @@ from mergepoint.study.paper.tables import markdown_table
 
 HEADINGS = ["runways", "aircraft", "demand", "status", "longest, s", "worst gap, %"]
 HEADINGS += ["least saved on FCFS, %", "peak, MB"]
-CASES = ((100, 1), (300, 1), (300, 3))
-"""Aircraft, and demand as a multiple of capacity."""
+RUNWAYS = ("one runway", "two, free")
+OVERLOAD = 3
+"""The most aircraft are also planned at this multiple of capacity."""
 
 
 def measure(name, flights, rate, model):
@@ -28,12 +30,17 @@ def measure(name, flights, rate, model):
 
 
 def main():
-    rows = []
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--aircraft", type=int, nargs="+", default=[100, 300])
+    parser.add_argument("--runways", nargs="+", choices=AIRPORTS, default=RUNWAYS)
+    parser.add_argument("--models", nargs="+", choices=MODEL_NAMES, default=MODEL_NAMES)
+    args, rows = parser.parse_args(), []
+    cases = [*((flights, 1) for flights in args.aircraft), (max(args.aircraft), OVERLOAD)]
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        for name, (flights, demand) in product(("one runway", "two, free"), CASES):
+        for name, (flights, demand) in product(args.runways, cases):
             rate = demand * capacity_per_hour(AIRPORTS[name], "ps")
             plans, peaks = zip(
-                *(pool.apply(measure, (name, flights, rate, m)) for m in MODEL_NAMES), strict=True
+                *(pool.apply(measure, (name, flights, rate, m)) for m in args.models), strict=True
             )
             saved = min(1 - p.fuel_per_aircraft_kg / p.fcfs_fuel_per_aircraft_kg for p in plans)
             rows.append(

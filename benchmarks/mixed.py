@@ -9,15 +9,14 @@ from mergepoint import plan
 from mergepoint.core.fields import MODEL_NAMES
 from mergepoint.study.paper.tables import markdown_table
 
-FLIGHTS = 30
 HEADINGS = ["runways", "model", "per hour", "proven", "median, s", "p95, s", "worst gap, %"]
 HEADINGS += ["of delay fuel, %", "saved on FCFS, %"]
 
 
-def measure(name, model, seeds):
+def measure(name, model, flights, seeds):
     airport = AIRPORTS[name]
     rate = capacity_per_hour(airport, model)  # This also loads every type's performance.
-    traffic = [entries_at(airport, FLIGHTS, rate, seed) for seed in seeds]
+    traffic = [entries_at(airport, flights, rate, seed) for seed in seeds]
     plans = [plan(entries, airport, model) for entries in traffic]
     fuel = np.array([p.fuel_per_aircraft_kg for p in plans])
     delay_fuel = fuel - [np.mean([a.nominal_fuel_kg for a in p.advisories]) for p in plans]
@@ -37,12 +36,11 @@ def measure(name, model, seeds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scenarios", type=int, default=60)
-    seeds = range(1000, 1000 + parser.parse_args().scenarios)
-    print(
-        markdown_table(
-            HEADINGS, [measure(name, m, seeds) for name in AIRPORTS for m in MODEL_NAMES]
-        )
-    )
+    parser.add_argument("--aircraft", type=int, default=30)
+    args = parser.parse_args()
+    seeds = range(1000, 1000 + args.scenarios)
+    rows = [measure(name, m, args.aircraft, seeds) for name in AIRPORTS for m in MODEL_NAMES]
+    print(markdown_table(HEADINGS, rows))
 
 
 if __name__ == "__main__":

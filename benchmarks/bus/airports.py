@@ -7,17 +7,16 @@ from itertools import takewhile
 
 import numpy as np
 
-from benchmarks.bus.stack import cpu_s, group, kafka, memory_mb, report, wait_until_stepped
+from benchmarks.bus.stack import cpu_s, group, kafka, memory_mb, report, sizes, wait_until_stepped
 from mergepoint.bus.clients import Subscriber
 from mergepoint.ingest.feed import feed
 from tests.bus.support import arrivals, copy_of_ltfj, merged_runs
 from tests.processes import metric
 from tests.support import at
 
-AIRPORTS, SPEED = 50, 10
+SPEED = 10
 FILLING_S = 1800
 """Of event time. This much is sent flat out first, so that the skies are full."""
-MINUTES = 4
 
 
 def watch_a_minute(process, reader):
@@ -38,9 +37,10 @@ def watch_a_minute(process, reader):
 
 
 def main():
-    airports = [copy_of_ltfj(f"A{n:03}") for n in range(AIRPORTS)]
+    size = sizes(__doc__, airports=50, minutes=4)
+    airports = [copy_of_ltfj(f"A{n:03}") for n in range(size.airports)]
     traffic = [(airport, arrivals(airport, n)) for n, airport in enumerate(airports)]
-    end = at(FILLING_S + 60 * MINUTES * SPEED)
+    end = at(FILLING_S + 60 * size.minutes * SPEED)
     events = list(takewhile(lambda event: event.observed_at < end, merged_runs(traffic, "many")))
     filling = [event for event in events if event.observed_at < at(FILLING_S)]
     with kafka() as broker, group(broker) as (bus, (process,)), ThreadPoolExecutor(1) as threads:
@@ -48,7 +48,7 @@ def main():
         wait_until_stepped([process], len(filling))
         with Subscriber(bus, [bus.advisories]) as reader:
             feeding = threads.submit(feed, bus, events[len(filling) :], SPEED)
-            rows = [[minute + 1, *watch_a_minute(process, reader)] for minute in range(MINUTES)]
+            rows = [[n + 1, *watch_a_minute(process, reader)] for n in range(size.minutes)]
         feeding.result()
     headings = ["minute", "events/s", "lag: mean, most", "latency, s: median, p99", "cores", "MB"]
     report(headings, rows)

@@ -4,14 +4,13 @@ import time
 
 import numpy as np
 
-from benchmarks.bus.stack import group, kafka, report
+from benchmarks.bus.stack import group, kafka, report, sizes
 from mergepoint.bus.clients import Publisher, Subscriber
 from mergepoint.core.engine.step import step
 from mergepoint.core.engine.timeline import timeline
 from tests.bus.support import arrivals
 from tests.support import LTFJ
 
-FLIGHTS = 400
 _PAUSE_S = 0.05
 
 
@@ -37,7 +36,8 @@ def measure(bus, events):
 
 
 def main():
-    events = timeline(arrivals(LTFJ, 1, FLIGHTS), LTFJ, "latency", "ps")
+    flights = sizes(__doc__, flights=400).flights
+    events = timeline(arrivals(LTFJ, 1, flights), LTFJ, "latency", "ps")
     with kafka() as broker, group(broker) as (bus, _):
         whole_s, solve_s = np.array(list(measure(bus, events))).T
     figures = {"event to advisory": whole_s, "solve": solve_s, "the rest": whole_s - solve_s}

@@ -5,23 +5,22 @@ import subprocess
 import time
 from itertools import groupby, islice
 
-from benchmarks.bus.stack import group, kafka, memory_mb, report, wait_until_stepped
+from benchmarks.bus.stack import group, kafka, memory_mb, report, sizes, wait_until_stepped
 from mergepoint.core.engine.timeline import timeline
 from mergepoint.ingest.feed import feed
 from tests.bus.support import arrivals
 from tests.processes import eventually, is_ready, sequencer
 from tests.support import LTFJ, NOON
 
-DAYS, RATE_PER_HOUR = 10, 20
-
 
 def main():
-    events = timeline(arrivals(LTFJ, 1, rate=RATE_PER_HOUR), LTFJ, "days", "ps")
+    size = sizes(__doc__, days=10, rate=20)
+    events = timeline(arrivals(LTFJ, 1, rate=size.rate), LTFJ, "days", "ps")
     days = groupby(events, key=lambda event: (event.observed_at - NOON).days + 1)
     rows, sent, flights = [], 0, 0
     with kafka() as broker:
         with group(broker, solvers=1) as (bus, (process,)):
-            for day, of_day in islice(days, DAYS):
+            for day, of_day in islice(days, size.days):
                 batch = list(of_day)
                 sent, flights = sent + len(batch), flights + feed(bus, batch, math.inf)
                 wait_until_stepped([process], sent)

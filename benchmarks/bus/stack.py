@@ -1,5 +1,6 @@
 """What these benchmarks share."""
 
+import argparse
 import os
 import secrets
 import subprocess
@@ -11,8 +12,17 @@ import psutil
 
 from deploy.kafka.broker import ApacheKafka
 from mergepoint.bus.settings import BusSettings
+from mergepoint.bus.topics import PARTITIONS
 from mergepoint.study.paper.tables import markdown_table
 from tests.processes import eventually, is_ready, metric, partitions_of, sequencer
+
+
+def sizes(description, **defaults):
+    """A benchmark's sizes: each default, unless an option of the same name changes it."""
+    parser = argparse.ArgumentParser(description=description)
+    for name, default in defaults.items():
+        parser.add_argument(f"--{name}", type=int, default=default, help=f"(default: {default})")
+    return parser.parse_args()
 
 
 @contextmanager
@@ -32,8 +42,9 @@ def group(broker, sequencers=1, solvers=2):
             )
             for _ in range(sequencers)
         ]
+        share = PARTITIONS // sequencers
         for process in processes:
-            eventually(lambda p=process: is_ready(p) and len(partitions_of(p)) == 6 // sequencers)
+            eventually(lambda p=process: is_ready(p) and len(partitions_of(p)) == share)
         yield bus, processes
 
 

@@ -3,7 +3,7 @@
 import math
 import time
 
-from benchmarks.bus.stack import cpu_s, group, kafka, report, wait_until_stepped
+from benchmarks.bus.stack import cpu_s, group, kafka, report, sizes, wait_until_stepped
 from mergepoint.core.engine.step import step
 from mergepoint.core.messages.events import time_of
 from mergepoint.ingest.feed import feed
@@ -35,10 +35,9 @@ def flown(flights):
     return [event for _, event in sorted(events, key=lambda timed: timed[0])]
 
 
-def measure(broker, events, sequencers, solvers):
+def measure(broker, events, warming, sequencers, solvers):
     flights = len({(event.airport, event.key) for event in events if event.type == "entry"})
     with group(broker, sequencers, solvers) as (bus, processes):
-        warming = entries_and_ticks(10, "warming")
         feed(bus, warming, math.inf)
         wait_until_stepped(processes, len(warming))
         began, cpu_before = time.monotonic(), cpu_s(processes)
@@ -50,13 +49,15 @@ def measure(broker, events, sequencers, solvers):
 
 
 def main():
-    plain, full = entries_and_ticks(60, "plain"), flown(20)
+    flights = sizes(__doc__, flights=60).flights
+    plain, full = entries_and_ticks(flights, "plain"), flown(max(1, flights // 3))
+    warming = entries_and_ticks(min(10, flights), "warming")
     with kafka() as broker:
         rows = [
-            ["entries and ticks", *measure(broker, plain, *size)]
+            ["entries and ticks", *measure(broker, plain, warming, *size)]
             for size in ((1, 1), (1, 2), (2, 1))
         ]
-        rows.append(["flown, with positions", *measure(broker, full, 1, 2)])
+        rows.append(["flown, with positions", *measure(broker, full, warming, 1, 2)])
     report(HEADINGS, rows)
 
 

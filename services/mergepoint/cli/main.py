@@ -1,6 +1,8 @@
 """The `mergepoint` command. It imports only the module of the command that is run."""
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import signal
@@ -14,15 +16,13 @@ SUMMARIES = {
     "broker": "Run the embedded Kafka broker on loopback. It keeps its topics in memory only.",
     "command": "Send a controller's command to a running sequencer, and print its answer.",
     "demo": (
-        "Run everything on an embedded broker, with simulated aircraft that "
-        "follow the advisories."
+        "Run everything on an embedded broker, with simulated aircraft that follow the advisories."
     ),
     "display": "Serve the arrival display: a web page and its HTTP API, fed from the bus.",
     "entries": "Print the entry events found in an ADS-B recording, as JSON Lines.",
     "flyout": "Fly the advisories in a simulator, and measure how well they hold.",
     "ingest": (
-        "Send a live feed, a recording, an entry list or synthetic traffic to "
-        "the bus, as one run."
+        "Send a live feed, a recording, an entry list or synthetic traffic to the bus, as one run."
     ),
     "live": "Show a live feed or a recording on the page, with everything on an embedded broker.",
     "paper": "Run the experiment of Cecen (2022), and print its results beside the published ones.",
@@ -38,6 +38,9 @@ SUMMARIES = {
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # JSON is UTF-8 whatever the locale.
+    # No array here is large enough for NumPy's further threads, which spin while they wait.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    atexit.register(gc.freeze)  # Or the last collections walk through all that was imported.
     words = sys.argv[1:] if arguments is None else arguments
     # No option before the command takes a value, so the command is the first word that is none.
     named = [word for word in words if not word.startswith("-")][:1]
