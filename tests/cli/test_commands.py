@@ -80,9 +80,9 @@ def test_a_users_mistake_exits_2_with_a_message_and_no_traceback(tmp_path, argum
     assert "Traceback" not in done.stderr
 
 
-def test_the_command_line_loads_no_solver_pandas_or_kafka_until_it_needs_them():
+def test_no_commands_options_load_a_solver_pandas_or_kafka():
     heavy = {"pyomo", "pandas", "faust", "kafka"}
-    probe = f"import sys, mergepoint.cli.main; print({heavy} & set(sys.modules))"
+    probe = f"import sys, mergepoint.cli.main as m; m._parser(); print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).strip() == "set()"
 
 

@@ -11,11 +11,14 @@ import yaml
 
 from mergepoint.bus.clients import Publisher
 from mergepoint.bus.settings import BusSettings
+from mergepoint.core import geo
 from mergepoint.core.messages.commands import Command, SetSpacing
 from tests.bus.support import at_least
 from tests.conftest import ROOT
 from tests.deploy.compose import Host, services
+from tests.ingest.flying import fly, saved
 from tests.processes import consume, eventually, get, produce
+from tests.support import LTFJ
 
 DEPLOY = ROOT / "deploy"
 DASHBOARD = json.loads((DEPLOY / "grafana" / "dashboards" / "mergepoint.json").read_text())
@@ -64,9 +67,17 @@ def test_each_alert_has_a_promtool_test_that_passes():
     assert [rule["alert"] for rule in group["rules"]] == [test["name"] for test in tested]
 
 
+def landing_at_ltfj(icao24, start_s):
+    """Straight in from 70 NM, on a slope of 3 degrees."""
+    (runway,) = LTFJ.runways_in_use
+    far = geo.travel(runway, runway.course_deg + 180, 70)
+    corners = [(far, 350 + 318 * 70), (runway, 350)]
+    return fly(icao24, corners, start_s=start_s, callsign=icao24.upper())
+
+
 @pytest.fixture(scope="module")
 def host(tmp_path_factory):
-    """The stack, after synthetic traffic, commands, a bad message and then a live feed."""
+    """The stack, after synthetic traffic, commands, a bad message, a recording and a live feed."""
     host = Host(tmp_path_factory.mktemp("compose"))
     found = services(INGEST_OPTIONS="--speed 100 --run-id watched")
     host.configure_prometheus()
@@ -87,6 +98,16 @@ def host(tmp_path_factory):
         consume(bus, bus.advisories, at_least(10))
         running["ingest"].terminate()
         assert running["ingest"].wait(10) == 0
+
+        # Two arrivals in shadow mode, so that there are landings to score.
+        rows = [*landing_at_ltfj("aaa111", 0), *landing_at_ltfj("bbb222", 300)]
+        shadow = services(
+            SOURCE=str(saved(host.folder, rows)), INGEST_OPTIONS="--shadow --speed 200"
+        )
+        with host.start("ingest", shadow["ingest"]) as recording:
+            assert recording.wait(60) == 0
+        scored = 'sum(mergepoint_prediction_intervals_total{minutes_to_go="10"}) == 2'
+        eventually(lambda: query(host, scored))
 
         receiver = host.folder / "aircraft.json"
         receiver.write_text(json.dumps({"now": time.time(), "aircraft": []}))

@@ -17,7 +17,7 @@ from mergepoint.bus.compression import decompress
 _HEADER = struct.Struct(">qiibIhiqqqhii")
 _LENGTH_AT, _LENGTH_END, _CHECKSUM_END = 8, 12, 21
 _LEAST_BYTES = 26
-"""That of an empty message in the oldest format."""
+"""The size of the smallest batch there is: an empty message in the oldest format."""
 _CODEC_BITS, _TRANSACTIONAL_BIT, _CONTROL_BIT = 0x07, 0x10, 0x20
 _DAMAGED = "its checksum does not match, so it was damaged"
 
@@ -94,7 +94,7 @@ class Batch:
             raise self._unreadable("it neither commits nor aborts") from None
 
     def records(self) -> list[Record]:
-        """All of them, or else UnreadableBatchError."""
+        """Every record of the batch. If any cannot be read, it raises UnreadableBatchError."""
         try:
             return self._legacy_records() if self._is_legacy else self._checked_records()
         except Exception as error:  # The parser has no one kind of error for bad data.

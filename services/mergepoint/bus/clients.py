@@ -31,6 +31,13 @@ _MESSAGES: TypeAdapter[Event | Output] = TypeAdapter(
 _CHECK_TIMEOUT_MS = 3000
 
 
+class _Sent(NamedTuple):
+    at_s: float
+    """By the monotonic clock."""
+    receipt: Any
+    """kafka-python's future, which is done once the broker has taken the event or refused it."""
+
+
 class Publisher:
     """Sends events in order. Leaving the `with` block waits until the broker has them all.
 
@@ -40,7 +47,7 @@ class Publisher:
     def __init__(self, bus: BusSettings, patience_s: float = 30) -> None:
         ensure_topics(bus)
         self._bus, self._patience_s = bus, patience_s
-        self._unconfirmed: deque[tuple[float, Any]] = deque()
+        self._unconfirmed: deque[_Sent] = deque()
         patience_ms = int(min(1000 * patience_s, 2**31 - 1))
         try:
             self._producer = KafkaProducer(
@@ -71,28 +78,29 @@ class Publisher:
         try:
             self._producer.close(timeout=0.5)
         except KafkaError:
-            self._producer._sender.force_close()  # Its close gives up before it gets this far.
+            # kafka-python's close raises on its timeout before it has stopped its sender thread.
+            self._producer._sender.force_close()
 
     def send(self, event: Event) -> None:
         """Returns at once. The event's record bears this time, however long it then waits."""
         value = event.model_dump_json(exclude_none=True).encode()
         try:
-            sent = self._producer.send(self._bus.events, value, key=str(event.airport).encode())
+            receipt = self._producer.send(self._bus.events, value, key=str(event.airport).encode())
         except KafkaError as error:
             raise self._lost(error) from None
-        self._unconfirmed.append((time.monotonic(), sent))
+        self._unconfirmed.append(_Sent(time.monotonic(), receipt))
         self.unconfirmed()
 
     def unconfirmed(self) -> int:
-        """How many events the broker has yet to take."""
-        while self._unconfirmed and self._unconfirmed[0][1].is_done:
-            if (sent := self._unconfirmed.popleft()[1]).failed():
-                raise self._lost(sent.exception)
+        """How many events the broker has yet to take. Raises if it has refused one."""
+        while self._unconfirmed and self._unconfirmed[0].receipt.is_done:
+            if (receipt := self._unconfirmed.popleft().receipt).failed():
+                raise self._lost(receipt.exception)
         return len(self._unconfirmed)
 
     def waiting_s(self) -> float:
-        """How long the oldest of those has waited."""
-        return time.monotonic() - self._unconfirmed[0][0] if self.unconfirmed() else 0
+        """How long the oldest unconfirmed event has waited."""
+        return time.monotonic() - self._unconfirmed[0].at_s if self.unconfirmed() else 0
 
     def flush(self) -> None:
         try:
@@ -116,7 +124,7 @@ class Stamped(NamedTuple):
 
     @property
     def stale(self) -> bool:
-        """True for what a backlog held up, wherever between ingest and here that was."""
+        """True if a backlog anywhere between ingest and this reader held the message up."""
         return self.age_s > STALE_AFTER_S
 
 
@@ -144,7 +152,7 @@ class Subscriber:
                 auto_offset_reset="earliest",
                 allow_auto_create_topics=False,
                 fetch_max_wait_ms=FETCH_WAIT_MS,
-                check_crcs=False,  # They would be those of the envelopes.
+                check_crcs=False,  # It sees only envelopes. `Batch` checks what is in them.
             )
             _envelop_fetches(self._consumer)
             self._partitions = [
@@ -153,16 +161,17 @@ class Subscriber:
                 for partition in sorted(self._consumer.partitions_for_topic(topic))
             ]
             self._consumer.assign(self._partitions)
-            starts = self._consumer.beginning_offsets(self._partitions)
+            oldest = self._consumer.beginning_offsets(self._partitions)
         except KafkaError as error:
             raise self._gone(error) from None
         self._first_ends = self._ends()
         self._starts: dict[TopicPartition, int] = {}
+        """The first offset that is wanted, of each partition that has not been read yet."""
         self._transactions: defaultdict[TopicPartition, Transactions[Stamped]]
         self._transactions = defaultdict(Transactions)
         for partition, end in self._first_ends.items():
             back = end if from_start else (backlog or {}).get(partition.topic, 0)
-            self._starts[partition] = max(starts[partition], end - back)
+            self._starts[partition] = max(oldest[partition], end - back)
             self._consumer.seek(partition, self._starts[partition])
 
     def __enter__(self) -> Self:
@@ -185,7 +194,7 @@ class Subscriber:
         ]
 
     def poll(self, timeout_s: float = 0.2) -> list[Output]:
-        return [m for m, _ in self.stamped(timeout_s) if isinstance(m, Output)]
+        return [s.message for s in self.stamped(timeout_s) if isinstance(s.message, Output)]
 
     @property
     def behind(self) -> bool:
@@ -208,7 +217,8 @@ class Subscriber:
     def _read(self, partition: TopicPartition, data: bytes) -> Iterator[Stamped]:
         batch = Batch(partition.topic, partition.partition, data)
         transactions = self._transactions[partition]
-        # Reading can begin inside a batch. One that ends earlier is from a broker that was reset.
+        # The first offset wanted may lie inside a batch. A batch that ends before that offset
+        # comes from a broker that was reset, and all of it is wanted.
         if (start := self._starts.pop(partition, 0)) > batch.last_offset:
             start = 0
         records, committed = [], False
@@ -225,7 +235,7 @@ class Subscriber:
             try:
                 message = _MESSAGES.validate_json(record.value or b"")
             except ValidationError as error:
-                if batch.topic != self._bus.events:  # A bad event gets its dead letter.
+                if batch.topic != self._bus.events:  # The sequencer reports a bad event.
                     place = f"{batch.topic}[{batch.partition}] at {record.offset}"
                     log.warning("cannot read %s: %s", place, describe(error))
             else:

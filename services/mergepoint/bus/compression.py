@@ -29,11 +29,11 @@ _CODECS: dict[int, tuple[str, Callable[[bytes, Any], int]]] = {
     3: ("lz4", cramjam.lz4.decompress_into),
     4: ("zstd", cramjam.zstd.decompress_into),
 }
-"""By the number that stands for each in a batch's attributes."""
+"""Each codec's name and function, by the number that stands for it in a batch's attributes."""
 
 
 def decompress(codec: int, data: bytes) -> bytes:
-    """Raises ValueError, with the cause."""
+    """Raises ValueError, with the cause, if the data is damaged or expands too far."""
     if codec not in _CODECS:
         raise ValueError(f"it names the compression codec {codec}, which Kafka does not define")
     name, decompress_into = _CODECS[codec]

@@ -45,7 +45,7 @@ def _tansu(port: int, advertised_port: int) -> Iterator["subprocess.Popen[bytes]
         raise MergepointError(f"the embedded broker cannot run here: {error}") from None
     command = [binary, "broker", "--listener-url", f"tcp://{LOOPBACK}:{port}"]
     command += ["--advertised-listener-url", f"tcp://{LOOPBACK}:{advertised_port}"]
-    # An empty environment: Tansu takes its storage and telemetry settings from common names.
+    # Tansu gets no environment, since it reads storage and telemetry settings from common names.
     with tempfile.TemporaryFile() as log, child(command, grace_s=1, output=log, env={}) as process:
         deadline = time.monotonic() + _START_TIMEOUT_S
         while not _listens(port):

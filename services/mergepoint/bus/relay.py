@@ -39,6 +39,7 @@ def relay(port: int, broker_port: int) -> Iterator[None]:
 
 
 def _join(client: socket.socket, broker: socket.socket) -> None:
+    """Copies both ways until either side closes, and mends the broker's first answer."""
     for end in (client, broker):
         end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     threading.Thread(target=_copy, args=(client, broker), daemon=True).start()

@@ -34,9 +34,11 @@ class Security:
         protocol = _one_of(given, "PROTOCOL", _PROTOCOLS)
         has_tls, has_sasl = protocol.endswith("SSL"), protocol.startswith("SASL")
         # A setting that was ignored could leave a user believing that the link is protected.
-        for name in given.keys() - {"PROTOCOL", *_TLS * has_tls, *_SASL * has_sasl}:
+        used = {"PROTOCOL", *(_TLS if has_tls else ()), *(_SASL if has_sasl else ())}
+        if ignored := given.keys() - used:
             raise MergepointError(
-                f"{VARIABLES}{name} is set, but means nothing with {VARIABLES}PROTOCOL={protocol}"
+                f"{VARIABLES}{min(ignored)} is set, but means nothing with "
+                f"{VARIABLES}PROTOCOL={protocol}"
             )
         tls = _tls_context(given) if has_tls else None
         if not has_sasl:
@@ -78,7 +80,7 @@ def _password(given: Mapping[str, str]) -> str | None:
     try:
         return Path(given["PASSWORD_FILE"]).read_text(encoding="utf-8-sig").rstrip("\r\n")
     except OSError as error:
-        # Without the path, in case the password itself was put there.
+        # The message leaves the path out, in case the password itself was put there.
         raise MergepointError(f"cannot read {VARIABLES}PASSWORD_FILE: {error.strerror}") from None
     except UnicodeError:
         raise MergepointError(f"{VARIABLES}PASSWORD_FILE is not UTF-8 text") from None
@@ -92,7 +94,7 @@ def _tls_context(given: Mapping[str, str]) -> ssl.SSLContext:
         raise MergepointError(f"cannot load {VARIABLES}CA_FILE: {error.strerror}") from None
     if "CERT_FILE" in given:
         try:
-            # An empty password, or OpenSSL would ask for that of an encrypted key on the terminal.
+            # Without an empty password, OpenSSL would prompt for that of an encrypted key.
             context.load_cert_chain(given["CERT_FILE"], given.get("KEY_FILE"), password="")
         except OSError as error:
             raise MergepointError(

@@ -14,7 +14,7 @@ from mergepoint.core.errors import MergepointError
 
 PARTITIONS = 6
 MOST_RECORD_BYTES = 8 * 2**20
-"""After compression. It is the most that Confluent Cloud's smaller clusters allow."""
+"""The size of a compressed record. It is the most that Confluent Cloud's smaller clusters allow."""
 _STATE_SEGMENT_BYTES = 50 * 2**20
 """The least that Confluent Cloud allows."""
 _LEAST_RECORD_BYTES = 10**6
@@ -37,7 +37,7 @@ def ensure_topics(bus: BusSettings) -> int:
                 partitions = _partitions(admin, bus.events)
             if missing := {topic: wanted[topic] for topic in wanted.keys() - existing}:
                 _create(admin, missing, partitions)
-            stored = _partitions(admin, bus.state)
+            state_partitions = _partitions(admin, bus.state)
             resources = [ConfigResource("TOPIC", topic) for topic in wanted]
             described = admin.describe_configs(resources, config_filter="all")["topic"]
         except KafkaError as error:
@@ -47,9 +47,10 @@ def ensure_topics(bus: BusSettings) -> int:
         for topic, configs in described.items()
         for misfit in _misfits({name: c["value"] for name, c in configs.items()}, wanted[topic])
     ]
-    if stored != partitions:
+    if state_partitions != partitions:
         misfits.append(
-            f"{bus.state} has {stored} partitions, but needs the {partitions} of {bus.events}"
+            f"{bus.state} has {state_partitions} partitions, "
+            f"but needs the {partitions} of {bus.events}"
         )
     if misfits:
         raise MergepointError(f"{'; '.join(misfits)}. Change that, or use another --topic-prefix")
@@ -74,7 +75,7 @@ def _wanted(bus: BusSettings) -> dict[str, dict[str, str]]:
 
 
 def _misfits(configs: Mapping[str, str], wanted: Mapping[str, str]) -> Iterator[str]:
-    """Only what would lose data or mislead. The rest is the operator's to choose."""
+    """The settings of a topic that would lose data or mislead. The rest are the operator's."""
     found, policy = {**wanted, **configs}, wanted["cleanup.policy"]
     if found["cleanup.policy"] != policy:
         yield f"cleanup.policy={found['cleanup.policy']}, but needs {policy}: " + (

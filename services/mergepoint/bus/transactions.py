@@ -21,7 +21,7 @@ class Transaction:
     first_offset: int
     seen_at: float = field(default_factory=time.monotonic)
     committed: bool | None = None
-    """Null while it is open."""
+    """None while it is open."""
     reported: bool = False
     """True once the log has said that it is taking long."""
 
@@ -33,7 +33,11 @@ class _Held(NamedTuple, Generic[T]):
 
 
 class Transactions(Generic[T]):
-    """Of one partition. Items of one stream keep their order, and wait for no other stream."""
+    """The open transactions of one partition, and the items that wait for them.
+
+    A stream is the caller's name for items that must keep their order, such as a run's events.
+    An item waits behind those of its own stream, and for no other stream.
+    """
 
     def __init__(self) -> None:
         self.open: dict[int, Transaction] = {}
@@ -42,6 +46,7 @@ class Transactions(Generic[T]):
 
     @property
     def held(self) -> int:
+        """How many items wait."""
         return sum(map(len, self._held.values()))
 
     @property

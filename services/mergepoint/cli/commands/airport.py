@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+from collections.abc import Callable
 from pathlib import Path
 
 from mergepoint.cli import options, recordings
@@ -17,43 +18,47 @@ from mergepoint.ingest.files import read_flights, read_traffic
 log = logging.getLogger(__name__)
 
 _BEYOND_RING_NM = 20
+"""Tracks are read this much further out than the ring, to see them cross it."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     actions = parser.add_subparsers(required=True, metavar="ACTION")
-    for action in (_init, _check, _plot):
-        name, about = action.__name__.strip("_"), action.__doc__
+
+    def add(name: str, action: Callable[[argparse.Namespace], None]) -> argparse.ArgumentParser:
+        about = action.__doc__
         command = actions.add_parser(name, help=about, description=about, allow_abbrev=False)
         command.set_defaults(action=action)
-        if action is _init:
-            command.add_argument("icao", type=str.upper, metavar="ICAO", help="such as EGLL")
-            command.add_argument(
-                "--radius",
-                type=options.ranged(float, 20, 200),
-                metavar="NM",
-                help="of the ring of entry fixes (default: 40, or less if the tracks are shorter)",
-            )
-        else:
-            command.add_argument("airport", metavar="AIRPORT", help=options.AIRPORT_HELP)
-        if action is _plot:
-            command.add_argument(
-                "--out", type=Path, metavar="FILE", help=".png, .svg or .pdf (default: ICAO.png)"
-            )
-        command.add_argument(
-            "--tracks",
-            nargs="+",
-            required=action is _init,
-            metavar="FILE",
-            help=f"a recording: {recordings.FILES_HELP}",
-        )
-        recordings.add_reading(command)
-    about = _import.__doc__
-    command = actions.add_parser("import", help=about, description=about, allow_abbrev=False)
-    command.set_defaults(action=_import)
-    command.add_argument(
+        return command
+
+    init = add("init", _init)
+    init.add_argument("icao", type=str.upper, metavar="ICAO", help="such as EGLL")
+    init.add_argument(
+        "--radius",
+        type=options.ranged(float, 20, 200),
+        metavar="NM",
+        help="of the ring of entry fixes (default: 40, or less if the tracks are shorter)",
+    )
+    _add_tracks(init, required=True)
+
+    check, plot = add("check", _check), add("plot", _plot)
+    for command in (check, plot):
+        command.add_argument("airport", metavar="AIRPORT", help=options.AIRPORT_HELP)
+        _add_tracks(command, required=False)
+    plot.add_argument(
+        "--out", type=Path, metavar="FILE", help=".png, .svg or .pdf (default: ICAO.png)"
+    )
+
+    imports = add("import", _import)
+    imports.add_argument(
         "file", metavar="FILE", help="openScope's JSON, or ARINC 424; plain, gzipped or zipped"
     )
-    command.add_argument("--icao", metavar="CODE", help="which airport, if the file has several")
+    imports.add_argument("--icao", metavar="CODE", help="which airport, if the file has several")
+
+
+def _add_tracks(parser: argparse.ArgumentParser, *, required: bool) -> None:
+    about = f"a recording: {recordings.FILES_HELP}"
+    parser.add_argument("--tracks", nargs="+", required=required, metavar="FILE", help=about)
+    recordings.add_reading(parser)
 
 
 def run(args: argparse.Namespace) -> None:

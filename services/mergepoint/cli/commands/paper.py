@@ -26,6 +26,8 @@ def run(args: argparse.Namespace) -> None:
     from mergepoint.study.paper.parameters import Assumptions, derive
     from mergepoint.study.paper.scenarios import AIRCRAFT, draw_scenarios
 
+    if args.out and args.out.exists() and not args.out.is_dir():
+        raise MergepointError(f"--out must be a folder, and {args.out} is a file")
     parameters, grid = derive(Assumptions())
     scenarios = draw_scenarios(args.scenarios, args.seed)
     results = experiment.run_experiment(scenarios, parameters)
