@@ -12,7 +12,7 @@ from itertools import takewhile
 from mergepoint.bus.settings import BusSettings
 from mergepoint.core.checker import check
 from mergepoint.ingest.feed import feed
-from mergepoint.sequencer.share import SESSION_TIMEOUT_S
+from mergepoint.sequencer.assignment import SESSION_TIMEOUT_S
 from mergepoint.study.replay.run import replay_offline
 from tests.bus.support import (
     arrivals,

@@ -1,21 +1,22 @@
 """One list of arrivals, solved at once."""
 
-from collections.abc import Iterable
-
-from mergepoint.core.airport.airport import Airport
+from mergepoint.api.arguments import AirportLike, StrategyLike, airport_from, strategy_from
+from mergepoint.api.sources import Source, entries_from
 from mergepoint.core.fields import ModelName
-from mergepoint.core.messages.events import Entry
 from mergepoint.core.messages.plan import Plan
-from mergepoint.core.planning.batch import plan_all
-from mergepoint.core.strategy import Strategy
+from mergepoint.core.planning.batch import MOST_FLIGHTS, plan_all
 
 
 def plan(
-    entries: Iterable[Entry],
-    airport: Airport,
+    entries: Source,
+    airport: AirportLike,
     model: ModelName = "ps",
     *,
-    strategy: Strategy | None = None,
+    strategy: StrategyLike | None = None,
 ) -> Plan:
-    """Solves one list of arrivals at once, and returns the checked plan."""
-    return plan_all(entries, airport, model, strategy)
+    """Solves one list of arrivals at once, with hindsight, and returns the checked plan.
+
+    `entries` are `Entry` objects, or anything that `read_entries` takes.
+    """
+    airport, strategy = airport_from(airport), strategy_from(strategy)
+    return plan_all(entries_from(entries, airport, MOST_FLIGHTS), airport, model, strategy)

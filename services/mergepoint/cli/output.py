@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterable
 
+from mergepoint.api.refusals import warn_of
 from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.control import Alert
@@ -20,9 +21,7 @@ def print_entries(entries: Iterable[Entry]) -> None:
 def print_outputs(outputs: Iterable[Output], *, as_json: bool) -> None:
     for output in outputs:
         if isinstance(output, DeadLetter):
-            log.warning(
-                "refused (%s): %s", output.code, excerpt(output.reason, most=500, quote=False)
-            )
+            warn_of(output)
         elif isinstance(output, Alert):
             log.warning("alert (%s): %s", output.code, excerpt(output.text, most=500, quote=False))
         elif isinstance(output, Advisory) and as_json:

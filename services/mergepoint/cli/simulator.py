@@ -1,21 +1,17 @@
 """The options of the fly-out simulator, which `flyout` and `demo` share."""
 
 import argparse
-import math
-import random
-from collections.abc import Iterable, Sized
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from mergepoint.cli import options
 from mergepoint.cli.options import ranged
-from mergepoint.core.messages.events import Entry
 
 if TYPE_CHECKING:
+    from mergepoint.api.flyout import Pilot
     from mergepoint.core.airport.airport import Airport
+    from mergepoint.core.messages.events import Entry
     from mergepoint.study.flyout.simulation import Simulation
-
-_GO_AROUNDS_AMONG = 100
-"""Of traffic that has no end, the first so many."""
 
 
 def add_simulator(parser: argparse.ArgumentParser, **defaults: object) -> None:
@@ -39,28 +35,28 @@ def add_simulator(parser: argparse.ArgumentParser, **defaults: object) -> None:
 
 
 def simulation(
-    args: argparse.Namespace, airport: "Airport", entries: Iterable[Entry], pilot: str = "own"
+    args: argparse.Namespace, airport: "Airport", entries: Iterable["Entry"], pilot: "Pilot" = "own"
 ) -> "Simulation":
-    from mergepoint.study.flyout.atmosphere import Atmosphere, Noise
-    from mergepoint.study.flyout.bluesky.fleet import BlueSkyFleet
-    from mergepoint.study.flyout.simulation import Simulation, Upsets
+    """From the options of `add_simulator`."""
+    from mergepoint.api.flyout import SimulatorSettings, new_simulation
 
-    noise = Noise(args.entry_error, args.wind_error, args.speed_error, args.ignoring, args.answers)
-    flights = len(entries) if isinstance(entries, Sized) else _GO_AROUNDS_AMONG
-    going_around = random.Random(args.seed).sample(range(flights), min(flights, args.go_arounds))
-    air = Atmosphere(args.wind[0], args.wind[1], args.temperature, noise.wind_kt, args.seed)
-    return Simulation(
-        entries,
-        airport if args.buffer is None else airport.with_planning(buffer_s=args.buffer),
-        args.model,
-        options.new_run_id(args.command),
-        air,
-        noise,
+    settings = SimulatorSettings(
         seed=args.seed,
-        report_s=args.report_every or math.inf,
-        fleet=BlueSkyFleet(air) if pilot == "bluesky" else None,
-        upsets=Upsets(args.closure, frozenset(going_around)),
+        wind=args.wind,
+        temperature_k=args.temperature,
+        entry_error_s=args.entry_error,
+        wind_error_kt=args.wind_error,
+        speed_error_kt=args.speed_error,
+        ignoring=args.ignoring,
+        report_every_s=args.report_every,
+        answers_s=args.answers,
+        closure_s=args.closure,
+        go_arounds=args.go_arounds,
+        pilot=pilot,
     )
+    if args.buffer is not None:
+        airport = airport.with_planning(buffer_s=args.buffer)
+    return new_simulation(entries, airport, args.model, options.new_run_id(args.command), settings)
 
 
 def _wind(text: str) -> tuple[float, float]:

@@ -18,7 +18,7 @@ from mergepoint.bus.security import Security
 from mergepoint.bus.settings import BusSettings
 from mergepoint.bus.topics import ensure_topics
 from mergepoint.core.errors import MergepointError
-from mergepoint.sequencer.share import SESSION_TIMEOUT_S, Share
+from mergepoint.sequencer.assignment import SESSION_TIMEOUT_S, Assignment
 from mergepoint.sequencer.solvers import Setup, Solvers
 from mergepoint.sequencer.transport import PromptTransport
 from mergepoint.sequencer.writer import Writer
@@ -28,22 +28,22 @@ log = logging.getLogger(__name__)
 _STOP_TIMEOUT_S = 3
 _EXIT_TIMEOUT_S = 6
 _MOST_UNCOMPRESSED_BYTES = 16 * 2**20
-"""Of one record. A topic's own limit applies after gzip, which more than halves JSON."""
+"""The limit for one record. A topic's own applies after gzip, which more than halves JSON."""
 
 
 class SequencerApp(faust.App):
     logger = logging.getLogger("faust")
-    share: Share
-    events: str
+    assigned: Assignment
+    events_topic: str
     generation: int | None = None
-    """Of the group, while our assignment stands."""
+    """The consumer group's generation, or None while a rebalance is under way."""
 
     def _new_transport(self) -> Any:
         return PromptTransport(self.conf.broker_consumer, self, loop=self.loop)
 
     async def _on_partitions_revoked(self, revoked: Any) -> None:
         self.generation = None
-        await self.share.release()
+        await self.assigned.release()
         await super()._on_partitions_revoked(revoked)
 
     async def _on_partitions_assigned(self, assigned: Any, generation_id: int = 0) -> None:
@@ -66,10 +66,10 @@ class _Recovery(Recovery):
             raise RebalanceAgain from None
 
     async def on_recovery_completed(self, generation_id: int = 0) -> None:
-        await self.app.share.release()
-        committed = await self.app.consumer.committed(self.app.events)
-        if generation_id == self.app.generation:  # Or another rebalance has begun.
-            self.app.share.open(committed)
+        await self.app.assigned.release()
+        committed = await self.app.consumer.committed(self.app.events_topic)
+        if generation_id == self.app.generation:  # If not, another rebalance has begun.
+            self.app.assigned.open(committed)
             await super().on_recovery_completed(generation_id)
 
 
@@ -129,7 +129,7 @@ def _credentials(security: Security) -> Any:
 
 def _wire(app: Any, bus: BusSettings, partitions: int, solvers: Solvers) -> None:
     def topic(name: str) -> Any:
-        # Without acks Faust commits nothing. The share does, once an event's effects are stored.
+        # Without acks Faust commits nothing. `Assignment` does, once an event's effects are stored.
         return app.topic(name, key_type=bytes, value_type=bytes, acks=False, allow_empty=True)
 
     table = app.Table(
@@ -140,17 +140,17 @@ def _wire(app: Any, bus: BusSettings, partitions: int, solvers: Solvers) -> None
         changelog_topic=topic(bus.state),
         recovery_buffer_size=100,
     )
-    app.events = bus.events
-    app.share = Share(app, table, partitions, solvers, Writer(bus, app.producer, table))
-    app.consumer.full = app.share.full
+    app.events_topic = bus.events
+    app.assigned = Assignment(app, table, partitions, solvers, Writer(bus, app.producer, table))
+    app.consumer.full = app.assigned.full
     app.tables._recovery = _Recovery(app, app.tables, beacon=app.tables.beacon, loop=app.loop)
 
     async def sequence(stream: Any) -> None:
         async for event in stream.events():
             try:
-                await app.share.take(event.message)
+                await app.assigned.take(event.message)
             except Exception as error:  # Faust would restart the agent, and skip the event.
-                app.share.failure = error
+                app.assigned.failure = error
                 await asyncio.Future()
 
     app.agent(topic(bus.events), name="sequence")(sequence)
@@ -167,7 +167,7 @@ async def _run_until_signalled(app: SequencerApp) -> None:
 
     running = asyncio.create_task(run())
     waiting = asyncio.create_task(signalled.wait())
-    while not (signalled.is_set() or running.done() or app.crashed or app.share.failure):
+    while not (signalled.is_set() or running.done() or app.crashed or app.assigned.failure):
         await asyncio.wait([running, waiting], timeout=0.5, return_when=asyncio.FIRST_COMPLETED)
     cause = "a stop" if signalled.is_set() else _cause_of_end(app, running)
 
@@ -181,7 +181,7 @@ async def _run_until_signalled(app: SequencerApp) -> None:
     last_resort.start()
     app.generation = None
     try:
-        await app.share.release()
+        await app.assigned.release()
         await asyncio.wait_for(app.stop(), _STOP_TIMEOUT_S)
     except TimeoutError:
         log.warning("could not leave the group in %d s; stopping all the same", _STOP_TIMEOUT_S)
@@ -194,6 +194,6 @@ async def _run_until_signalled(app: SequencerApp) -> None:
 def _cause_of_end(app: SequencerApp, running: "asyncio.Task[None]") -> str:
     """After a crash in one of its services Faust returns normally, and only keeps the reason."""
     raised = running.exception() if running.done() and not running.cancelled() else None
-    if failure := app.share.failure or app.crash_reason or raised:
+    if failure := app.assigned.failure or app.crash_reason or raised:
         return repr(failure)
     return "Faust ended without giving a reason; --verbose shows what led up to that"

@@ -6,14 +6,17 @@ from mergepoint.core.airport.rules import Planning
 from mergepoint.core.messages.results import Output
 
 MOST_DEATHS = 3
+"""An event is refused once so many solver processes have died on it."""
 
 
 class Record(NamedTuple):
+    """One event, as it was read from the bus."""
+
     offset: int
     timestamp_s: float
     type: str
     event: bytes
-    """As JSON, which is cheaper to pass on than a model."""
+    """It stays JSON, which is cheaper to pass on than a model."""
     deaths: int = 0
     """How many solver processes died while they had it."""
 
@@ -21,18 +24,19 @@ class Record(NamedTuple):
 class Job(NamedTuple):
     key: bytes
     stored: bytes | None
+    """The run's last stored state, or None for a run that is new."""
     records: list[Record]
-    """The run's events since `stored`, from the first."""
+    """All of the run's events since `stored`, in order."""
     store: bool
     """Whether the state is wanted even if there are no outputs."""
 
 
 class Result(NamedTuple):
     stepped: int
-    """How many of the job's records."""
+    """How many of the job's records were taken."""
     outputs: list[Output]
-    """Of the last of those. The others had none."""
-    stored: bytes | None
-    """What to store before the outputs are published."""
-    planning: Planning | None
-    """The run's rules. Null if there is no run."""
+    """The outputs of the last record that was taken. Those before it had none."""
+    stored: bytes | None = None
+    """The state to store before the outputs are published, if one is due."""
+    planning: Planning | None = None
+    """The run's planning rules, or None if the records opened no run."""

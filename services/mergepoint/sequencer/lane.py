@@ -22,8 +22,11 @@ log = logging.getLogger(__name__)
 
 FORGOTTEN_AFTER = timedelta(days=1)
 _MOST_UNSTORED = 200
+"""After so many events without outputs, the state is stored all the same."""
 _IDLE_GRACE_S = 2
+"""How long after a window's end the producer's own tick is waited for."""
 _UNKNOWN_CYCLE_S = 600
+"""It stands in for the run's `cycle_s` until a solver has told that."""
 
 
 class Lane:
@@ -39,10 +42,11 @@ class Lane:
         self._key, self._partition, self._stored = key, partition, stored
         self._solvers, self._writer = solvers, writer
         self.unsettled: list[Record] = []
+        """The records whose effects are not yet stored and published."""
         self._stepped = 0
-        """How many of `unsettled`."""
-        self._news = asyncio.Event()
-        run = self._read()
+        """How many of `unsettled` a solver has already taken, and found to have no outputs."""
+        self._record_added = asyncio.Event()
+        run = self._stored_run()
         self._resumed_at, self._outbox = (run.offset, run.outbox) if run else (-1, ())
         self._cycle_s = run.state.airport.planning.cycle_s if run else _UNKNOWN_CYCLE_S
 
@@ -53,30 +57,35 @@ class Lane:
     def add(self, record: Record) -> None:
         if record.offset >= self._resumed_at:
             self.unsettled.append(record)
-            self._news.set()
+            self._record_added.set()
 
     async def run(self, read_past: Callable[[int], bool]) -> None:
-        """Returns once there is no run. `read_past` says if the partition is done to an offset."""
+        """Serves until the run is forgotten, or turns out never to have opened.
+
+        `read_past` tells whether the partition has been read to its end, and settled beyond an
+        offset.
+        """
         while self._stored or self.unsettled:
             if self.waiting and self.unsettled[0].offset == self._resumed_at:
+                # The stored state has this event in it, but a crash may have held its outputs back.
                 await self._publish(self._outbox, self.unsettled[0])
                 del self.unsettled[0]
             elif self.waiting:
                 await self._advance()
-            elif not await self._hears_within(self._cycle_s + _IDLE_GRACE_S):
+            elif not await self._gets_record_within(self._cycle_s + _IDLE_GRACE_S):
                 if self.unsettled:
                     await self._advance(store=True)
                 await self._on_silence(read_past)
 
-    async def _hears_within(self, seconds: float) -> bool:
-        self._news.clear()
+    async def _gets_record_within(self, seconds: float) -> bool:
+        self._record_added.clear()
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
-                await self._news.wait()
+                await self._record_added.wait()
         return bool(self.waiting)
 
     async def _advance(self, *, store: bool = False) -> None:
-        # After a death they go one by one, to find out which event is to blame, if any.
+        # After a solver has died, records go one by one, to find out if any is to blame.
         suspect = self.waiting and self.unsettled[self._stepped].deaths
         records = self.unsettled[: self._stepped + 1 if suspect else _MOST_UNSTORED]
         job = Job(self._key, self._stored, records, store or len(records) >= _MOST_UNSTORED)
@@ -106,7 +115,7 @@ class Lane:
         return traced
 
     async def _on_silence(self, read_past: Callable[[int], bool]) -> None:
-        run = self._read()
+        run = self._stored_run()
         if not run or self.unsettled or not read_past(run.offset):
             return  # In a backlog or an outage, the silence is not the producer's.
         now = datetime.now(UTC)
@@ -115,10 +124,10 @@ class Lane:
             self._stored = None
             log.info("forgot the run %s, which has been silent for a day", self._key.decode())
         elif tick := idle_tick(run.state, now):
-            # Through the events topic like any other, so that the log still explains the run.
+            # The tick goes through the events topic, so that the log still explains the run.
             await self._writer.send([self._writer.outgoing(tick)])
 
-    def _read(self) -> StoredRun | None:
+    def _stored_run(self) -> StoredRun | None:
         try:
             return StoredRun.model_validate_json(self._stored) if self._stored else None
         except ValidationError as error:

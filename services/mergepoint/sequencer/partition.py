@@ -20,6 +20,9 @@ from mergepoint.sequencer.writer import Writer
 
 _MOST_WAITING = 5000
 _RECORDS_PER_TURN = 50
+_STRAYS_PER_WRITE = 100
+_MOST_AHEAD_S = 3600
+"""Kafka refuses a record whose timestamp is further ahead, and outputs bear their event's."""
 
 
 class _Read(NamedTuple):
@@ -31,28 +34,28 @@ class _Read(NamedTuple):
 @dataclass
 class Partition:
     number: int
-    count: int
-    """Of the topic's partitions."""
+    partition_count: int
+    """How many partitions the topic has."""
     next_offset: int
     solvers: Solvers
     writer: Writer
     spawn: Callable[[Coroutine[Any, Any, None]], None]
     unread: int | None = None
-    """How many records the broker has that were not fetched yet. Null if it has not said."""
+    """How many records the broker has that were not fetched yet. None if it has not said."""
     transactions: Transactions[_Read] = field(default_factory=Transactions)
     _lanes: dict[bytes, Lane] = field(default_factory=dict)
     _strays: list[_Read] = field(default_factory=list)
-    """What belongs to no lane here, until it has been sent on."""
+    """Dead letters, and events that belong in another partition, until they have been sent on."""
 
     @property
-    def settled(self) -> int:
+    def settled_offset(self) -> int:
         """The offset to commit: all before it is stored and published."""
         held = self.transactions.first_held_offset
-        return self._done if held is None else min(held, self._done)
+        return self._handled_offset if held is None else min(held, self._handled_offset)
 
     @property
-    def _done(self) -> int:
-        """All before it is stored and published, or else waits for a transaction to end."""
+    def _handled_offset(self) -> int:
+        """The offset before which all is stored and published, or waits for a transaction."""
         firsts = [lane.unsettled[0].offset for lane in self._lanes.values() if lane.unsettled]
         return min([self.next_offset, *firsts, *(stray.offset for stray in self._strays)])
 
@@ -62,14 +65,18 @@ class Partition:
 
     @property
     def full(self) -> bool:
-        """What transactions hold does not count, since only reading on can release it."""
+        """Whether to stop fetching. What transactions hold is left out: reading on frees it."""
         return self.waiting >= _MOST_WAITING
 
     def open_lane(self, key: bytes, stored: bytes | None) -> Lane:
         lane = self._lanes[key] = Lane(key, self.number, stored, self.solvers, self.writer)
 
         def read_past(offset: int) -> bool:
-            return self.unread == 0 and self._done > offset and not self.transactions.holds(key)
+            return (
+                self.unread == 0
+                and self._handled_offset > offset
+                and not self.transactions.holds(key)
+            )
 
         async def run() -> None:
             await lane.run(read_past)
@@ -93,7 +100,7 @@ class Partition:
         if batch.is_marker:
             self._route(self.transactions.end(batch, committed=committed))
         for offset, timestamp_s, key, value in records:
-            if not 0 < timestamp_s < time() + 3600:  # Kafka would refuse an output that bore it.
+            if not 0 < timestamp_s < time() + _MOST_AHEAD_S:
                 timestamp_s = time()
             message = decode(key, value, timestamp_s)
             run = None if isinstance(message, DeadLetter) else _run_of(message)
@@ -114,7 +121,7 @@ class Partition:
             if isinstance(event, DeadLetter):
                 origin = Origin(topic=self.writer.bus.events, partition=self.number, offset=offset)
                 self._send_on(read._replace(message=event.model_copy(update={"origin": origin})))
-            elif partition_of(str(event.airport), self.count) != self.number:
+            elif partition_of(str(event.airport), self.partition_count) != self.number:
                 # Not every client hashes keys as Kafka's own does, and an airport has one order.
                 self._send_on(read)
             else:
@@ -127,7 +134,7 @@ class Partition:
         self._strays.append(stray)
 
     async def _send_strays(self) -> None:
-        while strays := self._strays[:100]:
+        while strays := self._strays[:_STRAYS_PER_WRITE]:
             await self.writer.send([self.writer.outgoing(s.message, s.timestamp_s) for s in strays])
             del self._strays[: len(strays)]
             for stray in strays:

@@ -8,7 +8,7 @@ import os
 import queue
 import signal
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing.connection import Connection
@@ -18,6 +18,7 @@ from mergepoint.bus import health
 from mergepoint.bus.logs import Logs
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.fields import ModelName
+from mergepoint.core.strategy import Strategy
 from mergepoint.sequencer import metrics
 from mergepoint.sequencer.jobs import Job, Result
 
@@ -27,7 +28,7 @@ _RESTART_PAUSE_S = 0.5
 
 
 class SolverDiedError(Exception):
-    pass
+    """The process ended before it had answered, so its job has to be given again."""
 
 
 class Setup(NamedTuple):
@@ -36,6 +37,8 @@ class Setup(NamedTuple):
     airports: Mapping[str, Airport]
     model: ModelName
     logs: Logs
+    load_strategy: Callable[[], Strategy] | None = None
+    """Each solver process calls it once, so it must be fit to pickle. It serves every run."""
 
 
 class Solvers:
@@ -77,7 +80,7 @@ class Solvers:
         raise SolverDiedError
 
     def _keep_one_running(self) -> None:
-        spawn = multiprocessing.get_context("spawn")  # Not fork: Faust has threads running.
+        spawn = multiprocessing.get_context("spawn")  # A fork is unsafe beside Faust's threads.
         while True:
             pipe, far_end = spawn.Pipe()
             process = spawn.Process(target=_serve, args=(far_end, self._setup), daemon=True)
@@ -104,8 +107,9 @@ def _serve(pipe: Connection, setup: Setup) -> None:
     # Imported here, so that Pyomo and OpenAP load in the solvers alone.
     from mergepoint.sequencer.stepper import Stepper
 
-    stepper = Stepper(setup.airports, setup.model)
-    gc.freeze()  # Or each full collection walks all that was imported, for 0.15 s.
+    strategy = setup.load_strategy() if setup.load_strategy else None
+    stepper = Stepper(setup.airports, setup.model, strategy)
+    gc.freeze()  # Each full collection would otherwise spend 0.15 s on what was imported.
     with suppress(EOFError, ConnectionError):
         pipe.send("ready")
         while True:

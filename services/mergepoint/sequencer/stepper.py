@@ -16,13 +16,17 @@ from mergepoint.core.errors import describe
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.events import EVENTS
 from mergepoint.core.messages.results import Output, refusal
+from mergepoint.core.strategy import Strategy
 from mergepoint.sequencer.jobs import MOST_DEATHS, Job, Record, Result
 from mergepoint.sequencer.store import StoredRun
 
 log = logging.getLogger(__name__)
 
-_MOST_REMEMBERED = 200
+_MOST_RUNS_REMEMBERED = 200
 _HUNG_AFTER_S = 60
+_SOLVES_PER_EVENT = 4
+_DEADLINES_PER_STRATEGY_SOLVE = 4
+"""A strategy's own calls and its solve can all run out of time, before the usual solve begins."""
 
 
 class _Reached(NamedTuple):
@@ -39,26 +43,27 @@ class Stepper:
 
     airports: Mapping[str, Airport]
     model: ModelName
+    strategy: Strategy | None = None
 
     def __post_init__(self) -> None:
         self._recent: dict[bytes, _Reached] = {}
 
     def advance(self, job: Job) -> Result:
-        """Stops after the first event that has outputs."""
+        """Steps through the job's records, and stops after the first that has outputs."""
         offsets = tuple(record.offset for record in job.records)
         try:
-            _, taken, state = self._resume(job, offsets)
+            reached = self._resume(job, offsets)
         except ValidationError as error:
             reason = f"this release cannot read the run's stored state: {describe(error)}"
             letter = refusal(EVENTS.validate_json(job.records[0].event), "run_state", reason)
-            return Result(1, [letter], None, None)
-        count = len(taken)
+            return Result(stepped=1, outputs=[letter])
+        state, count = reached.state, len(reached.offsets)
         outputs: list[Output] = []
         while count < len(offsets) and not outputs:
             state, outputs = self._step(state, job.records[count])
             count += 1
         if state is None:
-            return Result(count, outputs, None, None)
+            return Result(count, outputs)
         stored = None
         if outputs or job.store:
             run = StoredRun(offset=offsets[count - 1], state=state, outbox=tuple(outputs))
@@ -66,7 +71,7 @@ class Stepper:
         self._recent[job.key] = (
             _Reached(stored, (), state) if stored else _Reached(job.stored, offsets, state)
         )
-        if len(self._recent) > _MOST_REMEMBERED:
+        if len(self._recent) > _MOST_RUNS_REMEMBERED:
             del self._recent[next(iter(self._recent))]
         return Result(count, outputs, stored, state.airport.planning)
 
@@ -83,9 +88,12 @@ class Stepper:
             return state, [refusal(event, "internal", "the solver process died on it repeatedly")]
         # SIGALRM ends the process even inside HiGHS. One event can take several solves.
         deadline_s = state.airport.planning.deadline_s if state else 0
-        signal.alarm(math.ceil(_HUNG_AFTER_S + 4 * deadline_s))
+        solve_s = deadline_s * (_DEADLINES_PER_STRATEGY_SOLVE if self.strategy else 1)
+        signal.alarm(math.ceil(_HUNG_AFTER_S + _SOLVES_PER_EVENT * solve_s))
         try:
-            return step(state, event, self.airports.get(str(event.airport)), self.model)
+            return step(
+                state, event, self.airports.get(str(event.airport)), self.model, self.strategy
+            )
         except Exception as error:
             about = {"airport": event.airport, "run_id": event.run_id, "offset": record.offset}
             log.exception("the engine failed on an event of %s", event.airport, extra=about)

@@ -15,11 +15,11 @@ class StoredRun(Part):
     format_version: Literal[1, 2] = 2
     """A state of format 1 is migrated as it is read."""
     offset: int
-    """Of the last event that went into `state`."""
+    """The offset in the events topic of the last event that went into `state`."""
     stored_at: Time = Field(default_factory=lambda: datetime.now(UTC))
     state: RunState
     outbox: tuple[Annotated[Output, Field(discriminator="type")], ...] = ()
-    """What that event gave rise to. If it comes again, a crash may have held these back."""
+    """That event's outputs. They are sent again if the event comes again after a crash."""
 
 
 def run_key(airport: str, run_id: str) -> bytes:

@@ -31,7 +31,7 @@ class Writer:
     def __init__(self, bus: BusSettings, producer: Any, table: Any) -> None:
         self.bus, self._producer, self._table = bus, producer, table
         self.lease_until = 0.0
-        """Till when, on the monotonic clock, the group cannot have given our partitions away."""
+        """Until this monotonic time, the group cannot have given our partitions away."""
         self._storing: defaultdict[int, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     @property
@@ -45,6 +45,7 @@ class Writer:
         return Outgoing(self.bus.topic_for(message.type), key, value, timestamp_s)
 
     def traced(self, output: Output, partition: int, offset: int) -> Output:
+        """Gives a dead letter the place of the record that it refuses."""
         if not isinstance(output, DeadLetter):
             return output
         origin = Origin(topic=self.bus.events, partition=partition, offset=offset)
@@ -52,13 +53,15 @@ class Writer:
 
     async def publish(self, outputs: Sequence[Output], timestamp_s: float) -> None:
         """Advisories go first, so that the broker has those that the other outputs name."""
-        for first in (True, False):
-            batch = [output for output in outputs if (output.type == "advisory") == first]
+        advisories = [output for output in outputs if output.type == "advisory"]
+        others = [output for output in outputs if output.type != "advisory"]
+        for batch in (advisories, others):
             await self.send([self.outgoing(output, timestamp_s) for output in batch])
 
     async def store(self, key: bytes, partition: int, value: bytes | None) -> None:
-        """Assigning to the table would write its changelog too, but could not be waited for."""
-        # One record a batch: of a last batch, the embedded broker lets Faust recover only one.
+        """Writes the changelog itself, since a write through Faust's table cannot be waited for."""
+        # The lock keeps each record in a batch of its own. From a partition's last batch on the
+        # embedded broker, Faust recovers only one record.
         async with self._storing[partition]:
             await self.send([Outgoing(self.bus.state, key, value, partition=partition)])
         if value is None:

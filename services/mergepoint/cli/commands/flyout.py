@@ -2,14 +2,10 @@
 
 import argparse
 import json
-from collections import Counter
 
-from mergepoint.cli import options, recordings
-from mergepoint.cli.output import print_outputs
+from mergepoint.cli import options, recordings, strategies
 from mergepoint.cli.simulator import add_simulator, simulation
 from mergepoint.cli.traffic import add_traffic, traffic
-from mergepoint.core.engine.timeline import announced
-from mergepoint.core.messages.events import time_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +14,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     options.add_airport(parser)
     options.add_planning(parser)
+    strategies.add_strategy(parser)
     parser.add_argument("--json", action="store_true", help="print the figures as one JSON object")
     options.add_bus(parser, optional=True)
     parser.add_argument(
@@ -38,25 +35,18 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from tqdm import tqdm
-
+    from mergepoint.api.flyout import measure, true_entries
     from mergepoint.study.flyout.drivers import fly_offline, fly_on_bus
-    from mergepoint.study.flyout.score import score
 
-    airport = options.planned_airport(args)
+    if args.broker:
+        strategies.refuse_on_another_sequencer(args)
+    airport, strategy = options.planned_airport(args), strategies.strategy(args)
     reading = recordings.read_options(args)
     given = options.arrivals(args.file, airport, reading) if args.file else traffic(args, airport)
-    # Of several estimates of one flight, the last in the file is the truth.
-    truths = {entry.key: announced(entry, airport, entry.run_id) for entry in given}
-    flying = simulation(args, airport, sorted(truths.values(), key=time_of), args.pilot)
+    entries = true_entries(given, airport)
+    flying = simulation(args, airport, entries, args.pilot)
     on_bus = args.broker and fly_on_bus(flying, options.bus(args), lambda _: args.speed)
-    alerts: Counter[str] = Counter()
-    with tqdm(total=len(truths), unit=" landings", disable=None, leave=False) as progress:
-        for outputs in on_bus or fly_offline(flying):
-            alerts.update(output.code for output in outputs if output.type == "alert")
-            print_outputs((o for o in outputs if o.type == "dead_letter"), as_json=False)
-            progress.update(len(flying.landed) - progress.n)
-    figures = score(flying.landed, flying.monitor, alerts)
+    figures = measure(flying, on_bus or fly_offline(flying, strategy), len(entries)).figures
     if args.json:
         print(json.dumps({"schema_version": 1} | figures, indent=2))
         return

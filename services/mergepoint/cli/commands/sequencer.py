@@ -1,8 +1,9 @@
 """Run the sequencer: read events, plan, and publish advisories."""
 
 import argparse
+from functools import partial
 
-from mergepoint.cli import options
+from mergepoint.cli import options, strategies
 from mergepoint.core.airport.load import bundled_airports
 
 
@@ -14,6 +15,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help=f"{options.AIRPORT_HELP}; may be repeated (default: the bundled ones)",
     )
     options.add_planning(parser)
+    strategies.add_strategy(parser)
     parser.add_argument(
         "--solvers",
         type=options.ranged(int, 1, 256),
@@ -33,8 +35,13 @@ def run(args: argparse.Namespace) -> None:
 
     airports = [options.planned_airport(args, name) for name in args.airport or bundled_airports()]
     bus = options.bus(args)
-    # Or it would be ready from reaching the broker until its parts add their own checks.
+    # It is loaded here only to show a mistake at once. Each solver process loads its own.
+    load_strategy = None
+    if strategies.strategy(args):
+        load_strategy = partial(strategies.load_in_solver, args.strategy)
+    # Without this check, it would count as ready until its parts have added their own.
     health.CHECKS["group"] = lambda: "not joined yet"
     serve_metrics(args.metrics_host, args.metrics_port)
-    setup = Setup({airport.icao: airport for airport in airports}, args.model, args.logs)
+    by_code = {airport.icao: airport for airport in airports}
+    setup = Setup(by_code, args.model, args.logs, load_strategy)
     run_sequencer(bus, setup, args.solvers)

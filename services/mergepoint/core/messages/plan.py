@@ -1,13 +1,23 @@
 """What the planner reports of a solve."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from mergepoint.core.fields import AirportCode, ModelName
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.base import Message, Part
 from mergepoint.core.messages.control import Alert
+from mergepoint.core.messages.frames import frame_of
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 PlanStatus = Literal["optimal", "feasible", "fallback"]
+_FRAME_COLUMNS = (
+    *("sequence_number", "flight_id", "callsign", "icao24", "typecode", "performance_type", "wake"),
+    *("entry_fix", "entry_time", "fix_time", "merge_fix", "merge_time", "runway", "landing_time"),
+    *("delay_s", "kind", "vector_s", "vector_nm", "hold_s", "cas_kt", "fpa_deg", "turn_point"),
+    *("fuel_kg", "nominal_fuel_kg", "text"),
+)
 
 
 class Outcome(Part):
@@ -38,3 +48,11 @@ class Plan(Outcome, Message):
     """In landing order."""
     alerts: tuple[Alert, ...] = ()
     """The pairs that could not be separated."""
+
+    def to_frame(self) -> "DataFrame":
+        """A row for each flight, in landing order. It needs pandas."""
+        rows = (
+            dict(advisory) | {"turn_point": advisory.turn_point and advisory.turn_point.name}
+            for advisory in self.advisories
+        )
+        return frame_of(rows, _FRAME_COLUMNS)

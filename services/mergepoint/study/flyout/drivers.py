@@ -5,26 +5,26 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from datetime import datetime, timedelta
 
-from mergepoint.bus.clients import Publisher, Subscriber
 from mergepoint.bus.settings import BusSettings
 from mergepoint.core.messages.events import time_of
 from mergepoint.core.messages.results import Output
 from mergepoint.core.messages.sequence import Sequence
+from mergepoint.core.strategy import Strategy
 from mergepoint.study.flyout.simulation import Simulation
 
 _HEARTBEAT = timedelta(seconds=60)
 _POLL_S, _LONGEST_WINDOW_S = 0.05, 1.0
 
 
-def fly_offline(simulation: Simulation) -> Iterator[list[Output]]:
-    """The outputs of each window."""
+def fly_offline(simulation: Simulation, strategy: Strategy | None = None) -> Iterator[list[Output]]:
+    """Yields the outputs of each planning window."""
     from mergepoint.core.engine.step import step
 
     state = None
     for events in simulation.cycles():
         outputs: list[Output] = []
         for event in events:
-            state, new = step(state, event, None, simulation.model)
+            state, new = step(state, event, None, simulation.model, strategy)
             outputs += new
         simulation.hear(outputs)
         yield outputs
@@ -33,11 +33,13 @@ def fly_offline(simulation: Simulation) -> Iterator[list[Output]]:
 def fly_on_bus(
     simulation: Simulation, bus: BusSettings, speed: Callable[[float], float]
 ) -> Generator[list[Output], None, None]:
-    """What has come of the run since the last yield, at least every few tenths of a second.
+    """Yields the run's new outputs, at least every few tenths of a second.
 
     `speed` gives the times real time for the simulated seconds so far. The aircraft wait for a
     slow sequencer, as real ones would not: a window lasts at least as long as its last answer took.
     """
+    from mergepoint.bus.clients import Publisher, Subscriber
+
     cycle = timedelta(seconds=simulation.airport.planning.cycle_s)
     sent_at: deque[tuple[datetime, float]] = deque(maxlen=_HEARTBEAT // cycle + 3)
     with Subscriber(bus, bus.outputs) as subscriber, Publisher(bus) as publisher:

@@ -1,1 +1,1 @@
-"""Replays recorded traffic, compares it with a baseline and with what was flown, and reports."""
+"""Replays traffic, compares it with first come, first served and what was flown, and reports."""

@@ -1,136 +1,99 @@
 """The same traffic under each way of planning it, and as it was flown."""
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.fields import ModelName
-from mergepoint.core.messages.advisory import Advisory
-from mergepoint.core.messages.events import Entry
-from mergepoint.core.performance.air import STILL
 from mergepoint.core.track import Track
-from mergepoint.core.trajectory.doglegs import undelayed
-from mergepoint.core.trajectory.flight import Flight, flight_of, flights_for
-from mergepoint.core.trajectory.remainder import remainder
-from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.study.layout.routes import route_nm
+from mergepoint.study.replay.directions import same_direction
+from mergepoint.study.replay.flights import PlannedFlight
 from mergepoint.study.replay.flown import Flown, flown
-from mergepoint.study.replay.run import Replay
-
-CO2_PER_FUEL = 3.16
-"""ICAO's factor for jet fuel."""
-_SAME_DIRECTION_DEG = 30
+from mergepoint.study.replay.tally import Run
 
 
 class Totals(NamedTuple):
+    """Sums over some flights."""
+
     fuel_kg: float
-    undelayed_fuel_kg: float
     delay_s: float
     longest_delay_s: float
     route_nm: float
 
 
-class Saving(NamedTuple):
-    route_kg: float
-    """What would be saved with no other traffic, by a shorter or otherwise cheaper route."""
-    sequencing_kg: float
-
-    @property
-    def total_kg(self) -> float:
-        return self.route_kg + self.sequencing_kg
-
-
 @dataclass(frozen=True)
 class Comparison:
     airport: Airport
-    runs: Mapping[ModelName, Replay]
-    baseline: list[Advisory]
-    """First come, first served."""
-    entries: Mapping[str, Entry]
-    """Each flight's last estimate."""
-    tracks: Mapping[str, Track] = field(default_factory=dict)
+    runs: Sequence[Run]
+    tracks: Mapping[str, Track]
+    """What each flight of a recording really flew, by its id."""
 
     @cached_property
-    def plans(self) -> dict[str, dict[str, Advisory]]:
-        """Each flight's last advisory: under `fcfs`, then under each model."""
-        runs = [("fcfs", self.baseline), *((name, run.flights) for name, run in self.runs.items())]
-        return {name: {f.flight_id: self._rebased(f) for f in flights} for name, flights in runs}
+    def flights(self) -> dict[str, PlannedFlight]:
+        """Every flight that any run planned, as the first such run has it, in order of entry."""
+        first = {key: flight for run in reversed(self.runs) for key, flight in run.flights.items()}
+        ordered = sorted(first.values(), key=lambda flight: (flight.entry_time, flight.flight_id))
+        return {flight.flight_id: flight for flight in ordered}
 
     @cached_property
     def common(self) -> list[str]:
         """The flights that every run planned. Only these are compared."""
-        return [key for key in self.plans["fcfs"] if all(key in p for p in self.plans.values())]
+        return [key for key in self.flights if all(key in run.flights for run in self.runs)]
 
     @cached_property
     def flown(self) -> dict[str, Flown]:
-        plans, keys = self.plans["fcfs"], (key for key in self.common if key in self.tracks)
-        return {k: f for k in keys if (f := flown(self.tracks[k], plans[k], self.airport))}
+        """The flights whose recorded tracks reach a threshold."""
+        recorded = (key for key in self.flights if key in self.tracks)
+        estimates = {k: flown(self.tracks[k], self.flights[k], self.airport) for k in recorded}
+        return {key: estimate for key, estimate in estimates.items() if estimate}
 
     @cached_property
-    def like_for_like(self) -> list[str]:
-        """The flights that landed in the direction planned, so that both ends are the same."""
-        course = {runway.name: runway.course_deg for runway in self.airport.runways}
-        planned = self.plans["fcfs"]
-        return [
+    def like_for_like(self) -> set[str]:
+        """The flights whose tracks begin and end as their plans do, at the ring and one flow."""
+        return {
             key
-            for key, real in self.flown.items()
-            if abs(geo.turn_deg(course[real.runway], course[planned[key].runway]))
-            <= _SAME_DIRECTION_DEG
-        ]
+            for key in self.common
+            if key in self.flown
+            and not self.flights[key].first_heard_inside
+            and same_direction(self.airport, self.flown[key].runway, self.flights[key].runway)
+        }
 
-    def totals(self, name: str, keys: list[str]) -> Totals:
-        flights = [self.plans[name][key] for key in keys]
+    def totals(self, run: Run, keys: Collection[str]) -> Totals:
+        flights = [run.flights[key] for key in sorted(keys)]
         return Totals(
             sum(f.fuel_kg for f in flights),
-            sum(f.nominal_fuel_kg for f in flights),
             sum(f.delay_s for f in flights),
-            max((f.delay_s for f in flights), default=0),
-            sum(route_nm(self.airport, f.model, f.entry_fix, f.runway) for f in flights),
+            max(f.delay_s for f in flights),
+            sum(route_nm(self.airport, run.model, f.entry_fix, f.runway) for f in flights),
         )
 
-    def saving(self, name: str, keys: list[str]) -> Saving:
-        """Against first come, first served."""
-        base, own = self.totals("fcfs", keys), self.totals(name, keys)
-        route_kg = base.undelayed_fuel_kg - own.undelayed_fuel_kg
-        return Saving(route_kg, base.fuel_kg - own.fuel_kg - route_kg)
+    def fcfs_totals(self, run: Run, keys: Collection[str]) -> Totals:
+        """The run's yardstick: its flights first come, first served, on the same routes."""
+        flights = [run.flights[key] for key in sorted(keys)]
+        return self.totals(run, keys)._replace(
+            fuel_kg=sum(f.fcfs_fuel_kg for f in flights),
+            delay_s=sum(f.fcfs_delay_s for f in flights),
+            longest_delay_s=max(f.fcfs_delay_s for f in flights),
+        )
+
+    def flown_totals(self, keys: Collection[str]) -> Totals:
+        ordered = sorted(keys)
+        delays_s = [self.flown_delay_s(key) for key in ordered]
+        return Totals(
+            sum(self.flown[key].fuel_kg for key in ordered),
+            sum(delays_s),
+            max(delays_s),
+            sum(self.flown[key].distance_nm for key in ordered),
+        )
 
     def flown_delay_s(self, key: str) -> float:
-        """How much later it landed than it would have, undelayed, on the baseline's route."""
+        """How much later it landed than it would have, undelayed, on the first run's route."""
         flown_s = self.flown[key].landing_time.timestamp() - float(self.tracks[key].time_s[0])
-        return flown_s - self._undelayed(self.plans["fcfs"][key]).landing_s
+        return flown_s - self.flights[key].undelayed_s
 
-    def flown_totals(self, keys: list[str]) -> Totals:
-        fuel_kg = sum(self.flown[key].fuel_kg for key in keys)
-        delays_s = [self.flown_delay_s(key) for key in keys]
-        distance_nm = sum(self.flown[key].distance_nm for key in keys)
-        return Totals(fuel_kg, math.nan, sum(delays_s), max(delays_s), distance_nm)
-
-    def _rebased(self, advisory: Advisory) -> Advisory:
-        """With its fuel counted from the flight's last known entry altitude.
-
-        An instruction that has begun keeps the altitude that it was planned for. Runs would then
-        differ by which estimate each happened to keep, and that is no saving.
-        """
-        as_planned = _from_entry_fix(flight_of(self.airport, advisory, STILL))
-        more_kg = float(self._undelayed(advisory).fuel_kg[-1] - as_planned.fuel_kg[-1])
-        fuels = {
-            n: round(getattr(advisory, n) + more_kg, 1) for n in ("fuel_kg", "nominal_fuel_kg")
-        }
-        return advisory.model_copy(update=fuels)
-
-    def _undelayed(self, advisory: Advisory) -> Trajectory:
-        last = self.entries.get(advisory.flight_id)
-        if last is None or last.entry_fix != advisory.entry_fix:  # That estimate was refused.
-            return _from_entry_fix(flight_of(self.airport, advisory, STILL))
-        return _from_entry_fix(
-            flights_for(self.airport, advisory.model, last, STILL)[advisory.runway]
-        )
-
-
-def _from_entry_fix(flight: Flight) -> Trajectory:
-    """Undelayed, on a clock that begins at the fix."""
-    return undelayed(remainder(flight, None)).path
+    def route_saving_kg(self, run: Run) -> float:
+        """What the run's routes would save against the first run's, with no other traffic."""
+        first = self.runs[0].flights
+        return sum(first[k].nominal_fuel_kg - run.flights[k].nominal_fuel_kg for k in self.common)

@@ -1,4 +1,4 @@
-"""This sequencer's share of the partitions, from one rebalance of its group to the next."""
+"""The partitions that are assigned to this sequencer, from one rebalance to the next."""
 
 import asyncio
 import logging
@@ -25,13 +25,17 @@ log = logging.getLogger(__name__)
 SESSION_TIMEOUT_S = 6
 """A killed sequencer's airports wait this long for another. Kafka allows no less by default."""
 _LEASE_S = SESSION_TIMEOUT_S - 2
+"""How long after a commit the group is sure not to have given the partitions to another."""
 _BEAT_S = 1
+"""The time between commits, and between measurements of the lag."""
 _LONG_TRANSACTION_S = 5
 
 
-class Share:
-    def __init__(self, app: Any, table: Any, count: int, solvers: Solvers, writer: Writer) -> None:
-        self._app, self._table, self._count = app, table, count
+class Assignment:
+    def __init__(
+        self, app: Any, table: Any, partition_count: int, solvers: Solvers, writer: Writer
+    ) -> None:
+        self._app, self._table, self._partition_count = app, table, partition_count
         self._solvers, self._writer = solvers, writer
         self._partitions: dict[TopicPartition, Partition] = {}
         self._tasks: set[asyncio.Task[None]] = set()
@@ -39,13 +43,14 @@ class Share:
         health.CHECKS["group"] = self._problem
 
     def open(self, committed: dict[TopicPartition, int]) -> None:
-        """Once the table is recovered, and before any event flows."""
+        """Takes up the stored runs. Call it once the table is recovered, before events flow."""
+        count = self._partition_count
         self._partitions = {
-            tp: Partition(tp.partition, self._count, at, self._solvers, self._writer, self._spawn)
+            tp: Partition(tp.partition, count, at, self._solvers, self._writer, self._spawn)
             for tp, at in committed.items()
         }
         for key, stored in list(self._table.data.items()):
-            tp = TopicPartition(self._writer.bus.events, partition_of(airport_of(key), self._count))
+            tp = TopicPartition(self._writer.bus.events, partition_of(airport_of(key), count))
             if tp in self._partitions:
                 self._partitions[tp].open_lane(key, stored)
             else:
@@ -89,7 +94,7 @@ class Share:
                 partition.report(refuse_batch(batch, "run_state", reason), partition.next_offset)
 
     def _settled(self) -> dict[TopicPartition, int]:
-        return {tp: partition.settled for tp, partition in self._partitions.items()}
+        return {tp: partition.settled_offset for tp, partition in self._partitions.items()}
 
     async def _keep_committing(self) -> None:
         """Only a member of the group can commit, so each commit also renews the writer's lease."""
@@ -110,7 +115,8 @@ class Share:
                     unread = await self._app.consumer.unread(list(self._partitions))
             except (TimeoutError, KafkaError):
                 unread = {}
-            if away != (away := not unread):
+            was_away, away = away, not unread
+            if away != was_away:
                 log.warning("the broker does not answer; waiting" if away else "the broker is back")
             for tp, partition in self._partitions.items():
                 partition.unread = unread.get(tp)
