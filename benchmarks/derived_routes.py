@@ -16,7 +16,7 @@ from mergepoint import load_airport
 from mergepoint.core import geo
 from mergepoint.ingest.aerodromes import aerodromes
 from mergepoint.ingest.derive.airport_file import airport_file
-from mergepoint.ingest.derive.fixes import passage
+from mergepoint.ingest.derive.fixes import inbound_track
 from mergepoint.ingest.derive.landings import landings_at, runway_of
 from mergepoint.ingest.detection.landing import offsets_nm
 from mergepoint.ingest.files import read_flights
@@ -36,7 +36,7 @@ def lengths_nm(recording: Path, icao: str) -> Iterator[tuple[str, float, list[fl
     radius_nm = geo.distance_nm(airport, airport.entry_fixes[0])
     flown = defaultdict(list)
     for landing in landings_at(flights, aerodrome, ends):
-        end, way = runway_of(landing, ends), passage(landing.flight, aerodrome, radius_nm, 0)
+        end, way = runway_of(landing, ends), inbound_track(landing.flight, aerodrome, radius_nm, 0)
         if end and way:
             fix = min(airport.entry_fixes, key=lambda fix: geo.distance_nm(fix, way.points[0]))
             usual = airport.runways_for(fix)

@@ -21,7 +21,7 @@ STILL = Atmosphere(0, 0, 0, 0, seed=0)
 def northbound(feet, cas_kt, air=STILL, typecode="A320"):
     """An aircraft, and a function that flies it for so many seconds and gives its states."""
     fleet = BlueSkyFleet(air)
-    ground_kt = air.ground_kt(air.airspeeds_kt(cas_kt, feet)[0], feet, 0, 0)
+    ground_kt = air.ground_kt(air.airspeeds(cas_kt, feet).true_kt, feet, 0, 0)
     aircraft = fleet.add(typecode, State(*START, feet, cas_kt, 0, ground_kt), 0)
     return aircraft, lambda seconds: [fleet.advance(n, 1) or aircraft.state for n in range(seconds)]
 

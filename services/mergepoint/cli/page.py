@@ -42,11 +42,11 @@ def address(port: int) -> str:
 
 
 @contextmanager
-def stack_with_page(airport: str, port: int, metrics_port: int) -> Iterator["Stack"]:
-    """`airport` is a code or a path, and `metrics_port` is where the sequencer serves its own."""
+def stack_with_page(airport: str, port: int, sequencer_options: list[str]) -> Iterator["Stack"]:
+    """`airport` is a code or a path. It gives the display the layout."""
     from mergepoint.cli.stack import local_stack, plaintext_environment
 
-    with local_stack(["--metrics-port", str(metrics_port)]) as stack:
+    with local_stack(sequencer_options) as stack:
         command = [sys.executable, "-m", "mergepoint", "display", "--port", str(port)]
         command += [f"--airport={airport}", "--broker", stack.bus.broker]
         command += ["--topic-prefix", stack.bus.prefix]

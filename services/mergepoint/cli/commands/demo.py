@@ -45,7 +45,9 @@ def run(args: argparse.Namespace) -> None:
     def speed(flown_s: float) -> float:
         return max(float(args.speed), _WARM_UP_SPEED if flown_s < _WARM_UP_S else 0)
 
-    with page.stack_with_page(args.airport, port, args.metrics_port) as stack:
+    with page.stack_with_page(
+        args.airport, port, ["--metrics-port", str(args.metrics_port)]
+    ) as stack:
         # The simulator takes seconds to load, which the sequencer spends joining its group.
         from mergepoint.study.flyout.drivers import fly_on_bus
 

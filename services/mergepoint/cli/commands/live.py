@@ -7,7 +7,7 @@ import threading
 from contextlib import ExitStack
 
 from mergepoint.bus.processes import free_port
-from mergepoint.cli import options, page
+from mergepoint.cli import options, page, strategies
 from mergepoint.cli.commands import ingest
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.engine.timeline import timeline
@@ -24,10 +24,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(broker=options.EMBEDDED)
     page.add_page(parser)
     ingest.configure(parser)
+    strategies.add_strategy(parser)
     parser.set_defaults(speed=_SPEED)
-    options.reword(parser, speed=f"of a recording: times real time, or `max` (default: {_SPEED})")
     options.reword(
         parser,
+        speed=f"of a recording: times real time, or `max` (default: {_SPEED})",
         model="(default: ps)",
         shadow="the aircraft hear no advice: follow each to the ground, and predict its landing "
         "(default: on, unless the source is `synthetic` or --follow is given)",
@@ -40,6 +41,8 @@ def run(args: argparse.Namespace) -> None:
     from mergepoint.ingest.feed import feed
 
     airport, port = options.planned_airport(args), page.chosen_port(args.port)
+    # The strategy is loaded here only to show a mistake at once. The sequencer loads its own.
+    sequencer_options = [f"--strategy={args.strategy}"] if strategies.strategy(args) else []
     if args.shadow is None:
         args.shadow = not args.follow and args.source != ["synthetic"]
     with ExitStack() as running:
@@ -49,7 +52,8 @@ def run(args: argparse.Namespace) -> None:
             serve_metrics(args.metrics_host, args.metrics_port)
         sequencer_port = free_port()
         include_metrics_of("sequencer", sequencer_port)
-        stack = running.enter_context(page.stack_with_page(args.airport, port, sequencer_port))
+        sequencer_options += ["--metrics-port", str(sequencer_port)]
+        stack = running.enter_context(page.stack_with_page(args.airport, port, sequencer_options))
         running.enter_context(page.ending_with_any_child(stack))
         # A recording would otherwise be minutes in before its first flight is shown.
         health.wait_until_ready(sequencer_port)

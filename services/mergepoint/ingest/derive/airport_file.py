@@ -11,7 +11,7 @@ from pygeomag import GeoMag
 from mergepoint.core import geo
 from mergepoint.core.errors import MergepointError, excerpt
 from mergepoint.ingest.aerodromes import Aerodrome
-from mergepoint.ingest.derive.fixes import Gate, gates_of, passage, radius_for
+from mergepoint.ingest.derive.fixes import Gate, gates_of, inbound_track, radius_for
 from mergepoint.ingest.derive.landings import Landing, landings_at, runway_of
 from mergepoint.ingest.derive.layout import approaches_of, lay_out
 from mergepoint.ingest.derive.transition import transition_at
@@ -85,7 +85,7 @@ def airport_file(flights: Iterable[Flight], aerodrome: Aerodrome, radius_nm: flo
 def _landings(
     flights: Iterable[Flight], aerodrome: Aerodrome, variation_deg: float, notes: Notes
 ) -> Landings:
-    """By runway, the busiest first."""
+    """The landings by runway, the busiest runway first."""
     ends = runway_ends(aerodrome.icao)
     found = list(landings_at(flights, aerodrome, ends))
     landings: dict[RunwayEnd, list[Landing]] = {}
@@ -108,7 +108,7 @@ def _landings(
 
 
 def _flows(airport: Published, landings: Landings, notes: Notes) -> list[list[RunwayEnd]]:
-    """The busiest first, and in each its busiest runway."""
+    """The flows, the busiest first. Each begins with its busiest runway."""
 
     def count(runways: Iterable[RunwayEnd]) -> int:
         return sum(len(landings[runway]) for runway in runways)
@@ -135,18 +135,18 @@ def _gates(
         return turns_deg.index(min(turns_deg))
 
     found = [
-        passage(landing.flight, aerodrome, radius_nm, flow_of(runway))
+        inbound_track(landing.flight, aerodrome, radius_nm, flow_of(runway))
         for runway, own in landings.items()
         for landing in own
     ]
-    if not (passages := [each for each in found if each]):
+    if not (tracks := [each for each in found if each]):
         raise MergepointError(
             f"none of the {len(found)} arrivals at {aerodrome.icao} was heard further out than "
             f"{radius_nm:g} NM, so there is no telling where they enter"
         )
-    if inside := len(found) - len(passages):
+    if inside := len(found) - len(tracks):
         notes.add("arrivals that draw no route, as first heard inside the ring", str(inside))
-    return gates_of(passages, aerodrome, radius_nm)
+    return gates_of(tracks, aerodrome, radius_nm)
 
 
 def _count_traffic(document: Table, landings: Landings, gates: Sequence[Gate]) -> None:
@@ -156,5 +156,5 @@ def _count_traffic(document: Table, landings: Landings, gates: Sequence[Gate]) -
         unused = "" if "final_fix" in table else " Without a final_fix it is never assigned."
         table.comment = f"Landings: {landed[str(table['name'])]}.{unused}"
     for table, gate in zip(cast(list[Table], document["entry_fixes"]), gates, strict=True):
-        table.comment = f"Arrivals: {len(gate.passages)}."
+        table.comment = f"Arrivals: {len(gate.tracks)}."
     cast(Table, document["separation"]).comment = 'ICAO\'s minima. wake may also be "recat-eu".'

@@ -18,14 +18,14 @@ _MOST_FIXES = 12
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
-class Passage(NamedTuple):
+class InboundTrack(NamedTuple):
     """One arrival's way in from the ring."""
 
     bearing_deg: float
     flow: int
     """The number of the flow that it landed in. The busiest is 0."""
     points: list[Report]
-    """From the first one inside the ring."""
+    """Its reports, from the first that is inside the ring."""
 
     @property
     def altitude_ft(self) -> float:
@@ -33,31 +33,35 @@ class Passage(NamedTuple):
 
 
 class Gate(NamedTuple):
+    """An entry fix on the ring, and the tracks that it stands for."""
+
     name: str
     bearing_deg: float
     altitude_ft: int
-    passages: list[Passage]
+    tracks: list[InboundTrack]
 
 
 def radius_for(arrivals: list[Flight], aerodrome: Aerodrome) -> float:
-    """The widest ring that most arrivals were heard outside, of those heard outside any."""
+    """The widest ring that most arrivals were heard outside. Those inside all do not count."""
     reach = [max(geo.distance_nm(aerodrome, point) for point in f.points) for f in arrivals]
     least = _USUAL_RADII_NM[-1]
     enough = max(1, _SEEN_OUTSIDE_SHARE * sum(nm > least for nm in reach))
     return next((r for r in _USUAL_RADII_NM if sum(nm > r for nm in reach) >= enough), least)
 
 
-def passage(flight: Flight, aerodrome: Aerodrome, radius_nm: float, flow: int) -> Passage | None:
+def inbound_track(
+    flight: Flight, aerodrome: Aerodrome, radius_nm: float, flow: int
+) -> InboundTrack | None:
     places = (geo.bearing_and_distance(aerodrome, point) for point in flight.points)
     for index, ((_, before_nm), (bearing, distance_nm)) in enumerate(pairwise(places), 1):
         if before_nm > radius_nm >= distance_nm:
-            return Passage(bearing, flow, flight.points[index:])
+            return InboundTrack(bearing, flow, flight.points[index:])
     return None
 
 
-def gates_of(passages: list[Passage], aerodrome: Aerodrome, radius_nm: float) -> list[Gate]:
-    """One for each stream of arrivals, clockwise from north."""
-    ordered = sorted(passages, key=lambda each: each.bearing_deg)
+def gates_of(tracks: list[InboundTrack], aerodrome: Aerodrome, radius_nm: float) -> list[Gate]:
+    """A gate for each stream of arrivals, clockwise from north."""
+    ordered = sorted(tracks, key=lambda each: each.bearing_deg)
     # The circle is cut open at its widest gap, so that a stream from due north stays whole.
     cut = max(range(len(ordered)), key=lambda i: _gap_deg(ordered[i - 1], ordered[i]))
     streams = sorted(_streams(ordered[cut:] + ordered[:cut]), key=len, reverse=True)
@@ -65,11 +69,11 @@ def gates_of(passages: list[Passage], aerodrome: Aerodrome, radius_nm: float) ->
     return sorted(gates, key=lambda gate: gate.bearing_deg)
 
 
-def _gap_deg(a: Passage, b: Passage) -> float:
+def _gap_deg(a: InboundTrack, b: InboundTrack) -> float:
     return (b.bearing_deg - a.bearing_deg) % 360
 
 
-def _streams(ordered: list[Passage]) -> list[list[Passage]]:
+def _streams(ordered: list[InboundTrack]) -> list[list[InboundTrack]]:
     gaps = [_gap_deg(a, b) for a, b in pairwise(ordered)]
     if max(gaps, default=0) > _APART_DEG:
         cut = gaps.index(max(gaps)) + 1
@@ -80,7 +84,7 @@ def _streams(ordered: list[Passage]) -> list[list[Passage]]:
     return _streams(ordered[:cut]) + _streams(ordered[cut:])
 
 
-def _gate(stream: list[Passage], aerodrome: Aerodrome, radius_nm: float) -> Gate:
+def _gate(stream: list[InboundTrack], aerodrome: Aerodrome, radius_nm: float) -> Gate:
     bearing = round(stream[0].bearing_deg + median(_gap_deg(stream[0], p) for p in stream)) % 360
     known = [p for p in stream if not math.isnan(p.altitude_ft)]
     # Arrivals cross higher when they have the far end of the runway to go round to.

@@ -24,7 +24,7 @@ _STEADY_FT = 300
 """Above this a flight is still on its glide path, and not rolling out or turning off."""
 _STRAIGHT_S, _DESCENDING_FPM = 30, -200
 _AERODROME_NM = 5.0
-"""From a reference point to the farthest threshold, with the error of air pressure."""
+"""A glide path ends within this of its aerodrome's reference point, whatever the air pressure."""
 _ALIGNED_DEG, _ASIDE_NM = 20.0, 0.5
 
 
@@ -53,7 +53,7 @@ def landings_at(
 
 
 def runway_of(landing: Landing, runways: Iterable[RunwayEnd]) -> RunwayEnd | None:
-    """The one whose centre line it flew most closely. Altitude plays no part in that."""
+    """The runway whose centre line it flew most closely. Altitude plays no part in that."""
     misfits = {}
     for runway in runways:
         along_nm, across_nm = offsets_nm(runway, runway.course_deg, landing.on_final)
@@ -84,7 +84,7 @@ def _landing(flight: Flight, elevation_ft: float) -> Landing | None:
 
 
 def _course_deg(flight: Flight, index: int) -> float:
-    """From the positions around a point, but never across a gap in the track."""
+    """The course at a point, from the positions around it, but never across a gap."""
     points, point = flight.points, flight.points[index]
     pairs = [(flight.earlier(index, _STRAIGHT_S), point), (points[max(index - 1, 0)], point)]
     pairs += [(point, after) for after in points[index + 1 : index + 2]]

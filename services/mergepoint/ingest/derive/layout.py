@@ -8,7 +8,7 @@ from mergepoint.ingest.derive.fixes import Gate
 from mergepoint.ingest.derive.routes import FlowRoutes, Stream
 from mergepoint.ingest.procedures.draft import Final, Names
 from mergepoint.ingest.procedures.finals import finals_of
-from mergepoint.ingest.procedures.layout import Entry, Layout
+from mergepoint.ingest.procedures.layout import EntryFix, Layout
 from mergepoint.ingest.procedures.legs import shared_legs
 from mergepoint.ingest.procedures.profile import ease_limits
 from mergepoint.ingest.procedures.published import Approach, Notes, Published, RouteFix
@@ -34,10 +34,10 @@ def lay_out(
     drawn = []
     for number, flow in enumerate(flows):
         streams = [
-            Stream(fix, gate.altitude_ft, [p for p in gate.passages if p.flow == number])
+            Stream(fix, gate.altitude_ft, [p for p in gate.tracks if p.flow == number])
             for fix, gate in zip(fixes, gates, strict=True)
         ]
-        if unseen := [stream.fix.name for stream in streams if not stream.passages]:
+        if unseen := [stream.fix.name for stream in streams if not stream.tracks]:
             runways = "/".join(sorted(runway.name for runway in flow))
             notes.add(f"generic routes to {runways}, since none was flown from", *unseen)
         drawn.append(FlowRoutes(finals_of(flow, airport, names), streams, radius_nm, names))
@@ -52,7 +52,7 @@ def lay_out(
             slow_for_corners(route, gate.altitude_ft, untold)
         usual = [flow.usual[fix.name] for flow in drawn]
         course_deg = geo.bearing_deg(fix, airport)
-        entries.append(Entry(fix, gate.altitude_ft, course_deg, routes, usual))
+        entries.append(EntryFix(fix, gate.altitude_ft, course_deg, routes, usual))
     return Layout([flow.finals for flow in drawn], entries, legs, names)
 
 

@@ -19,10 +19,10 @@ _AHEAD_DEG = 75
 """A stream that comes to the final from within this angle of it flies no downwind."""
 _ARC_RADIUS_NM = (3.0, 14.0)
 _ARC_SHARE = 0.6
-"""Of the way from the joining fix to the nearest entry fix."""
+"""An arc's radius, as a share of the way from the joining fix to the nearest entry fix."""
 _ONE_ARC_DEG, _ARC_DEG, _BETWEEN_ARCS_DEG = 35, 50, 25
 _CHORD_NM = 5.0
-"""The least between an arc's waypoints, which leaves room for the turn onto it."""
+"""The least distance between an arc's waypoints, which leaves room for the turn onto it."""
 _BESIDE_FINAL_DEG, _WIDEST_DEG = 20, 65
 _WIDEST_DOWNWIND_NM, _USUAL_DOWNWIND_NM = 12.0, 6.0
 _BASE_TURN_NM = 3.0
@@ -43,7 +43,7 @@ class Funnel:
     join: complex
     points: list[complex]
     streams: dict[str, Path] = field(default_factory=dict)
-    """By entry fix."""
+    """The typical path of each stream, by its entry fix."""
 
     @property
     def lead_in(self) -> complex:

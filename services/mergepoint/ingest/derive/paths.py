@@ -19,7 +19,7 @@ _ON_FINAL_NM = 0.5
 _STRAIGHT_WITHIN_NM = 1.0
 _SHARPEST_DEG = 110.0
 _TURN_RADIUS_NM = 3.0
-"""At 250 kt, 10,000 ft and 25 degrees of bank."""
+"""The radius of a turn at 250 kt, 10,000 ft and 25 degrees of bank."""
 _SHORTEST_SEGMENT_NM = 3.0
 _FIRST_SEGMENT_NM = 8.0
 """A flight comes over its entry fix fast, and perhaps on another course."""
@@ -62,13 +62,13 @@ def typical(paths: Sequence[Path]) -> Path:
     paths = paths[:: math.ceil(len(paths) / _MOST_COMPARED)]
     picks = (np.linspace(0, len(path.points) - 1, _COMPARED_POINTS).astype(int) for path in paths)
     samples = np.array([path.points[pick] for path, pick in zip(paths, picks, strict=True)])
-    # Of two that are as near, the shorter has less delay in it.
     spreads = abs(samples[:, None] - samples).sum(axis=(1, 2)).round(3)
-    return min(zip(spreads, paths, strict=True), key=lambda p: (p[0], len(p[1].points)))[1]
+    # Of two that are as near, the shorter has less delay in it.
+    return paths[min(range(len(paths)), key=lambda n: (spreads[n], len(paths[n].points)))]
 
 
 def starting_at(start: complex, path: Path) -> Path:
-    """Moved to begin there, by a shift that fades out over its first half."""
+    """The path, moved to begin at `start` by a shift that fades out over its first half."""
     shares = np.linspace(1, -1, len(path.points)).clip(0)
     return path._replace(points=path.points + shares * (start - path.points[0]))
 

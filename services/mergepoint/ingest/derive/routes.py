@@ -9,7 +9,7 @@ import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.airport.rules import VERTICAL_FT
-from mergepoint.ingest.derive.fixes import Passage
+from mergepoint.ingest.derive.fixes import InboundTrack
 from mergepoint.ingest.derive.legs import Funnel, funnels_of
 from mergepoint.ingest.derive.paths import (
     Path,
@@ -27,7 +27,7 @@ from mergepoint.ingest.procedures.profile import EASY_FT_PER_NM
 from mergepoint.ingest.procedures.published import RouteFix
 
 _FARTHEST_JOIN_NM, _FARTHEST_JOIN_SHARE = 18.0, 0.45
-"""The share is of the ring's radius."""
+"""A final is joined no further out than this, or than this share of the ring's radius."""
 _PASSING_NM = 5.0
 _USUAL_PERCENTILES = (10, 90)
 
@@ -38,7 +38,7 @@ class Stream:
 
     fix: RouteFix
     altitude_ft: float
-    passages: list[Passage]
+    tracks: list[InboundTrack]
 
 
 class FlowRoutes:
@@ -47,10 +47,10 @@ class FlowRoutes:
     ) -> None:
         """`finals` are the flow's shortest. They are drawn out to where flights joined them."""
         self._plane, self._names = finals[0].plane, names
-        by_traffic = sorted(streams, key=lambda stream: -len(stream.passages))
+        by_traffic = sorted(streams, key=lambda stream: -len(stream.tracks))
         self._streams = {stream.fix.name: stream for stream in by_traffic}
         self._paths = {
-            name: [path_of(each.points, self._plane) for each in stream.passages]
+            name: [path_of(each.points, self._plane) for each in stream.tracks]
             for name, stream in self._streams.items()
         }
         self.finals = self._drawn_out(finals, radius_nm)
@@ -140,17 +140,21 @@ class FlowRoutes:
         return replace(
             fix,
             min_ft=_level_below(low_ft - BARO_ERROR_FT),
-            max_ft=-_level_below(-high_ft - BARO_ERROR_FT),
+            max_ft=_level_above(high_ft + BARO_ERROR_FT),
         )
 
     @staticmethod
     def _above(leg: Leg, fix: RouteFix, node: Node, stream: Stream) -> RouteFix:
-        """With a window that its entry fix can meet, and from which its leg is easily reached."""
+        """The fix, with a window that can be met from the entry fix and that suits the leg."""
         easy_ft = _level_below(leg.altitude_ft + node.to_go_nm * EASY_FT_PER_NM)
         flown_nm = geo.distance_nm(stream.fix, fix)
-        reached_ft = -_level_below(flown_nm * EASY_FT_PER_NM - stream.altitude_ft)
+        reached_ft = _level_above(stream.altitude_ft - flown_nm * EASY_FT_PER_NM)
         min_ft = min(max(min(fix.min_ft, easy_ft), leg.altitude_ft), stream.altitude_ft)
         return replace(fix, min_ft=min_ft, max_ft=max(fix.max_ft, reached_ft, leg.altitude_ft))
+
+
+def _level_above(feet: float) -> float:
+    return -_level_below(-feet)
 
 
 def _level_below(feet: float) -> float:

@@ -15,7 +15,7 @@ _SAME_WAYPOINT_NM = 4.0
 _MERGING_DEG = 90.0
 _SAME_WAY_IN_NM = 10.0
 _CORNER_DEG = SHARPEST_CORNER_DEG - 3
-"""The margin is for a route to the flow's other runway."""
+"""It is a little under the limit, since the route to the flow's other runway turns more."""
 
 
 @dataclass(eq=False)

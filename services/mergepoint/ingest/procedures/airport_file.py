@@ -12,7 +12,7 @@ from mergepoint.core.errors import MergepointError, excerpt
 from mergepoint.ingest.procedures.draft import Final, Leg, Route
 from mergepoint.ingest.procedures.flows import STAGGER_S, dependent_pairs
 from mergepoint.ingest.procedures.holds import hold_tables
-from mergepoint.ingest.procedures.layout import Entry, Layout, lay_out
+from mergepoint.ingest.procedures.layout import EntryFix, Layout, lay_out
 from mergepoint.ingest.procedures.published import Notes, Published, RouteFix
 from mergepoint.ingest.procedures.runways import RunwayEnd, runway_ends
 from mergepoint.ingest.procedures.sources import read_published
@@ -160,7 +160,7 @@ def _runway(comment: str, runway: RunwayEnd) -> Table:
     )
 
 
-def _entry_fix(entry: Entry) -> Table:
+def _entry_fix(entry: EntryFix) -> Table:
     has_choice = len(entry.usual) < len(entry.routes)
     return Table(
         "Generic." if entry.fix.generic else "",

@@ -108,7 +108,7 @@ class _Procedures:
             yield Arrival(name, (*first, *common, *last), runways)
 
     def _runways_of(self, transition: str) -> frozenset[str]:
-        """`RW28B` stands for every parallel of that number."""
+        """The runways that a transition names. `RW28B` stands for all parallels of that number."""
         if not transition.startswith("RW"):
             return frozenset()
         name = transition.removeprefix("RW")
@@ -117,7 +117,7 @@ class _Procedures:
     def _approach(self, name: str, parts: Parts) -> None:
         transitions = tuple(self._fixes(legs) for (kind, _), legs in parts.items() if kind == "A")
         # Some suppliers give the missed approach a route type of its own, Z.
-        legs = [leg for key in sorted(parts) if key[0] != "A" for leg in parts[key]]
+        legs = [leg for kind, to in sorted(parts) if kind != "A" for leg in parts[kind, to]]
         marks = [leg.column(_CODE, 3) for leg in legs]
         final = marks.index("F") if "F" in marks else len(legs)
         missed = marks.index("M") + 1 if "M" in marks else len(legs)
@@ -186,7 +186,7 @@ class _Procedures:
 
     def _en_route_holds(self) -> None:
         for line in self._records.sections.get("EP", ()):
-            if (name := line[1][29:34].strip()) in self._placed:
+            if (name := line.text[29:34].strip()) in self._placed:
                 record = Record(self._records.source, line)
                 key = (record["Section Code (2)"], name, record["ICAO Code (2)"])
                 if self._records.position(key) == self._placed[name]:
@@ -215,7 +215,7 @@ class _Procedures:
 
 
 def _window(leg: Record) -> tuple[float, float]:
-    """On an approach the second altitude is the glide path's, and no limit."""
+    """The lowest and highest altitude. On an approach the second is the glide path, no limit."""
     first, second = leg.number("Altitude"), leg.number("Altitude (2)")
     kind = leg["Altitude Description"]
     if kind == "C" and second is not None:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from arinc424.record import Record as Parser  # type: ignore[import-untyped]
 
@@ -10,16 +11,21 @@ from mergepoint.core import geo
 from mergepoint.core.errors import MergepointError, excerpt
 
 _DATA_COLUMNS = 123
-"""The nine after these only number the record and date it."""
+"""The nine columns after these only number the record and date it."""
 _CONTINUATION_COLUMN = {"PE": 38, "PF": 38, "EP": 38}
 _SHARED = {"D ", "DB", "EA", "EP", "PN"}
 """The sections that any airport's procedures may refer to."""
 _OWN = {"A", "C", "E", "F", "G"}
+"""An airport's subsections that are read: itself, waypoints, STARs, approaches and runways."""
 _AIRPORTS_NAMED = 10
 
 FixKey = tuple[str, str, str]
 """The section, the identifier and the ICAO region, which together are unique."""
-Line = tuple[int, str]
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
 
 
 class Record:
@@ -47,7 +53,7 @@ class Record:
         return int(found[2]) * (100 if found[1] else 1)
 
     def course_deg(self, name: str, variation_deg: float) -> float | None:
-        """True. The field is magnetic and in tenths, unless it ends in T."""
+        """A true course. The field is magnetic and in tenths of a degree, unless it ends in T."""
         if not self[name]:
             return None
         found = self._match(name, r"(\d{3})([\dT])")
@@ -90,9 +96,10 @@ class Records:
         if key not in self.fixes:
             return None
         record = Record(self.source, self.fixes[key])
-        if key[0] == "D":
+        section, *_ = key
+        if section == "D":
             return record.position("VOR" if record["VOR Latitude"] else "DME")
-        return record.position("NDB" if key[0] in ("DB", "PN") else "Waypoint")
+        return record.position("NDB" if section in ("DB", "PN") else "Waypoint")
 
 
 def is_arinc(head: str) -> bool:
@@ -116,10 +123,10 @@ def select_records(lines: Iterable[str], source: str, icao: str | None) -> Recor
             continue
         if not _is_primary(text, section):
             continue
-        line = (number, text.rstrip("\n"))
+        line = Line(number, text.rstrip("\n"))
         if section in ("PA", "PE", "PF", "PG", "EP"):
             records.sections.setdefault(section, []).append(line)
-        elif section != "PN" or text[6:10].rstrip() == (icao or text[6:10].rstrip()):
+        elif section != "PN" or not icao or text[6:10].rstrip() == icao:
             records.fixes[section.strip(), text[13:18].strip(), text[19:21].strip()] = line
     _require_one(list(dict.fromkeys(airports)), source, icao)
     return records

@@ -6,7 +6,7 @@ from mergepoint.ingest.procedures.plane import SHARPEST_CORNER_DEG, corners_deg
 from mergepoint.ingest.procedures.published import Fixes, Notes, RouteFix
 
 _ASIDE_NM = 5.0
-"""Room for two right angles at 250 kt and 25 degrees of bank."""
+"""A corner lies this far from its fix: room for two right angles at 250 kt and 25° of bank."""
 _SHORTEST_NM = 3.5
 
 
@@ -40,7 +40,7 @@ class Corners:
         return self._between[key]
 
     def eased(self, fixes: Fixes, notes: Notes) -> Fixes:
-        """With no corner that is too sharp: each is split, or else its fix is passed by."""
+        """The fixes without any corner that is too sharp. Each such is split, or else left out."""
         reason = f"since their corner is over {SHARPEST_CORNER_DEG:g} degrees"
         while sharp := [n for n, deg in enumerate(corners_deg(fixes), 1) if _is_sharp(deg)]:
             at = sharp[0]

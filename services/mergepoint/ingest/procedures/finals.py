@@ -68,7 +68,7 @@ def _published_joins(runway: RunwayEnd, fix: RouteFix, airport: Published) -> It
 def _generic_join(
     runway: RunwayEnd, fix: RouteFix, parallels: int, below_top: int, names: Names
 ) -> RouteFix:
-    """The highest of a flow's is on the glide path, and the others are abeam it."""
+    """A flow's highest joining fix is on the glide path. The others are abeam it, and lower."""
     before_nm = _JOIN_BEFORE_NM + (parallels - 1) * VERTICAL_FT / GLIDE_FT_PER_NM
     top_ft = 100 * math.floor((fix.min_ft + before_nm * GLIDE_FT_PER_NM) / 100 - 2)
     feet = top_ft - below_top * VERTICAL_FT

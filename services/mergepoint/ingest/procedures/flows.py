@@ -12,7 +12,7 @@ from mergepoint.ingest.procedures.runways import RunwayEnd
 _PARALLEL_DEG = 15
 _SHORTEST_FT = 4500
 _AS_ONE_RUNWAY_FT = 2500
-"""Closer finals share their wake, so they land no more than one runway does."""
+"""Finals that are closer than this share their wake, and land no more than one runway does."""
 _INDEPENDENT_FT = 4300
 _FINAL_NM = 15
 STAGGER_S = 40
@@ -78,7 +78,7 @@ def _turn_deg(runway: RunwayEnd, other: RunwayEnd) -> float:
 
 
 def _spacing_ft(runway: RunwayEnd, other: RunwayEnd) -> float:
-    """The least between the two finals, which is 0 if they cross."""
+    """The least distance between the two finals, which is 0 if they cross."""
     plane, far = Plane(runway, runway.course_deg), Plane(other, other.course_deg).place(_FINAL_NM)
     near_nm, far_nm = plane.of(other).imag, plane.of(far).imag
     if near_nm * far_nm <= 0:

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from mergepoint.core import geo
+from mergepoint.ingest.procedures.circuit import Circuit
 from mergepoint.ingest.procedures.corners import Corners
-from mergepoint.ingest.procedures.downwind import Circuit
 from mergepoint.ingest.procedures.draft import Final, Leg, Names, Route
 from mergepoint.ingest.procedures.finals import finals_of
 from mergepoint.ingest.procedures.flows import group_flows
@@ -24,19 +24,19 @@ _SAME_WAY_DEG = 10
 
 
 @dataclass(frozen=True)
-class Entry:
+class EntryFix:
     fix: RouteFix
     altitude_ft: float
     inbound_course_deg: float
     routes: list[Route]
     usual: list[Route]
-    """One for each flow."""
+    """The route that its traffic takes in each flow, unless it is sent to another runway."""
 
 
 @dataclass(frozen=True)
 class Layout:
     flows: list[list[Final]]
-    entries: list[Entry]
+    entries: list[EntryFix]
     legs: list[Leg]
     names: Names
 
@@ -138,7 +138,7 @@ def _share_waypoints(routes: Sequence[Route], final: Final) -> None:
         route.fixes = fixes
 
 
-def _entry(fix: RouteFix, by_flow: Sequence[Sequence[Route]], notes: Notes) -> Entry:
+def _entry(fix: RouteFix, by_flow: Sequence[Sequence[Route]], notes: Notes) -> EntryFix:
     routes = [route for each in by_flow for route in each]
     for route in routes:
         ease_limits(route, notes)
@@ -151,11 +151,11 @@ def _entry(fix: RouteFix, by_flow: Sequence[Sequence[Route]], notes: Notes) -> E
     usual = [_usual(each) for each in by_flow]
     courses = (math.radians(geo.bearing_deg(fix, route.fixes[1])) for route in usual)
     mean_deg = math.degrees(cmath.phase(sum(cmath.rect(1, course) for course in courses)))
-    return Entry(fix, altitude_ft, mean_deg % 360, routes, usual)
+    return EntryFix(fix, altitude_ft, mean_deg % 360, routes, usual)
 
 
 def _usual(routes: Sequence[Route]) -> Route:
-    """Of one entry fix's routes in one flow: to the runway on the side from which it comes."""
+    """Among one entry fix's routes in a flow, that to the runway on the side it comes from."""
     routes = [route for route in routes if route.is_published] or routes
     plane = routes[0].final.plane
     across_nm = [plane.of(route.final.fix).imag for route in routes]

@@ -138,7 +138,7 @@ def _first_base_nm(point: complex) -> float:
 
 
 def _with_first_base(route: Route, corners: Corners) -> list[RouteFix]:
-    """With a generic turn point, if the first published one asks for too sharp a turn."""
+    """The route's fixes, with a generic turn point if the first published one is too sharp."""
     fixes, plane = list(route.fixes), route.final.plane
     join = plane.of(route.final.join)
     for index in downwind_run(fixes, route.final)[1:]:

@@ -33,7 +33,7 @@ def angle_deg(direction: complex, other: complex) -> float:
 
 
 def crossing(a: complex, b: complex, c: complex, d: complex) -> tuple[float, float] | None:
-    """How far along each, as shares, the segments a-b and c-d cross. Meeting at an end is not."""
+    """Where the segments a-b and c-d cross, as a share of each. None if only their ends meet."""
 
     def cross(u: complex, v: complex) -> float:
         return u.real * v.imag - u.imag * v.real
@@ -49,7 +49,7 @@ def length_nm(places: Sequence[geo.Located]) -> float:
 
 
 def corners_deg(places: Sequence[geo.Located]) -> list[float]:
-    """At each place but the first and the last."""
+    """The angle turned at each place but the first and the last."""
     return [
         abs(geo.turn_deg(geo.bearing_deg(b, a) + 180, geo.bearing_deg(b, c)))
         for a, b, c in zip(places, places[1:], places[2:], strict=False)

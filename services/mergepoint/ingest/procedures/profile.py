@@ -26,12 +26,12 @@ _HIGHEST_ENTRY_FT = 24_000
 
 
 def distances_nm(fixes: Sequence[RouteFix]) -> list[float]:
-    """Of each fix from the first."""
+    """The distance of each fix from the first, along the route."""
     return [0, *accumulate(geo.distance_nm(a, b) for a, b in pairwise(fixes))]
 
 
 def likely_ft(fixes: Sequence[RouteFix], last_ft: float) -> list[float]:
-    """At each fix, for a flight that descends as late as it easily can to `last_ft`."""
+    """The altitude at each fix of a flight that descends to `last_ft` as late as it easily can."""
     feet, after = list[float](), fixes[-1]
     for fix in reversed(fixes):
         last_ft += geo.distance_nm(fix, after) * EASY_FT_PER_NM
@@ -41,7 +41,7 @@ def likely_ft(fixes: Sequence[RouteFix], last_ft: float) -> list[float]:
 
 
 def entry_altitude_ft(routes: Sequence[Route]) -> float:
-    """One for all the routes of an entry fix: in their windows, and low enough for each."""
+    """One altitude for all the routes of an entry fix: in their windows, and low enough."""
     paths = [route.shortest() for route in routes]
 
     def highest_ft(ft_per_nm: float) -> float:
@@ -78,9 +78,8 @@ def ease_limits(route: Route, notes: Notes, entry_ft: float | None = None) -> No
     # Generic limits yield first, and already where the descent is only brisk.
     for only_generic, ft_per_nm in ((True, GLIDE_FT_PER_NM), (False, STEEPEST_FT_PER_NM)):
         for a, b in combinations(range(len(path)), 2):
-            yields = [
-                n for n in (a, b) if path[n].name not in firm and path[n].generic >= only_generic
-            ]
+            loose = (n for n in (a, b) if path[n].name not in firm)
+            yields = [n for n in loose if path[n].generic or not only_generic]
             drop_ft = 100 * math.floor((at_nm[b] - at_nm[a]) * ft_per_nm / 100)
             if yields and path[b].min_ft > path[a].max_ft:
                 widen(yields[-1], path[a].max_ft if b in yields else path[b].min_ft, "a climb")

@@ -19,6 +19,7 @@ class RouteFix:
     max_kt: float = math.inf
     fly_over: bool = False
     generic: bool = False
+    """True for a fix that the import adds, which no source publishes."""
 
     def with_limits_of(self, other: Self) -> Self:
         """For two parts of a procedure that meet at this fix. The later part's window wins."""
@@ -44,7 +45,7 @@ class Arrival:
     name: str
     fixes: Fixes
     runways: frozenset[str] = frozenset()
-    """Empty where it serves any."""
+    """The runways that it leads to. It is empty for an arrival that serves any."""
     has_traffic: bool = False
     """True where the source says that it is in everyday use."""
 
@@ -65,10 +66,10 @@ class Approach:
 
 @dataclass(frozen=True)
 class PublishedHold:
-    """What the source leaves unsaid is None."""
+    """A holding pattern. A figure that the source does not give is None."""
 
     inbound_course_deg: float | None = None
-    """True."""
+    """From true north."""
     turn: Literal["left", "right"] = "right"
     min_ft: float | None = None
     max_ft: float | None = None

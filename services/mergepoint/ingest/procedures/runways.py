@@ -17,11 +17,11 @@ class RunwayEnd(NamedTuple):
     latitude: float
     longitude: float
     course_deg: float
-    """True."""
+    """From true north."""
     length_ft: float
     elevation_ft: float | None = None
     has_ils: bool = False
-    """False too where that is not known."""
+    """It is also False where the source does not say."""
 
 
 def runway_name(text: str) -> str | None:
@@ -31,7 +31,7 @@ def runway_name(text: str) -> str | None:
 
 
 def runway_ends(icao: str) -> list[RunwayEnd]:
-    """Of the open runways whose two ends OurAirports places. Empty for an unknown airport."""
+    """The ends of each open runway that OurAirports places. An unknown airport has none."""
     # The package's own classes read no runways, so its data file is read here.
     path = distribution("ourairports").locate_file("ourairports/data/runways.csv.gz")
     with gzip.open(str(path), "rt", encoding="utf-8", newline="") as file:

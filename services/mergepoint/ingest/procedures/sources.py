@@ -45,7 +45,7 @@ def _head(file: io.BufferedReader) -> str:
 
 
 def _member(archive: zipfile.ZipFile, path: Path) -> io.BufferedReader:
-    """The largest that can be read. The FAA ships its records beside some documents."""
+    """The largest member that holds procedures. The FAA ships some documents beside them."""
     for member in sorted(archive.infolist(), key=lambda member: -member.file_size):
         if member.flag_bits & 1:
             raise MergepointError(f"cannot unpack {path}: it has a password")

@@ -14,7 +14,7 @@ from mergepoint.ingest.procedures.published import Notes
 
 _BANK_DEG = 25
 _USABLE_SHARE = 0.85
-"""Of a segment, for its two turns. The rest is for wind and for rolling in and out."""
+"""The share of a segment that its two turns may take. The rest is for wind and for rolling."""
 _TAS_GAIN_PER_FT = 0.000017
 """True airspeed exceeds calibrated by about 1.7% for each 1,000 ft."""
 _SLOWEST_KT, _FASTEST_KT = 200, 320

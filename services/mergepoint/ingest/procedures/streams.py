@@ -63,7 +63,9 @@ def entry_fixes(airport: Published, names: Names, notes: Notes) -> list[RouteFix
     entries: dict[str, RouteFix] = {}
     for arrival in airport.arrivals:
         start = arrival.fixes[0]
-        feeders = [a for a in airport.arrivals if _from(a, start) and away_nm(a) > away_nm(arrival)]
+        feeders = [
+            a for a in airport.arrivals if _onward_from(a, start) and away_nm(a) > away_nm(arrival)
+        ]
         runways = [runway.name for runway in airport.runways if arrival.serves(runway.name)]
         if away_nm(arrival) >= _NEAREST_ENTRY_NM and not all(
             any(feeder.serves(runway) for feeder in feeders) for runway in runways
@@ -94,12 +96,12 @@ def entry_fixes(airport: Published, names: Names, notes: Notes) -> list[RouteFix
 def published_route(
     entry: RouteFix, final: Final, flow: Sequence[Final], airport: Published
 ) -> Route:
-    """As far toward the runway as the source tells, which may be no farther than the entry fix."""
+    """The route as far as the source publishes it, which may be the entry fix alone."""
     for runway in (final.runway.name, *(other.runway.name for other in flow)):
         served = [arrival for arrival in airport.arrivals if arrival.serves(runway)]
-        ways = [_continued(way, served) for a in served if (way := _from(a, entry))]
+        ways = [_continued(way, served) for a in served if (way := _onward_from(a, entry))]
         if ways:
-            best = min(ways, key=lambda way: _merit(way, entry, final, airport))
+            best = min(ways, key=lambda way: _rank(way, entry, final, airport))
             fixes = _onto_final(best.fixes, final, airport)
             return Route(best.name, final, list(fixes), is_published=runway == final.runway.name)
     served = [arrival for arrival in airport.arrivals if arrival.serves(final.runway.name)]
@@ -109,8 +111,8 @@ def published_route(
     return Route(f"{entry.name} generic", final, [entry], is_published=False)
 
 
-def _merit(way: Arrival, entry: RouteFix, final: Final, airport: Published) -> tuple[object, ...]:
-    """The least is best: one that begins here, is in use, has an arc, and leaves least to add."""
+def _rank(way: Arrival, entry: RouteFix, final: Final, airport: Published) -> tuple[object, ...]:
+    """Lowest for a way that begins at this fix, is in use, has an arc and leaves least to add."""
     fixes = _onto_final(way.fixes, final, airport)
     return (
         not any(a.name == way.name and a.fixes[0].name == entry.name for a in airport.arrivals),
@@ -121,7 +123,7 @@ def _merit(way: Arrival, entry: RouteFix, final: Final, airport: Published) -> t
     )
 
 
-def _from(arrival: Arrival, start: RouteFix) -> Arrival | None:
+def _onward_from(arrival: Arrival, start: RouteFix) -> Arrival | None:
     names = [fix.name for fix in arrival.fixes]
     if start.name not in names:
         return None
@@ -138,7 +140,7 @@ def _joined(first: Fixes, second: Fixes) -> Fixes | None:
 
 
 def _continued(way: Arrival, served: Sequence[Arrival]) -> Arrival:
-    """With the transition to the runway that is published as an arrival of its own, if any."""
+    """Adds the transition to the runway, where that is published as an arrival of its own."""
     for onward in served:
         # One that shares all the runways of the first leads to another stack, not to a runway.
         is_narrower = onward.runways and (not way.runways or onward.runways < way.runways)
@@ -153,22 +155,24 @@ def _borrowed(
 ) -> Iterator[Arrival]:
     """Ways that follow an arrival for another runway until it meets one for this."""
     longest_nm = _LONGEST_DETOUR * geo.distance_nm(entry, final.join)
-    for way in filter(None, (_from(arrival, entry) for arrival in airport.arrivals)):
+    for way in filter(None, (_onward_from(arrival, entry) for arrival in airport.arrivals)):
         for count, fix in enumerate(way.fixes, 1):
             if length_nm([*way.fixes[:count], final.join]) > longest_nm:
                 break
-            for onward in filter(None, (_from(arrival, fix) for arrival in served)):
+            for onward in filter(None, (_onward_from(arrival, fix) for arrival in served)):
                 if fixes := _joined(way.fixes[:count], onward.fixes):
                     yield Arrival(f"{way.name} {onward.name}", fixes)
 
 
 def _onto_final(fixes: Fixes, final: Final, airport: Published) -> Fixes:
-    """Continued along the approach where they meet it, and ended before they pass its final fix."""
+    """Continues the fixes along an approach that they meet, or ends them before the final fix."""
     if approach := airport.approaches.get(final.runway.name):
         inner = (*approach.intermediate, final.fix)
         for count in range(len(fixes), 0, -1):
             for transition in ((), *approach.transitions):
-                way = _from(Arrival("", _without_repeats((*transition, *inner))), fixes[count - 1])
+                way = _onward_from(
+                    Arrival("", _without_repeats((*transition, *inner))), fixes[count - 1]
+                )
                 joined = way and _joined(fixes[:count], (*way.fixes[:-1], final.fix))
                 if joined and len(joined) > 1 and _turns_onto_runway(joined, final):
                     return (*joined[:-1], final.fix)

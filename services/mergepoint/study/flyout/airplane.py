@@ -19,16 +19,18 @@ _GRAVITY_KT_S = GRAVITY_MS2 / MS_PER_KT
 _MOST_BANK, _ROLL_RATE, _MOST_TURN_RATE = map(math.radians, (25.0, 6.0, 3.0))
 _HEADING_LAG_S = 2.0
 _MOST_ACCELERATION_KT_S = 0.06 * _GRAVITY_KT_S
-"""Of the true airspeed: about what idle thrust and drag give an airliner."""
+"""The fastest change of true airspeed: about what idle thrust and drag give an airliner."""
 _SPEED_LAG_S = 2.0
 _STEEPEST_FT_PER_NM = 0.12 * FT_PER_NM
 _SHARPEST_CUT = math.radians(150)
 
 
 class Airplane:
+    """An `Autopilot`. Its angles are in radians, and its vectors are north + east * 1j."""
+
     def __init__(self, air: Atmosphere, state: State, time_s: float) -> None:
         self._air, self.state, self._route = air, state, deque[Waypoint]()
-        self._tas_kt = air.airspeeds_kt(state.cas_kt, state.altitude_ft)[0]
+        self._tas_kt = air.airspeeds(state.cas_kt, state.altitude_ft).true_kt
         self._wind = air.wind_kt(state.altitude_ft, time_s)
         self._heading = self._wanted_heading = self._heading_for(math.radians(state.track_deg))
         self._bank, self._wanted_kt = 0.0, state.cas_kt
@@ -53,17 +55,17 @@ class Airplane:
     def advance(self, time_s: float, seconds: float) -> None:
         before = self.state
         most_ft = self._ft_per_nm * before.ground_kt * seconds / 3600
-        climb_ft = _within(self._wanted_ft - before.altitude_ft, most_ft)
+        climb_ft = _limited(self._wanted_ft - before.altitude_ft, most_ft)
         most_kt = _MOST_ACCELERATION_KT_S * before.cas_kt / self._tas_kt * seconds
-        gain_kt = _within(
+        gain_kt = _limited(
             (self._wanted_kt - before.cas_kt) * min(1, seconds / _SPEED_LAG_S), most_kt
         )
         middle_ft = before.altitude_ft + climb_ft / 2
-        self._tas_kt = self._air.airspeeds_kt(before.cas_kt + gain_kt / 2, middle_ft)[0]
+        self._tas_kt = self._air.airspeeds(before.cas_kt + gain_kt / 2, middle_ft).true_kt
         self._wind = self._air.wind_kt(middle_ft, time_s)
 
         # A step in which a turn begins is flown straight up to that moment.
-        straight_s = self._sequence(seconds)
+        straight_s = self._steer_along_route(seconds)
         turned = self._roll(seconds - straight_s)
         climb_kt = 3600 * climb_ft / FT_PER_NM / seconds
         level_kt = math.sqrt(max(self._tas_kt**2 - climb_kt**2, 1.0))
@@ -74,9 +76,8 @@ class Airplane:
         north_nm, east_nm = nm_per_degree(before.latitude)
         east_deg = velocity.imag * seconds / 3600 / east_nm
         # Toward a waypoint it follows a great circle, on which the true heading creeps.
-        self._heading += turned + bool(self._route) * math.radians(east_deg) * math.sin(
-            math.radians(before.latitude)
-        )
+        creep = math.radians(east_deg) * math.sin(math.radians(before.latitude))
+        self._heading += turned + (creep if self._route else 0.0)
         ground_kt, track = cmath.polar(cmath.rect(level_kt, self._heading) + self._wind)
         self.state = State(
             before.latitude + velocity.real * seconds / 3600 / north_nm,
@@ -87,10 +88,10 @@ class Airplane:
             ground_kt,
         )
 
-    def _sequence(self, seconds: float) -> float:
+    def _steer_along_route(self, seconds: float) -> float:
         """Steers for the next waypoint, or for the one after it if its turn is due within the step.
 
-        Returns how long it is until then.
+        Returns how much of the step is flown straight before such a turn begins.
         """
         straight_s = 0.0
         while self._route:
@@ -105,12 +106,12 @@ class Airplane:
             if not passed and due_s >= seconds:
                 self._wanted_heading = self._heading_for(track)
                 break
-            straight_s = 0.0 if passed or self._bank_is_on() else max(due_s, 0.0)
+            straight_s = 0.0 if passed or self._is_banked() else max(due_s, 0.0)
             self._route.popleft()
         return straight_s
 
     def _lead_nm(self, track: float) -> float:
-        """It rolls in early, so that the turn is as if the bank had come at once."""
+        """How far before the next waypoint its turn begins, with the way that rolling in takes."""
         if len(self._route) < 2:
             return 0.0
         onward_nm, onward = cmath.polar(offset_nm(self._route[0], self._route[1]))
@@ -131,14 +132,12 @@ class Airplane:
         rate = _GRAVITY_KT_S * math.tan(self._bank) / self._tas_kt
         error -= rate * seconds / 2
         wanted = math.copysign(min(self._most_bank(), self._bank_for(abs(error))), error)
-        before, self._bank = (
-            self._bank,
-            self._bank + _within(wanted - self._bank, _ROLL_RATE * seconds),
-        )
+        before = self._bank
+        self._bank += _limited(wanted - before, _ROLL_RATE * seconds)
         return _GRAVITY_KT_S * math.tan((before + self._bank) / 2) / self._tas_kt * seconds
 
     def _bank_for(self, error: float) -> float:
-        """The most from which it can roll out within `error`, and less as it comes near."""
+        """The steepest bank from which it can roll out within a heading error of `error`."""
         per_turn_rate = self._tas_kt / _GRAVITY_KT_S
         return min(
             math.sqrt(2 * _ROLL_RATE * error * per_turn_rate),
@@ -148,15 +147,17 @@ class Airplane:
     def _most_bank(self) -> float:
         return min(_MOST_BANK, math.atan(_MOST_TURN_RATE * self._tas_kt / _GRAVITY_KT_S))
 
-    def _bank_is_on(self) -> bool:
+    def _is_banked(self) -> bool:
         return abs(self._bank) > _MOST_BANK / 10
 
     def _heading_for(self, track: float) -> float:
         across_kt = (self._wind * cmath.rect(1, -track)).imag
-        return track - math.asin(_within(across_kt / self._tas_kt, 0.95))
+        return track - math.asin(_limited(across_kt / self._tas_kt, 0.95))
 
 
 class Airplanes:
+    """A `Fleet` of the fly-out's own aircraft. All types fly alike."""
+
     def __init__(self, air: Atmosphere) -> None:
         self._air, self._flying = air, list[Airplane]()
 
@@ -172,7 +173,7 @@ class Airplanes:
             airplane.advance(time_s, seconds)
 
 
-def _within(value: float, most: float) -> float:
+def _limited(value: float, most: float) -> float:
     return most if value > most else -most if value < -most else value
 
 

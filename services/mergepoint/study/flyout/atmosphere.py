@@ -4,6 +4,7 @@ import cmath
 import math
 import random
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from mergepoint.core.messages.events import Wind
 from mergepoint.core.units import M_PER_FT, MS_PER_KT
@@ -29,6 +30,12 @@ class Noise:
     """The least and the most time from a clearance's `say_time` to the pilot's action."""
 
 
+class Airspeeds(NamedTuple):
+    true_kt: float
+    standard_kt: float
+    """What the true airspeed would be in the standard atmosphere, which fuel flows assume."""
+
+
 class Atmosphere:
     """A forecast wind that grows from a third at the ground to its whole at FL300, and an error."""
 
@@ -46,8 +53,7 @@ class Atmosphere:
             for feet, share in layers
         )
 
-    def airspeeds_kt(self, cas_kt: float, altitude_ft: float) -> tuple[float, float]:
-        """The true airspeed, and what it would be in the standard atmosphere."""
+    def airspeeds(self, cas_kt: float, altitude_ft: float) -> Airspeeds:
         metres = altitude_ft * M_PER_FT
         standard_k = _SEA_LEVEL_K - 0.0065 * min(metres, 11_000)
         pressure = (standard_k / _SEA_LEVEL_K) ** 5.25588
@@ -55,9 +61,8 @@ class Atmosphere:
         impact = (1 + 0.2 * (cas_kt / _SOUND_KT) ** 2) ** 3.5 - 1
         mach = math.sqrt(5 * ((impact / pressure + 1) ** (2 / 7) - 1))
         per_root_k = mach * _SOUND_KT / math.sqrt(_SEA_LEVEL_K)
-        return per_root_k * math.sqrt(standard_k + self.warmer_k), per_root_k * math.sqrt(
-            standard_k
-        )
+        actual_k = standard_k + self.warmer_k
+        return Airspeeds(per_root_k * math.sqrt(actual_k), per_root_k * math.sqrt(standard_k))
 
     def wind_kt(self, altitude_ft: float, time_s: float) -> complex:
         """Where it blows to, as north + east * 1j."""

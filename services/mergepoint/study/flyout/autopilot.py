@@ -30,14 +30,14 @@ class Autopilot(Protocol):
 
     @property
     def roll_s(self) -> float:
-        """How much later a turn that is selected is than one that began at once."""
+        """How long rolling in delays a turn, against one in which the bank comes at once."""
         ...
 
     def fly_route(self, waypoints: Sequence[Waypoint]) -> None:
-        """Direct to the first, and on through the rest. After the last it flies straight."""
+        """Goes direct to the first and on through the rest, and after the last straight on."""
 
     def fly_heading(self, true_deg: float) -> None:
-        """By the shorter turn. It leaves the route."""
+        """Leaves the route, and takes the shorter turn to this heading."""
 
     def select_speed(self, cas_kt: float) -> None: ...
 
@@ -46,7 +46,7 @@ class Autopilot(Protocol):
 
 
 class Fleet(Protocol):
-    """A simulator."""
+    """All the aircraft of one simulator."""
 
     def add(self, typecode: str | None, state: State, time_s: float) -> Autopilot:
         """The aircraft keeps its track, speed and altitude until it is told otherwise."""

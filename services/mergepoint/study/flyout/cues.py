@@ -15,15 +15,18 @@ from mergepoint.study.flyout.autopilot import Autopilot, Waypoint, offset_nm
 
 _TURNS = ("heading", "direct")
 _SAME_S = 0.6
+"""Times in an advisory that lie this close together are of one event."""
 _LEAST_GRADIENT_NM = 0.3
+_CORRECTING_FT_PER_NM = 320
+"""The least gradient at which it regains a level that it should already be at."""
 
 
 class Cue(NamedTuple):
     place: geo.Point
     direction: complex
-    """Of flight there. The cue comes when the aircraft, flying this way, is abeam the place."""
+    """The direction of flight there. The cue comes when an aircraft that flies so is abeam."""
     after_s: float
-    """Since its advisory began. This only orders the cues."""
+    """The planned time from the start of its advisory. It only puts the cues in order."""
     late_s: float = 0.0
     """How long after the place it is acted on."""
     select: Callable[[], None] | None = None
@@ -41,25 +44,27 @@ class Briefing:
     """Lateral clearances are flown by their values. Speeds and levels are those of the path."""
 
     def __init__(
-        self, a: Advisory, aircraft: Autopilot, habits: Habits, variation_deg: float
+        self, advisory: Advisory, aircraft: Autopilot, habits: Habits, variation_deg: float
     ) -> None:
-        self.advisory, self._aircraft, self._habits = a, aircraft, habits
+        self.advisory, self._aircraft, self._habits = advisory, aircraft, habits
         self._variation_deg = variation_deg
-        self._after_s, self._latitude, longitude, *_ = np.array(a.track).T
+        self._track_s, self._latitude, longitude, *_ = np.array(advisory.track).T
         self._longitude = np.unwrap(longitude, period=360)
-        self._late_s = {clearance: self._lateness_s(clearance) for clearance in a.clearances}
+        self._late_s = {clearance: self._lateness_s(clearance) for clearance in advisory.clearances}
 
     def cues(self) -> list[Cue]:
-        return sorted((*self._clearances(), *self._schedule()), key=lambda cue: cue.after_s)
+        return sorted(
+            (*self._clearances(), *self._speeds_and_levels()), key=lambda cue: cue.after_s
+        )
 
     def steer_from(self, after_s: float) -> None:
-        """Along the corners after that moment, up to the one where it will be told to turn."""
-        told_s = (self._since(c) for c in self.advisory.clearances if c.kind in _TURNS)
+        """Steers along the corners after that moment, up to one where it will be told to turn."""
+        told_s = (self._after_s_of(c) for c in self.advisory.clearances if c.kind in _TURNS)
         until_s = next((s for s in told_s if s > after_s + (after_s >= 0) * _SAME_S), math.inf)
         waypoints = []
-        for point in (p for p in self.advisory.path if p.corner and self._since(p) > after_s):
+        for point in (p for p in self.advisory.path if p.corner and self._after_s_of(p) > after_s):
             waypoints.append(Waypoint(point.latitude, point.longitude, point.fly_over))
-            if self._since(point) >= until_s - _SAME_S:
+            if self._after_s_of(point) >= until_s - _SAME_S:
                 break
         self._aircraft.fly_route(waypoints)
 
@@ -67,7 +72,7 @@ class Briefing:
         """When its track passes nearest to `place`, at about `near_s`; and how near."""
         after_s = np.arange(max(0.0, near_s - 100), max(1.0, near_s + 100), 0.5)
         north, east = (
-            np.interp(after_s, self._after_s, x) for x in (self._latitude, self._longitude)
+            np.interp(after_s, self._track_s, x) for x in (self._latitude, self._longitude)
         )
         east_deg = (east - place.longitude + 180) % 360 - 180
         off_nm = 60 * np.hypot(
@@ -76,32 +81,34 @@ class Briefing:
         return after_s.item(off_nm.argmin()), off_nm.min()
 
     def _clearances(self) -> Iterator[Cue]:
-        a, aircraft = self.advisory, self._aircraft
-        if a.origin and not any(
-            c.kind in _TURNS and self._since(c) < _SAME_S for c in a.clearances
+        advisory, aircraft = self.advisory, self._aircraft
+        if advisory.origin and not any(
+            c.kind in _TURNS and self._after_s_of(c) < _SAME_S for c in advisory.clearances
         ):
             yield self._cue(0.0, select=partial(self.steer_from, 0.0))
-        for clearance in a.clearances:
-            after_s, late_s, select = self._since(clearance), self._late_s[clearance], None
+        for clearance in advisory.clearances:
+            after_s, late_s, select = self._after_s_of(clearance), self._late_s[clearance], None
             if clearance.kind == "heading" and clearance.heading_deg:
                 select = partial(aircraft.fly_heading, clearance.heading_deg + self._variation_deg)
             elif clearance.kind == "direct":
                 passed = (
-                    self._since(p)
-                    for p in a.path
-                    if p.name == clearance.fix and self._since(p) > after_s
+                    self._after_s_of(p)
+                    for p in advisory.path
+                    if p.name == clearance.fix and self._after_s_of(p) > after_s
                 )
                 select = partial(self._go_direct, next(passed, after_s))
-            late_s -= aircraft.roll_s * (select is not None)
+            if select:
+                late_s -= aircraft.roll_s  # It rolls in early, so that the turn is on time.
             yield self._cue(after_s, late_s=late_s, select=select, clearance=clearance)
 
     def _go_direct(self, passed_s: float) -> None:
         self.steer_from(passed_s - _SAME_S - 0.01)
 
-    def _schedule(self) -> Iterator[Cue]:
+    def _speeds_and_levels(self) -> Iterator[Cue]:
+        """Also a cue that notes each point of the path as it is passed."""
         path = self.advisory.path
         for k, point in enumerate(path):
-            after_s = self._since(point)
+            after_s = self._after_s_of(point)
             yield self._cue(after_s, name=point.name)
             if k + 1 < len(path):
                 cas_kt = _end_of_change([p.cas_kt for p in path[k:]]) + self._habits.speed_error_kt
@@ -119,33 +126,33 @@ class Briefing:
         off_ft = abs(self._aircraft.state.altitude_ft - aim.altitude_ft)
         ft_per_nm = off_ft / max(path[0].distance_nm - aim.distance_nm, _LEAST_GRADIENT_NM)
         self._aircraft.select_altitude(
-            feet, ft_per_nm if feet != path[0].altitude_ft else max(ft_per_nm, 320)
+            feet,
+            ft_per_nm if feet != path[0].altitude_ft else max(ft_per_nm, _CORRECTING_FT_PER_NM),
         )
 
     def _lateness_s(self, clearance: Clearance) -> float:
+        """How much later than planned the pilot acts on it. Negative is earlier."""
         answer_s = self._habits.answer_s()
-        return (
-            0.0
-            if answer_s is None
-            else answer_s - (clearance.time - clearance.say_time).total_seconds()
-        )
+        planned_s = (clearance.time - clearance.say_time).total_seconds()
+        return 0.0 if answer_s is None else answer_s - planned_s
 
     def _late_at(self, kind: str, after_s: float) -> float:
+        """The lateness of the clearance of that kind at that moment, or 0 if none is said."""
         said = (
             s
             for c, s in self._late_s.items()
-            if c.kind == kind and abs(self._since(c) - after_s) < _SAME_S
+            if c.kind == kind and abs(self._after_s_of(c) - after_s) < _SAME_S
         )
         return next(said, 0.0)
 
-    def _since(self, point: PathPoint | Clearance) -> float:
+    def _after_s_of(self, point: PathPoint | Clearance) -> float:
         return (point.time - self.advisory.applies_from).total_seconds()
 
     def _cue(self, after_s: float, **what: object) -> Cue:
         before_s = max(after_s - 0.5, 0.0)
         before, here, later = (
             geo.Point(
-                *(float(np.interp(s, self._after_s, x)) for x in (self._latitude, self._longitude))
+                *(float(np.interp(s, self._track_s, x)) for x in (self._latitude, self._longitude))
             )
             for s in (before_s, after_s, before_s + 0.5)
         )

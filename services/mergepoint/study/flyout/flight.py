@@ -36,7 +36,7 @@ class SimulatedFlight:
         *,
         complies: bool,
     ) -> None:
-        """`entry` is the truth. It starts on the way to its fix, where that entry time puts it."""
+        """`entry` is the truth. The aircraft starts as far from its fix as that time puts it."""
         self.entry, self.complies, self._airport = entry, complies, airport
         long_before = entry.entry_time - timedelta(hours=1)
         self.plan: Flight = request_for(airport, model, entry, long_before).options[0].flight
@@ -48,7 +48,7 @@ class SimulatedFlight:
         self._advised = False
 
     def hear(self, advisory: Advisory) -> None:
-        """One that ignores its advice takes only its route from it, before it has begun."""
+        """A flight that ignores advice takes only the route, and only before its entry fix."""
         if self.complies or not self.pilot.begun:
             self.plan, self._advised = flight_of(self._airport, advisory, STILL), True
             self.pilot.hear(advisory if self.complies else self._left_alone())
@@ -76,7 +76,7 @@ class SimulatedFlight:
     def _inbound(self, air: Atmosphere, now_s: float, speed_error_kt: float) -> State:
         fix, feet, track_deg = self.plan.route.fix, self.plan.top_ft, self.plan.inbound_deg
         cas_kt = self.plan.nominal_cas_kt + speed_error_kt
-        tas_kt = air.airspeeds_kt(cas_kt, feet)[0]
+        tas_kt = air.airspeeds(cas_kt, feet).true_kt
         hours = max(1.0, self.entry.entry_time.timestamp() - now_s) / 3600
         mean_deg = geo.mean_course_deg(geo.travel(fix, track_deg + 180, hours * tas_kt), fix)
         ground_kt = air.ground_kt(tas_kt, feet, mean_deg, now_s)
@@ -87,5 +87,6 @@ class SimulatedFlight:
         """Its route with no delay, as an advisory that nobody gave."""
         remaining, time = remainder(self.plan, None), self.entry.entry_time
         given, path = undelayed(remaining)
-        planned = Planned(remaining, given, path.shifted(time.timestamp()), 0, 0, 0, 0, 0)
+        no_delay = {"vector_s": 0, "vector_nm": 0, "hold_s": 0, "stretch_nm": 0, "absorbed_s": 0}
+        planned = Planned(remaining, given, path.shifted(time.timestamp()), **no_delay)
         return compose(self.entry, planned, time - timedelta(hours=1), Past(time, time))

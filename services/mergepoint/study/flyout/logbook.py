@@ -30,13 +30,13 @@ class Logbook:
         self._last = state
 
     def nm_at(self, time_s: float) -> float:
-        """Before it was first heard of, it is taken to have flown as it did then."""
+        """The distance flown by then. Before its first record, it flew at its first speed."""
         n = min(max(bisect_left(self._time_s, time_s), 1), len(self._nm) - 1)
         share = (time_s - self._time_s[n - 1]) / (self._time_s[n] - self._time_s[n - 1])
         return self._nm[n - 1] + share * (self._nm[n] - self._nm[n - 1])
 
     def fuel_kg(self, entry_s: float, landing_s: float, final_nm: float) -> float:
-        """Less what it would have burnt on its way to the entry fix, if left alone."""
+        """What it burnt, less what it would have burnt before its entry fix if left alone."""
         start_s = self._time_s[0]
         time_s = np.linspace(
             start_s, landing_s, max(2, round((landing_s - start_s) / _FUEL_STEP_S))
@@ -45,7 +45,7 @@ class Logbook:
             np.interp(time_s, self._time_s, x) for x in (self._nm, self._feet, self._cas_kt)
         )
         tas_kt = np.array(
-            [self._air.airspeeds_kt(*state)[1] for state in zip(cas_kt, feet, strict=True)]
+            [self._air.airspeeds(*state).standard_kt for state in zip(cas_kt, feet, strict=True)]
         )
         step_s, middle_kt = time_s[1] - time_s[0], (tas_kt[1:] + tas_kt[:-1]) / 2
         sine = (-3600 * np.diff(feet) / FT_PER_NM / step_s / middle_kt).clip(-0.5, 0.5)
@@ -57,9 +57,8 @@ class Logbook:
         )
         flows = [self._aircraft.fuel_flow_kg_s(*state, c) for c in _CONFIGURATIONS]
         to_go_nm = nm[-1] - (nm[1:] + nm[:-1]) / 2
-        flow = np.choose(
-            1 * (to_go_nm < final_nm) + (to_go_nm < min(STABILISED_NM, final_nm / 2)), flows
-        )
+        on_final, stabilised = to_go_nm < final_nm, to_go_nm < min(STABILISED_NM, final_nm / 2)
+        flow = np.choose(on_final.astype(int) + stabilised, flows)  # Clean, approach or landing.
         level = (tas_kt[:1], feet[:1], np.zeros(1), np.zeros(1))
         early_kg = self._aircraft.fuel_flow_kg_s(*level).item() * max(0.0, entry_s - start_s)
         return float(flow.sum() * step_s - early_kg)

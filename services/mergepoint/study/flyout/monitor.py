@@ -20,7 +20,8 @@ _LEVEL_KEEPING_FT = 50.0
 _WATCHED_NM, _ON_FINAL_NM = 6.0, 0.5
 _LEADERS_THAT_COUNT = 3
 
-Where = Literal["shared", "crossing"]
+Routes = Literal["shared", "crossing"]
+"""Whether two flights are on one route, or on two that cross."""
 
 
 class Margin(NamedTuple):
@@ -37,6 +38,14 @@ class Margin(NamedTuple):
         return self.spare < -(RESOLUTION_S if self.unit == "s" else RESOLUTION_NM)
 
 
+class Encounter(NamedTuple):
+    """Two flights, by their keys."""
+
+    one: str
+    other: str
+    routes: Routes
+
+
 class _Passed(NamedTuple):
     flight: SimulatedFlight
     passing: Passing
@@ -46,8 +55,8 @@ class _Passed(NamedTuple):
 class Monitor:
     airport: Airport
     margins: list[Margin] = field(default_factory=list)
-    closest_nm: dict[tuple[str, str, Where], float] = field(default_factory=dict)
-    """Of pairs that came within 6 NM and 1,000 ft, once both had begun their advice."""
+    closest_nm: dict[Encounter, float] = field(default_factory=dict)
+    """The least distance of each pair that came within 6 NM and 1,000 ft under advice."""
     alerted: set[frozenset[str]] = field(default_factory=set)
     """The pairs that the sequencer has said will lose separation."""
     handed_over_close: set[tuple[str, str]] = field(default_factory=set)
@@ -66,16 +75,22 @@ class Monitor:
         self._passed[passing.name].append(follower)
         for stagger in self.airport.separation.staggers:
             ends = [f"RW{runway}" for runway in stagger.runways]
-            if passing.name in ends and (others := self._passed[ends[ends[0] == passing.name]]):
+            other_end = ends[1] if passing.name == ends[0] else ends[0]
+            if passing.name in ends and (others := self._passed[other_end]):
                 spare_s = passing.time_s - others[-1].passing.time_s - stagger.gap_s
                 self._note(others[-1], follower, spare_s, "s")
 
+    def forget_past(self) -> None:
+        for kept in (self.margins, self.closest_nm, self.alerted, self.handed_over_close):
+            kept.clear()
+
     def _in_trail(self, leader: _Passed, follower: _Passed) -> None:
         """The miles between them are those that the follower has flown since the leader passed."""
-        rules, plans = self.airport.separation, (leader.flight.plan, follower.flight.plan)
+        rules, ahead, behind = self.airport.separation, leader.flight.plan, follower.flight.plan
         then_s, now_s = leader.passing.time_s, follower.passing.time_s
-        wake = rules.wake.minimum(plans[0].category.as_leader, plans[1].category.as_follower) or 0.0
-        if any(leader.passing.name in (p.route.fix.name, p.route.merge.name) for p in plans):
+        wake = rules.wake.minimum(ahead.category.as_leader, behind.category.as_follower) or 0.0
+        routes = (ahead.route, behind.route)
+        if any(leader.passing.name in (route.fix.name, route.merge.name) for route in routes):
             self._note(leader, follower, now_s - then_s - rules.radar_s, "s")
         if rules.wake.unit == "s":
             self._note(leader, follower, now_s - then_s - (wake or rules.radar_s), "s")
@@ -92,12 +107,14 @@ class Monitor:
         return {frozenset(pair): nm for *pair, nm in sorted(lacking, key=lambda x: x[2]) if nm > 0}
 
     def scan(self, flying: Collection[SimulatedFlight]) -> None:
+        """Looks at every pair in the air, as one sweep of a radar does."""
         inside = [flight for flight in flying if flight.pilot.begun]
         begun, self._begun = self._begun, {flight.entry.key for flight in inside}
         unparted, self._unparted = self._unparted, set()
         if len(inside) < 2:
             return
-        north, east, feet = np.array([flight.aircraft.state[:3] for flight in inside]).T
+        states = (flight.aircraft.state for flight in inside)
+        north, east, feet = np.array([(s.latitude, s.longitude, s.altitude_ft) for s in states]).T
         east = ((east - self.airport.longitude + 180) % 360) * math.cos(
             math.radians(self.airport.latitude)
         )
@@ -107,15 +124,13 @@ class Monitor:
             a, b = inside[i], inside[j]
             if a.plan.route.runway != b.plan.route.runway and all(map(_is_established, (a, b))):
                 continue  # On the finals of two runways, where the stagger is the only rule.
-            pair, nm = (
-                (a.entry.key, b.entry.key),
-                geo.distance_nm(a.aircraft.state, b.aircraft.state),
-            )
+            pair = (a.entry.key, b.entry.key)
+            nm = geo.distance_nm(a.aircraft.state, b.aircraft.state)
             if nm < self.airport.separation.radar_nm and (pair in unparted or not begun >= {*pair}):
                 self._unparted.add(pair)
                 self.handed_over_close.add(pair)
                 continue
-            key = (*pair, _where(a, b))
+            key = Encounter(*pair, _relation_of_routes(a, b))
             self.closest_nm[key] = min(nm, self.closest_nm.get(key, math.inf))
 
     def _note(self, a: _Passed, b: _Passed, spare: float, unit: Literal["s", "NM"]) -> None:
@@ -139,7 +154,7 @@ def _is_established(flight: SimulatedFlight) -> bool:
     )
 
 
-def _where(a: SimulatedFlight, b: SimulatedFlight) -> Where:
+def _relation_of_routes(a: SimulatedFlight, b: SimulatedFlight) -> Routes:
     """They share a route if one follows the other: on one segment, or across a point of both."""
     for leader, follower in ((a.pilot, b.pilot), (b.pilot, a.pilot)):
         segment = (leader.last_name, next(iter(leader.names_ahead), ""))

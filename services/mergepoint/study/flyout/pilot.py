@@ -16,7 +16,7 @@ _ON_PATH_NM = 0.7
 _LOOK_AHEAD_S = 14.0
 _ALIGNED = math.cos(math.radians(70))
 _OVERDUE_S, _OVERDUE_SHARE = 30.0, 0.2
-"""A cue whose place never comes is acted on this much after it should have."""
+"""A cue whose place never comes is acted on this late, plus this share of the time to it."""
 
 
 class Passing(NamedTuple):
@@ -40,13 +40,22 @@ class _Part(NamedTuple):
     cues: list[Cue]
 
 
+class _Due(NamedTuple):
+    part: _Part
+    cue: Cue
+    ahead_s: float
+    """How long until the aircraft is abeam the cue's place. Negative if it has passed it."""
+
+
 class Pilot:
     def __init__(self, aircraft: Autopilot, habits: Habits, variation_deg: float) -> None:
         self._aircraft, self._habits, self._variation_deg = aircraft, habits, variation_deg
         self._parts: deque[_Part] = deque()
-        self._parked, self._due_s = False, math.inf
-        self.begun = self.has_landed = False
-        """It has begun once it has passed the first point of its advice."""
+        self._circling, self._due_s = False, math.inf
+        """It acts on the next cue at `_due_s`, even if it has not come to that cue's place."""
+        self.begun = False
+        """True once it has passed the first point of its advice."""
+        self.has_landed = False
         self.last_name: str | None = None
         self.given: list[Given] = []
 
@@ -62,15 +71,15 @@ class Pilot:
         else:
             self._cut_at(advisory)
         if not self._parts:
-            waits_s = 0.0 if self._parked else _OVERDUE_S / 3
+            waits_s = 0.0 if self._circling else _OVERDUE_S / 3
             self._due_s = (
                 advisory.applies_from.timestamp() + waits_s if advisory.origin else math.inf
             )
         self._parts.append(_Part(briefing, briefing.cues()))
 
-    def park(self) -> None:
-        """It circles: at its fix if it is on its way there, and else where it is."""
-        self._parked = True
+    def circle(self) -> None:
+        """Circles until new advice: at its fix if it is on its way there, or else where it is."""
+        self._circling = True
 
     def go_around(self, missed: MissedApproachAhead) -> None:
         self._parts.clear()
@@ -82,14 +91,14 @@ class Pilot:
 
     def act(self, time_s: float, step_s: float) -> Iterator[Passing]:
         """Looks where it is, after each step. Gives the named points that it has just passed."""
-        if self._parked and self.begun:
+        if self._circling and self.begun:
             if self._parts and self._parts[0].cues[0].after_s > 0:
                 self._parts.popleft()
                 self._due_s = math.inf
             if time_s < self._due_s:
                 self._aircraft.fly_heading(self._aircraft.state.track_deg + 60)
                 return
-            self._parked = False
+            self._circling = False
         if len(self._parts) > 1 and time_s >= self._latest_s(self._parts[1]):
             self._parts.popleft()
             self._due_s = time_s
@@ -123,8 +132,8 @@ class Pilot:
         """A revision is taken up by then, even if the aircraft is not where it should begin."""
         return part.briefing.advisory.applies_from.timestamp() + _OVERDUE_S / 2
 
-    def _next_due(self, time_s: float, step_s: float) -> tuple[_Part, Cue, float] | None:
-        """A cue may come before those just ahead of it, if the pilot is early for it."""
+    def _next_due(self, time_s: float, step_s: float) -> _Due | None:
+        """The next cue to act on. One that the pilot takes early may pass those before it."""
         state = self._aircraft.state
         flying, seen = cmath.rect(1, math.radians(state.track_deg)), dict[float, float]()
         for part in list(self._parts)[:2]:
@@ -141,10 +150,10 @@ class Pilot:
                 near = is_first or ahead_s > -_LOOK_AHEAD_S
                 if near and ahead_s + cue.late_s < step_s / 2:
                     self._due_s = math.inf
-                    return part, cue, ahead_s
+                    return _Due(part, cue, ahead_s)
                 if is_first and time_s >= self._due_s:
-                    return part, cue, 0.0
-                if ahead_s > 3 * _LOOK_AHEAD_S and part is self._parts[0] and is_first:
+                    return _Due(part, cue, 0.0)
+                if is_first and ahead_s > 3 * _LOOK_AHEAD_S:
                     return None
             seen.clear()
         return None

@@ -15,23 +15,26 @@ from mergepoint.study.flyout.pilot import Given
 
 ON_TIME_S, NOTABLY_SHORT_NM = 15, 0.1
 _WITHDRAWN_WITHIN_S = 60
-_AXES = (("speed",), ("heading", "direct", "hold"))
+_REPLACING = (("speed",), ("heading", "direct", "hold"))
+"""Groups of kinds of clearance, within which a later one takes an earlier one back."""
 
 
 @dataclass
 class Record:
+    """One flight: its last advisory and slot, and what it really did."""
+
     complies: bool
     advisory: Advisory | None = None
     slot: Slot | None = None
     frozen_time: datetime | None = None
-    """The first that it was given."""
+    """The first landing time at which it was frozen."""
     changes_once_stable: int = 0
     landed_at: datetime | None = None
     fuel_kg: float = 0
     given: list[Given] = field(default_factory=list)
 
     def take(self, advisory: Advisory) -> bool:
-        """False for one that the bus has delivered before."""
+        """Keeps the advisory, and returns False if the bus has delivered it before."""
         if self.advisory and advisory.revision <= self.advisory.revision:
             return False
         self.changes_once_stable += bool(self.slot and self.slot.stability != "free")
@@ -43,7 +46,7 @@ class Record:
         """How many of its clearances a later revision took back within a minute."""
         return sum(
             second.revision > first.revision and second.time_s - first.time_s < _WITHDRAWN_WITHIN_S
-            for kinds in _AXES
+            for kinds in _REPLACING
             for first, second in pairwise(
                 each for each in self.given if each.clearance.kind in kinds
             )
@@ -85,13 +88,15 @@ def score(records: Sequence[Record], monitor: Monitor, alerts: Counter[str]) -> 
         "pairs_short_by_over_0_1_nm": len(short),
         "of_those_not_alerted": len(short - monitor.alerted),
         "pairs_handed_over_too_close": len(monitor.handed_over_close),
-        "pairs_short_at_controlled_points": len({m[1:3] for m in monitor.margins if m.is_loss}),
+        "pairs_short_at_controlled_points": len(
+            {(m.leader, m.follower) for m in monitor.margins if m.is_loss}
+        ),
     }
     for unit in ("s", "NM"):
         spare = [margin.spare for margin in monitor.margins if margin.unit == unit]
         figures[f"least_margin_{unit.lower()}"] = _rounded(min(spare, default=None))
     for where in ("shared", "crossing"):
-        miles = [nm for key, nm in monitor.closest_nm.items() if key[2] == where]
+        miles = [nm for key, nm in monitor.closest_nm.items() if key.routes == where]
         figures[f"closest_on_{where}_routes_nm"] = _rounded(min(miles, default=None))
         figures[f"pairs_too_close_on_{where}_routes"] = sum(
             nm < radar_nm - RESOLUTION_NM for nm in miles

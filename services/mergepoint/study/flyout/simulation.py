@@ -57,7 +57,7 @@ class _Flying:
     record: Record
     draw: random.Random
     error_s: float
-    """Of its last entry estimate."""
+    """The error of its last entry estimate, which was made at `estimated_s`."""
     estimated_s: float
     goes_around: bool
     reported_s: float = -math.inf
@@ -102,8 +102,8 @@ class Simulation:
             Start.model_validate(run | settings | {"observed_at": now}),
             Weather.model_validate(run | winds | {"observed_at": now}),
         ]
-        closure = self._upsets.closure
-        closes = now + timedelta(seconds=closure[0]) if closure else None
+        closes_after_s, closed_s = self._upsets.closure or (0, 0)
+        closes = now + timedelta(seconds=closes_after_s)
         while coming or self._flying:
             end = window_end(now, cycle_s)
             while coming and time_of(coming) < end:
@@ -112,8 +112,8 @@ class Simulation:
             events += self._fly(now.timestamp(), end.timestamp())
             events += [event for f in self._flying.values() for event in self._reports(f, end)]
             events.append(Tick.model_validate(run | {"observed_at": end}))
-            if closure and closes and now < closes <= end:
-                events += self._closing(end, closure[1])
+            if closed_s and now < closes <= end:
+                events += self._closing(end, closed_s)
             yield events
             events, now = [], end
         yield [End.model_validate(run | {"observed_at": now})]
@@ -132,17 +132,12 @@ class Simulation:
                 for waiting in output.waiting:
                     flying = self._flying.get(waiting.flight_id)
                     if flying and waiting.reason == "removed" and flying.flight.complies:
-                        flying.flight.pilot.park()
+                        flying.flight.pilot.circle()
 
     def forget_past(self) -> None:
         """For a run without end, which nobody will score."""
-        for kept in (
-            self.landed,
-            self.monitor.margins,
-            self.monitor.closest_nm,
-            self.monitor.alerted,
-        ):
-            kept.clear()
+        self.landed.clear()
+        self.monitor.forget_past()
 
     def _closing(self, now: datetime, duration_s: float) -> Iterator[Command]:
         for runway in self.airport.runways_in_use:
@@ -158,9 +153,18 @@ class Simulation:
         complies = draw.random() >= noise.ignoring
         answer_s = noise.answer_s
         habits = Habits(speed_error_kt, lambda: draw.uniform(*answer_s) if answer_s else None)
-        given = (self.airport, self.model, entry, self._fleet, self._air, now_s, habits)
-        flight = SimulatedFlight(*given, complies=complies)
-        goes_around, self._appeared = self._appeared in self._upsets.go_arounds, self._appeared + 1
+        flight = SimulatedFlight(
+            self.airport,
+            self.model,
+            entry,
+            self._fleet,
+            self._air,
+            now_s,
+            habits,
+            complies=complies,
+        )
+        goes_around = self._appeared in self._upsets.go_arounds
+        self._appeared += 1
         heard_s = time_of(entry).timestamp()
         self._flying[entry.key] = _Flying(
             flight, Record(complies), draw, error_s, heard_s, goes_around
@@ -172,10 +176,8 @@ class Simulation:
         step_s = (end_s - start_s) / steps
         for n in range(steps if self._flying else 0):
             self._fleet.advance(start_s + n * step_s, step_s)
-            everyone, time_s = (
-                [each.flight for each in self._flying.values()],
-                start_s + (n + 1) * step_s,
-            )
+            everyone = [each.flight for each in self._flying.values()]
+            time_s = start_s + (n + 1) * step_s
             passings = [
                 (p, flight) for flight in everyone for p in flight.after_step(time_s, step_s)
             ]

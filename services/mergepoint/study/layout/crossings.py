@@ -46,7 +46,7 @@ class _Steps(NamedTuple):
 
 
 def crossings(airport: Airport, model: ModelName, routes: Sequence[Route]) -> Iterator[Finding]:
-    """The closest of each two routes, as a medium jet flies them by way of every turn point.
+    """The closest crossing of each two routes, as a medium jet flies them by every turn point.
 
     Two stretches that share a waypoint merge or part there, and the planner spaces their traffic.
     So do the directs off two arcs of one point merge. A route that serves when some runways are

@@ -26,8 +26,9 @@ class Finding(NamedTuple):
     """Findings with one subject are the same fault, met on several routes."""
     text: str
     size: float = 0.0
-    """Of those, the largest is told."""
+    """Of the findings with one subject, only the largest is reported."""
     refuses: bool = False
+    """True if the airport cannot be flown with this fault."""
 
 
 class _Miss(NamedTuple):
@@ -75,7 +76,7 @@ def sharp_corners(airport: Airport, route: Route) -> Iterator[Finding]:
 
 
 def unmet_constraints(airport: Airport, model: ModelName, route: Route) -> Iterator[Finding]:
-    """A type that is slower or lower than a limit asks is at no fault."""
+    """The limits and turns that some types cannot meet. Being slower or lower is no fault."""
     misses = {code: list(_misses(arrival(airport, model, route, code))) for code in _TYPES}
     for demand in dict.fromkeys(miss.demand for own in misses.values() for miss in own):
         typecodes = [code for code, own in misses.items() if any(m.demand == demand for m in own)]

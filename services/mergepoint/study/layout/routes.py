@@ -30,7 +30,7 @@ def models_of(airport: Airport) -> dict[ModelName, ModelName]:
     for model in MODEL_NAMES:
         with suppress(MergepointError):
             airport.require(model)
-            routes = frozenset(route for key, route in airport.routes.items() if key[0] == model)
+            routes = frozenset(route for (of, *_), route in airport.routes.items() if of == model)
             models[model] = first_with.setdefault(routes, model)
     if not models:
         airport.require("ps")
@@ -64,7 +64,7 @@ def arrival(
 
 
 def shortest_way(arriving: Remainder) -> Trajectory:
-    """With no leg flown, and no dog-leg even if it is too high."""
+    """Its path with no leg flown, and no dog-leg even if it is too high."""
     return trace(arriving, arriving.direct)
 
 

@@ -13,6 +13,7 @@ from mergepoint.study.paper.scenarios import VARIANTS, Scenario, Variant, proble
 
 _DEADLINE_S = 60
 _USED_S = 0.01
+"""A means of delay counts as used if it absorbs more than this."""
 _OTHER_ASSUMPTIONS: tuple[Mapping[str, Any], ...] = (
     *({"wake_s": wake_s} for wake_s in (60, 80, 90)),
     *({"radar_s": radar_s} for radar_s in (45, 90)),

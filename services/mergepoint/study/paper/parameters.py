@@ -36,12 +36,19 @@ class Parameters:
     """Under the paper's symbols, in s, kg, kt, NM and degrees."""
 
     T: float
+    """The radar separation."""
     S: float
+    """The wake separation at the threshold."""
     R: float
+    """The time from the merge point to the runway, under path stretching."""
     E: float
+    """The time from the leg to the runway, under point merge."""
     O: float  # noqa: E741
+    """The length of the nominal descent."""
     V2: float
+    """The true airspeed on a leg."""
     Vnom: float
+    """The mean true airspeed of the nominal descent."""
     p00: float
     p10: float
     p01: float
@@ -49,18 +56,23 @@ class Parameters:
     u10: float
     u01: float
     u: float
+    """The fuel flow on a vector."""
     u1: float
+    """The fuel of the nominal descent."""
     u2: float
+    """The fuel flow on a leg."""
     dc_ps: float
     dc_pms: float
+    """These two are the fuel that is burnt in the times R and E."""
     K: tuple[float, ...]
+    """The distances of a leg's turn points from its start."""
 
     def descent_s(self, fpa_deg: float, speed_kt: float) -> float:
-        """(13)."""
+        """The time of a descent, by the paper's plane (13)."""
         return self.p00 + self.p10 * fpa_deg + self.p01 * speed_kt
 
     def descent_kg(self, fpa_deg: float, speed_kt: float) -> float:
-        """(12)."""
+        """The fuel of a descent, by the paper's plane (12)."""
         return self.u00 + self.u10 * fpa_deg + self.u01 * speed_kt
 
 

@@ -26,6 +26,7 @@ SIDE_OF_ENTRY_POINT = (0, 0, 0, 0, 1, 1, 1)
 class Scenario(NamedTuple):
     entry_s: list[float]
     side: list[int]
+    """For each aircraft, which of the two merge points or legs it takes."""
 
 
 def draw_scenarios(count: int, seed: int) -> list[Scenario]:

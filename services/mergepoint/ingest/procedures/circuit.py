@@ -25,13 +25,13 @@ from mergepoint.ingest.procedures.published import Fixes, RouteFix
 _OFFSET_NM = 6.0
 _LEG_NM = 12.0
 _GRID_NM = 7.0
-"""Between the corners by which a route may reach a downwind."""
+"""The distance between the corners by which a route may reach a downwind."""
 _TURN_RADIUS_NM = 2.0
-"""At 220 kt, 6,000 ft and 25 degrees of bank."""
+"""The radius of a turn at 220 kt, 6,000 ft and 25 degrees of bank."""
 _SHORTEST_SEGMENT_NM = 1.5
 _DRAWN_CORNER_DEG = 91.0
 _INTERCEPT_DEG = 30.0
-"""The most at the final fix itself."""
+"""The sharpest turn that is allowed at the final fix itself."""
 _MOST_CORNERS = 3
 
 # The ways in are compared by their length in NM, with these added.
@@ -65,7 +65,7 @@ class _Start:
 
     fix: RouteFix
     directions: tuple[complex, ...]
-    """Those in which flights come to it. None are known at an entry fix."""
+    """The directions in which flights come to the fix. At an entry fix none are known."""
     lowest_ft: float
     highest_ft: float
     has_leg: bool
@@ -88,6 +88,7 @@ class Circuit:
         self._turns = turns
         self._downwinds: dict[str, list[Leg]] = {final.runway.name: [] for final in finals}
         self._others = {name: set[_Segment]() for name in self._downwinds}
+        """By runway, the segments that a new way in should not cross."""
         self._ways: dict[tuple[_Start, str], _Way | None] = {}
         for side in (1, -1):
             self._lay_out(side, routes, turns.names)
@@ -248,6 +249,7 @@ class Circuit:
     def _cost_nm(
         self, start: _Start, corners: Fixes, ending: _Ending, final: Final
     ) -> float | None:
+        """The length of a way in with its penalties, or None if it cannot be flown."""
         points = [self._at(fix) for fix in (start.fix, *corners, *ending.fixes)]
         landing = self._plane.of(final.runway) - self._at(final.fix)
         by_downwind = len(ending.fixes) > len(final.fixes)
@@ -296,9 +298,10 @@ class Circuit:
             places = set()
             for other in self._others[final.runway.name]:
                 if shares := crossing(a, b, other.start, other.end):
-                    own_ft = a_ft + shares[0] * (b_ft - a_ft)
-                    other_ft = other.start_ft + shares[1] * (other.end_ft - other.start_ft)
+                    own_share, other_share = shares
+                    own_ft = a_ft + own_share * (b_ft - a_ft)
+                    other_ft = other.start_ft + other_share * (other.end_ft - other.start_ft)
                     if abs(own_ft - other_ft) < VERTICAL_FT:
-                        places.add(round(shares[0], 2))
+                        places.add(round(own_share, 2))
             count += len(places)
         return count
