@@ -7,6 +7,7 @@ from prometheus_client import REGISTRY
 from mergepoint.cli.commands.watch import ShadowRuns
 from mergepoint.core.messages.plan import Outcome
 from mergepoint.core.messages.sequence import Doubtful, Landing, PastPrediction, Sequence
+from mergepoint.core.prediction.history import SCORED_AT_S
 from mergepoint.sequencer import metrics
 from tests.support import LTFJ, NOON, at
 
@@ -53,6 +54,7 @@ def test_a_landing_is_scored_by_its_unsigned_error_beside_distance_over_speed():
     assert value("prediction_intervals_total", minutes_to_go="10", held="false") == 1
     labels = {sample.labels["minutes_to_go"] for sample in metrics.INTERVALS.collect()[0].samples}
     assert labels == {"2", "5", "10"}
+    assert {60 * int(minutes) for minutes in labels} <= set(SCORED_AT_S)
 
 
 def test_the_scores_start_from_zero_in_shadow_mode_alone():
@@ -76,9 +78,7 @@ def test_watch_tells_of_shadow_mode_once_and_then_of_each_landing_and_change_of_
     sequences = [
         sequence("LFPG", shadow=False),
         sequence("LTFJ"),
-        sequence(
-            "LTFJ", landings=(LANDING.model_copy(update={"predictions": LANDING.predictions[:2]}),)
-        ),
+        sequence("LTFJ", landings=(LANDING,)),
         sequence("LTFJ", runways=("24",), flow_source="traffic"),
     ]
     assert [line for each in sequences for line in runs.news(each)] == [

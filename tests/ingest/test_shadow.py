@@ -81,7 +81,11 @@ def test_a_landing_is_sent_when_it_is_plain_and_states_the_threshold_time(tmp_pa
         landed = of_type("landed", events)[0]
         assert landed.runway == "26L"
         assert after_noon_s(landed.observed_at) == pytest.approx(LANDING_S, abs=1)
-        assert 10 <= after_noon_s(events[events.index(landed) - 1].observed_at) - LANDING_S < 50 + 2.5 * every_s
+        assert (
+            10
+            <= after_noon_s(events[events.index(landed) - 1].observed_at) - LANDING_S
+            < 50 + 2.5 * every_s
+        )
         assert unusual(events) == ["landed", "landed"]
 
 

@@ -15,6 +15,7 @@ from mergepoint.core.messages.sequence import FlowSource, Landing, Sequence
 
 log = logging.getLogger(__name__)
 
+_SHOWN_TO_GO_S = (600, 300, 120)
 _SOURCES: dict[FlowSource, str] = {
     "airport": "as in the airport file",
     "traffic": "as the traffic shows",
@@ -97,5 +98,6 @@ def _landing_text(landing: Landing) -> str:
     errors = [
         f"{round(past.error_s):+d} s at {past.to_go_s / 60:g} min"
         for past in sorted(landing.predictions, key=lambda past: -past.to_go_s)
+        if past.to_go_s in _SHOWN_TO_GO_S
     ]
     return f"{text}; predictions were out by {', '.join(errors)}" if errors else text
