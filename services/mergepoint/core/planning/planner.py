@@ -1,10 +1,11 @@
 """Plans the open flights around the committed ones, and lets nothing unchecked out."""
 
 import logging
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime
-from functools import partial
+from functools import lru_cache, partial
 from itertools import chain, repeat, tee
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,7 +19,7 @@ from mergepoint.core.checker import check
 from mergepoint.core.checker.stated import Stated
 from mergepoint.core.messages.advisory import Advisory, landing_order
 from mergepoint.core.messages.plan import Outcome, PlanStatus
-from mergepoint.core.planning.conflicts import expected_loss, motion
+from mergepoint.core.planning.conflicts import in_conflict
 from mergepoint.core.planning.formulate import Posed, formulate
 from mergepoint.core.planning.levers import levers_of
 from mergepoint.core.planning.placing import Placed, place
@@ -27,6 +28,7 @@ from mergepoint.core.planning.spacing import Timed, short_pairs, timed
 from mergepoint.core.solver.constructive import first_come_first_served
 from mergepoint.core.solver.problem import Problem, Schedule
 from mergepoint.core.solver.solve import Solution, solve, solve_with_rows
+from mergepoint.core.trajectory.trajectory import Trajectory
 
 if TYPE_CHECKING:
     from mergepoint.core.solver.milp import Milp
@@ -35,7 +37,7 @@ log = logging.getLogger(__name__)
 
 _MOST_SOLVES = 3
 _UPSET_FROM_S = 60.0
-_ROWS_KEPT_TO_S = 0.001
+_ROWS_KEPT_TO_S, _NO_SLIP_KG = 0.001, 2.0
 _WORST_FIRST: tuple[PlanStatus, ...] = ("fallback", "feasible", "optimal")
 # Set aside from the deadline for placing, wording and checking. Measured, with a margin.
 _FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.012, 0.000007
@@ -153,9 +155,14 @@ def _plan_stream(
             log.error("the checker refused a plan (%s): %s", solution.status, "; ".join(faults[:5]))
             continue
         # If placing cost a flight its slot, what goes out is not the schedule that was proven.
-        cost_kg = solution.schedule.cost_kg + (0.0 if placed.as_solved else placed.later_kg)
-        proven = solution.status == "optimal" and placed.as_solved
         fuel_kg = sum(each.advisory.fuel_kg for each in (*new, *kept))
+        rules = airport.planning
+        slipped = rules.by_voice and placed.later_kg > max(
+            _NO_SLIP_KG, rules.gap_tolerance * fuel_kg
+        )
+        as_solved = placed.as_solved and not slipped
+        cost_kg = solution.schedule.cost_kg + (0.0 if as_solved else placed.later_kg)
+        proven = solution.status == "optimal" and as_solved
         return _StreamPlan(
             advisories,
             [*new, *kept],
@@ -227,13 +234,9 @@ def _with_what_placing_found(problem: Problem, placed: Placed) -> Problem:
 
 def _unresolved(new: Sequence[Expected], others: Sequence[Expected]) -> set[frozenset[str]]:
     """The pairs that nothing would part. They go out as they are, and are alerted."""
-    motions = [(each.advisory.flight_id, motion(timed(each))) for each in (*new, *others)]
-    return {
-        frozenset((ours, theirs))
-        for n, (ours, a) in enumerate(motions[: len(new)], 1)
-        for theirs, b in motions[n:]
-        if a.first < b.end and b.first < a.end and expected_loss(a, b)
-    }
+    flights = [*new, *others]
+    pairs = in_conflict(flights, -math.inf, among_first=len(new))
+    return {frozenset(flights[k].advisory.flight_id for k in pair) for pair in pairs}
 
 
 def _short_in_trail(flights: Sequence[Expected], now_s: float) -> set[frozenset[str]]:
@@ -253,8 +256,11 @@ def _fuel_kg(posed: Posed, schedule: Schedule) -> float:
 
 def _stated(expected: Expected) -> Stated:
     path, late_s = expected.path, expected.landing_s - expected.path.landing_s
-    on_route = [
-        (c.name, turn.abeam_nm) for c, turn in path.steered if turn.abeam_nm > path.route_nm - 1e-3
-    ]
-    corners = [(name, path.time_at(nm) + late_s) for name, nm in on_route]
+    corners = [(name, time_s + late_s) for name, time_s in _corners_on_route(path)]
     return Stated(expected.advisory, path.time_s + late_s, path.xy, path.altitude_ft, corners)
+
+
+@lru_cache(maxsize=256)
+def _corners_on_route(path: Trajectory) -> list[tuple[str, float]]:
+    on_route = ((c, turn) for c, turn in path.steered if turn.abeam_nm > path.route_nm - 1e-3)
+    return [(corner.name, path.time_at(turn.abeam_nm)) for corner, turn in on_route]
