@@ -64,6 +64,7 @@ def on_ground(values: pa.Array, *, says_airborne: bool) -> Flags:
 def emergencies(squawks: pa.Array, states: pa.Array | None) -> Floats:
     """The values of `Report.emergency`. A state is a flag, or one of readsb's words."""
     codes = numbers(squawks)[0]
+    codes = np.where(codes < 8, np.round(1000 * codes), codes)  # A spreadsheet writes 7,700.
     active, known = np.isin(codes, EMERGENCY_SQUAWKS), ~np.isnan(codes)
     if states is not None:
         active |= is_one_of(states, (*_YES, *EMERGENCY_STATES))
