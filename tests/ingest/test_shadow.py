@@ -1,12 +1,13 @@
 """Flights that hear no advice are followed to the ground, on dense feeds and on sparse ones."""
 
+from argparse import ArgumentParser
 from itertools import pairwise
 
 import pytest
 
 from mergepoint import MergepointError
 from mergepoint.cli import recordings
-from mergepoint.cli.main import _parser
+from mergepoint.cli.commands import ingest
 from mergepoint.core import geo
 from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Ring
@@ -208,7 +209,8 @@ def test_a_plain_replay_knows_each_direction_and_borrows_it_where_a_track_ends_e
     [("", True, True), ("--follow", True, False), ("--no-shadow", True, False), ("", False, False)],
 )
 def test_shadow_mode_is_the_default_of_a_live_feed_alone(flags, live, shadow):
-    args = _parser().parse_args(["ingest", "x", "--airport", "LFPG", *flags.split()])
+    ingest.configure(parser := ArgumentParser())
+    args = parser.parse_args(["x", "--airport", "LFPG", *flags.split()])
     detection = recordings.detection(args, LFPG, follow=args.follow, live=live)
     assert (detection.shadow, detection.sends_wind) == (shadow, live)
     args.shadow = True

@@ -1,11 +1,14 @@
 import json
 import time
+from argparse import ArgumentParser
+from contextlib import ExitStack
 from datetime import timedelta
 
 import pandas as pd
 import pytest
 
 from mergepoint import MergepointError, read_entries
+from mergepoint.cli.commands import ingest
 from mergepoint.core.messages.events import Departure, Metar, Tick
 from mergepoint.ingest.adsb.report import Identity, Report
 from mergepoint.ingest.detection.announcer import Detection
@@ -13,7 +16,7 @@ from mergepoint.ingest.detection.ring import Ring
 from mergepoint.ingest.files import read_traffic
 from mergepoint.ingest.weather import metars
 from mergepoint.ingest.weather.winds import Winds
-from tests.ingest.flying import after_noon_s, arrival, events_in, of_type, watched
+from tests.ingest.flying import after_noon_s, arrival, events_in, of_type, saved, watched
 from tests.ingest.formats import jet1090_messages, opensky_replies, readsb_port, sbs_lines
 from tests.ingest.servers import web_server
 from tests.support import LFPG, NOON
@@ -157,3 +160,14 @@ def test_an_entry_list_carries_a_direction_but_another_column_of_that_name_does_
         None,
         None,
     ]
+
+
+@pytest.mark.parametrize("flags", [["--shadow"], ["--hindsight", "full"]])
+def test_ingest_puts_metars_among_the_events_of_a_recording(tmp_path, flags):
+    (tmp_path / "metars").write_text(f"{metar(-30)}\n")
+    parser, names = ArgumentParser(), [str(saved(tmp_path, ROWS)), "--airport", "LFPG"]
+    ingest.configure(parser)
+    args = parser.parse_args([*names, "--metar", str(tmp_path / "metars"), *flags])
+    with ExitStack() as stack:
+        (first, second, *_), _, shadow = ingest._events(args, LFPG, stack)
+    assert (first.text, second.type, shadow) == (metar(-30), "entry", "--shadow" in flags)
