@@ -12,7 +12,7 @@ from mergepoint.ingest.adsb.report import Identity
 from mergepoint.ingest.detection.experience import MOST_LESSONS, Experience, Lesson, Traits
 from mergepoint.ingest.files import last_entries
 from mergepoint.ingest.lists.flight_list import read_flight_list
-from mergepoint.ingest.lists.lookup import Lookup
+from mergepoint.ingest.lists.lookup import Listed, Lookup
 from tests.ingest.flying import after_noon_s, at_bearing, events_in, fly, of_type, out, watched
 
 LE_BOURGET = geo.Point(48.9668, 2.4424)
@@ -107,3 +107,9 @@ def test_a_route_table_decides_for_a_track_that_ends_early(routes, tmp_path):
     rows = shared_stream(1, "AAA1", OURS, 0)[:28] + shared_stream(3, "AAA3", OURS, 200)[:28]
     assert events_in(tmp_path, rows) == []
     assert [entry.callsign for entry in events_in(tmp_path, rows, lookup=routes())] == ["AAA1"]
+
+
+def test_a_listed_airframes_departure_is_not_announced_when_it_levels_off_overhead(tmp_path):
+    way = [(out(-2), 600), (out(-14), 6000), (out(-14, -4), 6000), (out(30, -4), 6000)]
+    rows = fly("abc123", way, every_s=10)
+    assert watched(tmp_path, rows, lookup=Lookup({"address abc123": Listed(True)})) == []

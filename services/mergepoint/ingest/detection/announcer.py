@@ -35,6 +35,8 @@ _DOUBT_FT = 3000
 _TOO_LATE_NM = 4
 """Nearer to the airport there is nothing left to plan, and a track may be of a roll-out."""
 _WELL_INSIDE_NM = 2
+_DEPARTED_FT = 1500
+"""A flight that has climbed this much inside the ring is a departure, until it descends."""
 _MISSED_REPORTS, _LONGEST_SILENCE_S = 4, 300
 """On a sparse feed, a flight is silent only once it has missed this many reports."""
 _HOLD_UNHEARD_S = 600
@@ -152,6 +154,10 @@ class Announcer:
         so_far = Flight(self._so_far.points, ground if ground and ground.time_s <= now_s else None)
         outcome, landing, _ = self._detection.destinations.ending_of(so_far)
         height_ft = last_altitude_ft(so_far) - self._detection.ring.airport.elevation_ft
+        if self._sent.doubt and outcome is Outcome.HERE:
+            update = {"doubt": None, "position": None, "observed_at": self._detection.stamp(now_s)}
+            self._sent = self._sent.model_copy(update=update)
+            yield self._sent
         if landing:
             if self._followed and landing.time_s <= now_s:
                 yield self._land(landing)
@@ -161,12 +167,7 @@ class Announcer:
             gone = outcome is Outcome.ELSEWHERE or (outcome is not Outcome.HERE and down)
             # One side of a hold may lie beyond the receiver's range.
             holding = self._guess.turns.holding and not gone
-            if self._sent.doubt and outcome is Outcome.HERE:
-                time = self._detection.stamp(now_s)
-                update = {"doubt": None, "position": None, "observed_at": time}
-                self._sent = self._sent.model_copy(update=update)
-                yield self._sent
-            elif gone or self._sent.doubt or not (self.has_entered or holding):
+            if gone or self._sent.doubt or not (self.has_entered or holding):
                 yield from self.withdraw(now_s)
             elif not self.has_entered:
                 self.due_s = now_s + _HOLD_UNHEARD_S
@@ -204,7 +205,10 @@ class Announcer:
         inbound = abs(place.off_deg(motion)) < 90
         if place.outside_nm > 0:
             return inbound
-        return motion.climb_fpm < -LEVEL_FPM or (inbound and not motion.climb_fpm > LEVEL_FPM)
+        below_ft = last_altitude_ft(self._so_far) - _DEPARTED_FT
+        climbed = any(point.altitude_ft < below_ft for point in self._so_far.points)
+        departing = climbed or motion.climb_fpm > LEVEL_FPM
+        return motion.climb_fpm < -LEVEL_FPM or (inbound and not departing)
 
     def _assume(self, place: Place, motion: Motion) -> Crossing:
         """As if it had come straight from the fix on its side, at its present speed."""
