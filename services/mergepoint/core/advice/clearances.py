@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from mergepoint.core.advice import phraseology
-from mergepoint.core.messages.advisory import Advisory, Dogleg
+from mergepoint.core.messages.advisory import Advisory, Dogleg, Holding
 from mergepoint.core.messages.clearance import Clearance, ClearanceKind
 from mergepoint.core.trajectory.flight import Flight
 from mergepoint.core.trajectory.racetracks import leg_nm
@@ -16,6 +16,7 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.units import FT_PER_NM
 
 _HOLD_NOTICE_NM = 12.0
+_AMENDMENT = "continue holding"
 _LEVEL_FT = 1.0
 _SAID_BY_NOW = timedelta(seconds=5)
 
@@ -91,11 +92,17 @@ class _Script:
             )
             pattern = f"inbound {course_deg:03d}, {hold.turn} turns, {miles:g} mile legs"
             words = f"hold at {hold.fix}, {level}, {pattern}"
-            if a.origin and a.origin.hold and a.origin.hold.fix == hold.fix:
-                words = f"continue holding, {level}, {miles:g} mile legs"
+            said_nm = nm
+            if self._knows_the_hold(hold):
+                # Only its legs and its time are new, and those can wait until it flies outbound.
+                words = f"{_AMENDMENT}, {miles:g} mile legs"
+                first = next(turn for turn in path.turns if turn.abeam_nm >= path.hold.start_nm and turn.end_nm > 0.1)
+                said_nm = 0.0 if a.origin and a.origin.outbound else max(nm, first.end_nm)
+            elif a.origin and a.origin.hold and a.origin.hold.fix == hold.fix:
+                words = f"{_AMENDMENT}, {level}, {miles:g} mile legs"
             yield self._say(
                 "hold",
-                nm,
+                said_nm,
                 f"{words}, expected approach time {phraseology.minute(a.hold_until)}",
                 fix=hold.fix,
                 heading_deg=course_deg,
@@ -112,6 +119,18 @@ class _Script:
         )
         yield self._say(
             "leave_hold", path.hold.end_nm, f"leave the hold, continue to {onward}", fix=onward
+        )
+
+    def _knows_the_hold(self, hold: Holding) -> bool:
+        """True if it will have been cleared to this hold and level when the advice begins."""
+        origin, told = self._advisory.origin, self._told
+        if origin and origin.hold:
+            return (origin.hold.fix, origin.hold.altitude_ft) == (hold.fix, hold.altitude_ft)
+        by_then = self._advisory.applies_from + _SAID_BY_NOW
+        return any(
+            (c.kind, c.fix, c.altitude_ft, c.turn) == ("hold", hold.fix, hold.altitude_ft, hold.turn)
+            and (c.time <= by_then or _AMENDMENT in c.text)
+            for c in (told.clearances if told else ())
         )
 
     def _hold_clearance_nm(self, fix: str, hold_nm: float) -> float:

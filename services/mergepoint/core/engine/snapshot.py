@@ -107,7 +107,7 @@ def _slot(state: RunState, number: int, flight: Tracked, a: Advisory, estimate: 
         time_to_lose_s=round(to_lose_s, 1),
         fuel_kg=estimate.fuel_kg,
         fcfs_fuel_kg=flight.fcfs_fuel_kg,
-        fcfs_landing_time=(flight.baseline or estimate).landing_time,
+        fcfs_landing_time=max((flight.baseline or estimate).landing_time, estimate.undelayed_time),
         predicted_time=time,
         predicted_runway=runway,
         predicted_earliest=time - reach,

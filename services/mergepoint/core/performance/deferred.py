@@ -16,5 +16,5 @@ def defer(name: str) -> None:
         return getattr(importlib.import_module(name), attribute)
 
     placeholder = ModuleType(name)
-    placeholder.__getattr__ = load  # type: ignore[method-assign, assignment]
+    placeholder.__getattr__ = load  # type: ignore[method-assign]
     sys.modules.setdefault(name, placeholder)

@@ -151,27 +151,29 @@ def _with_margins(
     """Adds staggers, a controller's spacing and the buffer. Also gives each pair's buffer."""
     size, runways = len(standing), [row.runway for row in rows]
     buffer_s = np.full((size, size), airport.planning.buffer_s, dtype=np.float64)
+    kept_buffer_s = buffer_s.copy()
     required_s, spared_s = np.zeros((size, size)), np.full((size, size), np.inf)
     if advised := [i for i, each in enumerate(standing) if each]:
         gaps = gaps_between(airport, conditions, [each for each in standing if each], now_s)
         among = np.ix_(advised, advised)
-        required_s[among], buffer_s[among], spared_s[among] = gaps[:3]
+        required_s[among], buffer_s[among], kept_buffer_s[among], spared_s[among] = gaps[:4]
 
+    fixed = np.array([row.envelope.is_fixed for row in rows])
     pairs, landing_s = np.ix_(*[[row.flight for row in rows]] * 2), table_s[LANDING]
     names = sorted({*runways})
     staggers_s = np.array([[airport.separation.stagger_s(r, q) for q in names] for r in names])
     landing_s[:] = np.maximum(
         landing_s, staggers_s[np.ix_(*[[names.index(r) for r in runways]] * 2)]
     )
-    table_s += np.where(table_s == 0, 0.0, buffer_s[pairs])
+    by_row_s = np.where(fixed, kept_buffer_s[pairs], buffer_s[pairs])
+    table_s += np.where(table_s == 0, 0.0, by_row_s)
     for spacing in conditions.spacings:
         wished_s = np.array([asked_s([spacing], spacing.runway, r.envelope.paths[0]) for r in rows])
-        wished_s = np.minimum(wished_s + buffer_s[pairs] * (wished_s > 0), spared_s[pairs])
+        wished_s = np.minimum(wished_s + by_row_s * (wished_s > 0), spared_s[pairs])
         on_it = np.array(runways) == spacing.runway
         landing_s[on_it] = np.maximum(landing_s, wished_s)[on_it]
-    fixed = np.array([row.envelope.is_fixed for row in rows])
     np.copyto(landing_s, required_s[pairs], where=fixed & fixed[:, None])
-    return table_s, buffer_s
+    return table_s, np.minimum(buffer_s, kept_buffer_s)
 
 
 def _gone_by(

@@ -106,6 +106,14 @@ def landing_gap_s(leader: Flight, follower: Flight) -> float:
     )
 
 
+@lru_cache(maxsize=4096)
+def in_trail_gap_s(leader: Flight, follower: Flight) -> float:
+    """What all the route that they share asks of two that are delayed before their fixes."""
+    ours, theirs = (sampled(f, undelayed(remainder(f, None)).path) for f in (leader, follower))
+    behind_s = Encounter(ours, theirs).behind_s(-np.inf)
+    return max(behind_s + theirs.path.landing_s - ours.path.landing_s, landing_gap_s(leader, follower))
+
+
 def _before_the_approach(
     ours_s: float, theirs_s: float, behind_s: Floats, our_share: Floats, their_share: Floats
 ) -> tuple[float, float]:

@@ -207,29 +207,28 @@ class Levers:
 
     @cached_property
     def after_merge(self) -> tuple[AfterMerge, ...]:
-        """The turn points that are left. With no leg, a flight under way has speeds instead."""
-        remaining, first = self.remaining, self.remaining.first_turn
-        ways = [AfterMerge(first, None, 0.0)]
+        """The turn points that are left; and for a flight under way, speeds that lose less."""
+        remaining, first, turns = self.remaining, self.remaining.first_turn, []
         if remaining.has_leg:
             indices, delays_s = turn_options(remaining.flight)
             flown_s = float(np.interp(first, indices, delays_s))
-            ways += (
-                AfterMerge(n, None, s - flown_s)
-                for n, s in zip(indices, delays_s, strict=True)
-                if n > first
-            )
-        elif remaining.origin and remaining.descent and remaining.flight.airport.planning.by_voice:
-            path, aircraft = self.undelayed.path, remaining.flight.airframe.aircraft
-            usual_kt = 10 * math.floor(path.at(path.cas_kt, self.merge_nm) / 10 + 0.1)
-            least_kt = slowest_on_approach_kt(aircraft, math.inf) + _KEPT_FOR_FINAL_KT
-            speeds_kt = range(usual_kt - 10, max(least_kt, usual_kt - _MOST_OFF_LIMIT_KT) - 1, -10)[
-                ::-1
-            ]
-            slowest = self._flown_with(AfterMerge(first, speeds_kt[0], 0.0)) if speeds_kt else None
-            lost_s = self._lost_s(slowest, speeds_kt) if slowest else []
-            for cas_kt, delay_s in reversed([*zip(speeds_kt, lost_s, strict=True)]):
-                ways += [AfterMerge(first, cas_kt, delay_s)] * (delay_s > ways[-1].delay_s + 1)
-        return tuple(ways)
+            turns = [AfterMerge(n, None, s - flown_s) for n, s in zip(indices, delays_s, strict=True) if n > first]
+        ways, below_s = [AfterMerge(first, None, 0.0)], turns[0].delay_s if turns else math.inf
+        if remaining.origin and remaining.descent and remaining.flight.airport.planning.by_voice:
+            for cas_kt, delay_s in self._approach_speeds():
+                ways += [AfterMerge(first, cas_kt, delay_s)] * (ways[-1].delay_s + 1 < delay_s < below_s - 1)
+        return (*ways, *turns)
+
+    def _approach_speeds(self) -> list[tuple[int, float]]:
+        """Each that may be given from the merge fix on, the fastest first, and what it absorbs."""
+        path, aircraft = self.undelayed.path, self.remaining.flight.airframe.aircraft
+        usual_kt = 10 * math.floor(path.at(path.cas_kt, self.merge_nm) / 10 + 0.1)
+        least_kt = slowest_on_approach_kt(aircraft, math.inf) + _KEPT_FOR_FINAL_KT
+        speeds_kt = range(max(least_kt, usual_kt - _MOST_OFF_LIMIT_KT), usual_kt, 10)
+        if not speeds_kt:
+            return []
+        slowest = self._flown_with(AfterMerge(self.remaining.first_turn, speeds_kt[0], 0.0))
+        return [*zip(speeds_kt, self._lost_s(slowest, speeds_kt), strict=True)][::-1]
 
 
 levers_of = lru_cache(maxsize=1024)(Levers)
@@ -308,12 +307,10 @@ def _kept(way: Way, levers: Levers, request: Request, current: Expected, now_s: 
     advisory, landing_s = current.advisory, current.landing_s - now_s
     cas_kt, absorbed_s = levers.speeds
     speed_s = float(np.interp(-advisory.cas_kt, -cas_kt, absorbed_s))
-    indices, speeds_kt, delays_s = zip(*levers.after_merge, strict=True)
-    leg_s = float(
-        np.interp(advisory.turn_point.index if advisory.turn_point else 0, indices, delays_s)
-    )
-    if not advisory.turn_point:
-        leg_s = dict(zip(speeds_kt, delays_s, strict=True)).get(advisory.approach_cas_kt, 0.0)
+    turns = [each for each in levers.after_merge if not each.approach_cas_kt]
+    index = advisory.turn_point.index if advisory.turn_point else 0
+    leg_s = float(np.interp(index, [each.turn_index for each in turns], [each.delay_s for each in turns]))
+    leg_s += sum(each.delay_s for each in levers.after_merge if each.approach_cas_kt == (advisory.approach_cas_kt or 0))
     left_s = landing_s - way.undelayed.landing_s - speed_s - leg_s
     fpa_s = min(max(left_s, 0.0), way.fpa.most_s) if advisory.stretch_nm else 0.0
     # Its clearances have no price, so that no instruction is changed just to spare one.
@@ -327,4 +324,4 @@ def _kept(way: Way, levers: Levers, request: Request, current: Expected, now_s: 
         # No new instruction may earn anything by making up the drift, which is within tolerance.
         drift_s = landing_s - max(way.not_before.landing_s, way.undelayed.landing_s)
         kg -= way.vector.kg_s * max(0.0, drift_s)
-    return Way.fixed_at(landing_s, max(0.0, kg))
+    return Way.fixed_at(landing_s, max(0.0, kg) + request.terms.keep_kg)

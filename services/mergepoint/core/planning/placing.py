@@ -25,9 +25,15 @@ from mergepoint.core.solver.problem import LANDING, Choice, Schedule, Times, Way
 _SAID_S = 1.0
 """A new instruction differs from the old by at least this, or it would read the same."""
 _TRIALS, _TRIALS_FOR_CONFLICTS, _RECALIBRATIONS, _LAYOUTS_TRIED = 12, 4, 2, 24
-_SLIP_S, _FOLLOWERS_SEEN = 90.0, 4
+_SLIP_S, _FOLLOWERS_SEEN = 45.0, 4
 _MOST_GRACE_S = 2.0
 """This much of the buffer may be given up, to spare a flight a further step or a vector."""
+
+
+class Slip(NamedTuple):
+    landing_s: float
+    least_vector_s: float
+    """If it was to lose a little on a vector, the least that it turned out to lose. Else zero."""
 
 
 class Placed(NamedTuple):
@@ -39,7 +45,7 @@ class Placed(NamedTuple):
     """What it costs that flights land later than in the schedule."""
     rows: list[tuple[int, int, Times]]
     """Gaps that the model lacked, for a leader's and a follower's way."""
-    slips: dict[tuple[int, int], float]
+    slips: dict[tuple[int, int], Slip]
     """By arrival and way: the landings that came out much later than the model had them."""
 
 
@@ -76,7 +82,7 @@ class _Placer:
         self._as_solved = True
 
     def placed(self) -> Placed:
-        problem, later_kg, slips = self._posed.problem, 0.0, dict[tuple[int, int], float]()
+        problem, later_kg, slips = self._posed.problem, 0.0, dict[tuple[int, int], Slip]()
         flights: list[Planned | None] = [None] * len(problem.arrivals)
         for i in self._schedule.order:
             arrival, choice = problem.arrivals[i], self._schedule.choices[i]
@@ -84,7 +90,9 @@ class _Placer:
             later_s = times.landing_s - arrival.times(choice).landing_s
             later_kg += arrival.ways[way].vector.kg_s * max(0.0, later_s)
             if later_s > _SLIP_S and not slips:  # Those after the first may only be following it.
-                slips[i, way] = times.landing_s
+                lost_s = times.start_s - arrival.ways[way].undelayed.start_s
+                by_vector = choice.vector_s and lost_s > choice.vector_s + _SLIP_S
+                slips[i, way] = Slip(times.landing_s, lost_s if by_vector else 0.0)
             self._placed[i] = problem.rows[i][way], times
             self._queue.append(*self._placed[i])
         return Placed(flights, self._as_solved, later_kg, self._rows, slips)

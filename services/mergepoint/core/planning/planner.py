@@ -224,10 +224,12 @@ def _with_what_placing_found(problem: Problem, placed: Placed) -> Problem:
     gaps_s, arrivals = problem.gaps_s.copy(), list(problem.arrivals)
     for leader, follower, least in placed.rows:
         gaps_s[:, leader, follower] = np.maximum(gaps_s[:, leader, follower], least)
-    # A row lets the model find another order. Without one, all that is known is the time.
-    for (i, n), landing_s in () if placed.rows else placed.slips.items():
-        ways = list(arrivals[i].ways)
-        ways[n] = replace(ways[n], not_before=ways[n].not_before._replace(landing_s=landing_s))
+    for (i, n), slip in placed.slips.items():
+        way, ways = arrivals[i].ways[n], list(arrivals[i].ways)
+        if slip.least_vector_s:  # The model may yet do without that vector.
+            ways[n] = replace(way, vector=way.vector._replace(least_s=slip.least_vector_s))
+        elif not placed.rows:  # With a row, it may find another order instead.
+            ways[n] = replace(way, not_before=way.not_before._replace(landing_s=slip.landing_s))
         arrivals[i] = replace(arrivals[i], ways=tuple(ways))
     return replace(problem, gaps_s=gaps_s, arrivals=tuple(arrivals))
 

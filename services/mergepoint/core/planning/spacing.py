@@ -15,7 +15,7 @@ from mergepoint.core.units import Flags, Floats
 
 _LAST_CORRECTION_S = 200.0
 """Before landing. After that a flight is about to be established."""
-_BEFORE_FREEZING_S = 90.0
+_BEFORE_FREEZING_S, _SPARE_S = 90.0, 1.0
 SHORT_BY_S = 0.1
 """A gap that lacks less than this is not short. Trajectories are sampled no finer."""
 
@@ -85,7 +85,9 @@ class Gaps(NamedTuple):
     required_s: Floats
     """What a plan must leave between two that keep their instructions."""
     buffer_s: Floats
-    """What it must leave on top of the minima, if either gets a new one."""
+    """What it must leave on top of the minima, if the follower gets a new one."""
+    kept_buffer_s: Floats
+    """The same if only the leader does. It is less, so that a change dies out along the queue."""
     spared_s: Floats
     """The most that a controller's spacing may ask of the two; infinite if it binds in full."""
     short: Flags
@@ -124,16 +126,20 @@ def gaps_between(
     # waits until it is about to be frozen, since errors that cancel out are worth no clearance.
     soon_s = now_s + airport.planning.notice_s
     keeps_back = np.array([f.advisory.merge_time.timestamp() > soon_s for f in flights], dtype=bool)
-    if airport.planning.by_voice:
+    if by_voice := airport.planning.by_voice:
         keeps_back = frozen | (landing_s < soon_s + airport.planning.frozen_s + _BEFORE_FREEZING_S)
         keeps_back &= landing_s > soon_s + _LAST_CORRECTION_S
     owed_s = owed_s + buffer_s / 3 * (owed_s > 0) * keeps_back
     short, tight = (in_order & (have_s < s - SHORT_BY_S) for s in (least_s, owed_s))
-    settled = in_order & ~tight
-    wanted_s = np.where(wished_s > 0, wished_s + restored_s, 0.0)
+    # Under voice a buffer is restored only where that comes cheaply: see `Terms.keep_kg`.
+    unasked = have_s < np.where(frozen, least_s, wished_s) - SHORT_BY_S
+    settled = in_order & ~(unasked if by_voice else tight)
+    kept_s = np.minimum(restored_s, buffer_s / 3 + _SPARE_S) if by_voice else restored_s
+    wanted_s, spare_s = np.where(wished_s > 0, wished_s + kept_s, 0.0), have_s - least_s
     return Gaps(
         np.where(settled, np.minimum(wanted_s, have_s), wanted_s),
-        np.where(settled, np.clip(have_s - least_s, 0, restored_s), restored_s),
+        np.where(in_order & ~tight, np.clip(spare_s, 0, restored_s), restored_s),
+        np.where(settled, np.clip(spare_s, 0, kept_s), np.where(in_order, kept_s, restored_s)),
         np.where(settled, have_s, np.inf),
         short,
         tight,

@@ -159,7 +159,8 @@ def speeds_squared(
             end_nm = nm + abs(change) / pace(nm, (cas_kt + math.sqrt(squared)) / 2)
             line = Line([*line.nm[:kept], nm, end_nm], [*line.values[:kept], squared, cas_kt**2])
     for nm, cas_kt, until_nm in sorted(limits):
-        if max(squared := line.at(nm), line.values[-1]) > cas_kt**2 + 1e-6:
+        later = line.values[bisect_right(line.nm, nm) :]
+        if max([squared := line.at(nm), *later]) > cas_kt**2 + 1e-6:
             per_nm = pace(nm, (cas_kt + math.sqrt(squared)) / 2)
             limit = Line([-1.0, nm], [cas_kt**2 + per_nm * (nm + 1), cas_kt**2])
             if until_nm < math.inf:

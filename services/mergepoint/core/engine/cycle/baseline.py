@@ -1,7 +1,8 @@
 """The yardstick for fuel saved: the same flights first come, first served, vectored and held.
 
-It keeps the runway's minima, spacing, buffer and closures, and holds where a plan would. It leaves
-out the gaps at entry and merge fixes, which flatters it a little.
+It keeps the same minima on every shared route, the same spacing, buffer, shortest vector and
+closures, and holds where a plan would. It is spared the conflicts of crossing paths, and is worked
+out afresh with each plan, which flatters it a little.
 
 A closure saves nobody fuel. So a flight that one holds up keeps the saving that it had before.
 """
@@ -13,7 +14,7 @@ from mergepoint.core.engine.runways import open_to
 from mergepoint.core.engine.state import Baseline, Estimate, RunState, Tracked
 from mergepoint.core.performance.envelope import level_flight
 from mergepoint.core.planning.encounters import sampled
-from mergepoint.core.planning.gaps import landing_gap_s
+from mergepoint.core.planning.gaps import in_trail_gap_s
 from mergepoint.core.planning.spacing import asked_s
 from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.flight import Flight, flight_of
@@ -72,13 +73,15 @@ def _landing(
     held_up = False
     for leader, its in leaders:
         wished_s = asked_s(conditions.spacings, its.runway, sampled(physics, nominal))
-        if gap_s := max(landing_gap_s(leader, physics), wished_s):
+        if gap_s := max(in_trail_gap_s(leader, physics), wished_s):
             behind = its.landing_time + timedelta(seconds=gap_s + physics.airport.planning.buffer_s)
             if behind > landing:
                 landing, held_up = behind, its.held_up
     for closed, start, end in sorted(conditions.closures):
         if closed == runway and start < landing < end:
             landing, held_up = end, True
+    if landing > soonest:
+        landing = max(landing, soonest + timedelta(seconds=physics.airport.planning.shortest_vector_s))
     fuel_kg = nominal.fuel_kg[-1] + _delay_kg(physics, (landing - soonest).total_seconds())
     return Baseline(runway=runway, landing_time=landing, fuel_kg=round(fuel_kg, 1), held_up=held_up)
 

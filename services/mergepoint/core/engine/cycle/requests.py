@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from mergepoint.core.advice.compose import Past
+from mergepoint.core.engine.cycle.review import Review
 from mergepoint.core.engine.runways import open_to, out_of_use_from
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import origin_of
@@ -34,7 +35,7 @@ def jumps_queue(flight: Tracked) -> bool:
     return has_priority(flight) or flight.frozen_time is not None
 
 
-def request_of(state: RunState, flight: Tracked, current: Expected | None) -> Request:
+def request_of(state: RunState, flight: Tracked, found: Review) -> Request:
     """Raises `TooLateError` for a flight that nothing can be asked of any more."""
     request = _from_where_it_is(state, flight)
 
@@ -43,8 +44,13 @@ def request_of(state: RunState, flight: Tracked, current: Expected | None) -> Re
         return end is None or request.undelayed_landing(option) <= end
 
     options = tuple(filter(in_time, request.options)) or request.options
-    request = request._replace(options=options, current=current)
-    return request._replace(terms=_within_its_means(flight, _terms(state, flight, request)))
+    request = request._replace(options=options, current=found.expected.get(flight.entry.key))
+    terms, rules = _within_its_means(flight, _terms(state, flight, request)), state.airport.planning
+    if rules.by_voice and any(follower == flight.entry.key for _, follower in found.tight):
+        # That is worth a speed or a later turn, but not a vector.
+        worth_kg = 2 * rules.clearance_kg + terms.time_kg_s * rules.buffer_s
+        terms = terms._replace(keep_kg=terms.change_kg + worth_kg)
+    return request._replace(terms=terms)
 
 
 def _from_where_it_is(state: RunState, flight: Tracked) -> Request:
@@ -115,4 +121,7 @@ def _terms(state: RunState, flight: Tracked, request: Request) -> Terms:
         return terms._replace(
             not_before=min(flight.frozen_time, estimate.landing_time), on_time=True
         )
+    if rules.by_voice and "pinned" not in flight.flags:
+        # Spoken corrections come in steps, and the one nearest to its time may be a little early.
+        terms = terms._replace(not_before=flight.frozen_time - timedelta(seconds=rules.frozen_tolerance_s))
     return terms._replace(may_keep=terms.may_keep and late_s > 0)

@@ -89,7 +89,9 @@ def _held_to_its_time(state: RunState, flight: Tracked, advisory: Advisory) -> T
     if flight.frozen_time is None:
         return flight
     late_s = (advisory.landing_time - flight.frozen_time).total_seconds()
-    if abs(late_s) <= state.airport.planning.frozen_tolerance_s:
+    rules = state.airport.planning
+    coarse = rules.by_voice and "pinned" not in flight.flags
+    if abs(late_s) <= rules.frozen_tolerance_s * (1 + coarse):
         return flight
     text = f"{advisory.callsign} cannot keep its frozen time, and lands {late_s:.0f} s later."
     raise_alert(state, "frozen_moved", (advisory.flight_id,), text)

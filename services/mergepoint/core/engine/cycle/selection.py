@@ -21,6 +21,7 @@ from mergepoint.core.trajectory.origins import TooLateError
 
 _NEIGHBOURS = timedelta(minutes=3)
 """A flight that lands this much ahead of a change could still be better placed behind it."""
+_NO_NEWS = timedelta(seconds=1)
 _NEVER = datetime.max.replace(tzinfo=UTC)
 
 _Requester = Callable[[str], Request | None]
@@ -56,7 +57,7 @@ def open_flights(
         flight = state.flights[key]
         try:
             flying = flight.stability != "landed" or flight.resume
-            return request_of(state, flight, found.expected.get(key)) if flying else None
+            return request_of(state, flight, found) if flying else None
         except TooLateError:
             return None
 
@@ -127,6 +128,10 @@ def _needs(
     fresh = [pair for pair in found.conflicts if not is_alerted(state, "separation", pair)]
     troubled += (follower for _, follower in fresh)
     for leader, follower in found.tight:
+        estimates = filter(None, (flights[leader].estimate, flights[follower].estimate))
+        seen = all(abs(e.landing_time - e.reviewed_time) < _NO_NEWS for e in estimates)
+        if seen and state.airport.planning.by_voice and (leader, follower) not in found.short and not state.spacings:
+            continue  # The planner has found this buffer too dear to restore.
         # The follower gives way, unless it is frozen and the leader is not.
         leader_yields = flights[follower].frozen_time and not flights[leader].frozen_time
         troubled.append(leader if leader_yields else follower)

@@ -16,6 +16,8 @@ from mergepoint.core.trajectory.origins import TooLateError, making_for
 from mergepoint.core.trajectory.trajectory import Trajectory
 
 _OFF_PATH_NM, _OFF_PATH_FT = 1.5, 1000.0
+_DRIFT_SHARE = 0.08
+"""Of the distance flown on a heading. It is what 20 kt across does at 250 kt."""
 _SPEED_ERROR_STEP_KT = 0.8
 _NEAR_START_NM = 15.0
 _OFF_PATH_REPORTS = 2
@@ -42,7 +44,7 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
     path, time_s = path_of(state, flight), report.observed_at.timestamp()
     expected_nm = path.nm_at(time_s)
     nm, off_nm = path.abeam(report, expected_nm, _NM_ACROSS_PER_NM_ALONG)
-    on_path = off_nm < _OFF_PATH_NM
+    on_path = off_nm < _OFF_PATH_NM + _drift_nm(path, nm)
     if advisory.origin is None and (not on_path or nm == 0):
         start = path.corners[0]
         inward = geo.travel(start, physics_of(state, advisory).inbound_deg, 1)
@@ -66,6 +68,14 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
         # The speed of a flight that has been off its plan is a guess, and says nothing of the wind.
         if found[1] and state.airport.planning.learn_wind and not flight.off_plan_at:
             _apply_speed_error(state, state.flights[flight.entry.key], found[1])
+
+
+def _drift_nm(path: Trajectory, nm: float) -> float:
+    """On a heading, an error in the wind carries even a pilot who obeys off the path."""
+    for (_, out), (corner, back), (_, rejoin) in zip(path.steered, path.steered[1:], path.steered[2:], strict=False):
+        if corner.fly_over and not corner.name and out.start_nm < nm < rejoin.abeam_nm:
+            return _DRIFT_SHARE * (min(nm, back.start_nm) - out.start_nm)
+    return 0.0
 
 
 def _approach_start(state: RunState, flight: Tracked, report: Progress, path: Trajectory) -> None:
