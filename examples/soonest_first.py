@@ -36,10 +36,12 @@ class SoonestFirst(mergepoint.Strategy):
 
 
 def main():
-    airport = mergepoint.load_airport("LTFJ")
+    # Two limits on unfairness bind the solver's order but not a strategy's, so they are lifted.
+    unlimited = {"max_position_shift": 100, "max_extra_delay_s": 3600}
+    airport = mergepoint.load_airport("LTFJ").with_planning(**unlimited)
     print("seed  optimum, kg  heuristic, kg  excess")
     for seed in (1, 2, 3):
-        entries = mergepoint.synth(airport, 8, rate_per_hour=45, heavy=0.3, seed=seed)
+        entries = mergepoint.synth(airport, 7, rate_per_hour=45, heavy=0.3, seed=seed)
         best = mergepoint.plan(entries, airport)
         ours = mergepoint.plan(entries, airport, strategy=SoonestFirst())
         best_kg, our_kg = best.fuel_per_aircraft_kg, ours.fuel_per_aircraft_kg

@@ -21,7 +21,8 @@ from mergepoint.core.engine.timeline import timeline
 from mergepoint.ingest.feed import feed
 from mergepoint.sequencer.app import new_app
 from mergepoint.sequencer.store import StoredRun
-from mergepoint.study.replay.run import collect_run, replay_offline
+from mergepoint.study.replay.run import outputs_from_bus, replay_offline
+from mergepoint.study.replay.transcript import Transcript
 from tests.bus.support import (
     TICK,
     assert_valid,
@@ -104,7 +105,7 @@ def test_1000_bad_messages_among_good_ones_become_dead_letters_and_change_no_adv
     with sequencer(bus, output=subprocess.DEVNULL) as process, outputs_of(bus) as subscriber:
         produce(bus, records)
         letters = consume(bus, bus.dead_letters, at_least(1000))
-        replay = collect_run(subscriber, "mixed", 60)
+        replay = Transcript(outputs_from_bus(subscriber, "mixed", 60))
         eventually(lambda: metric(process, "mergepoint_rejected_events_total") == 1000)
     assert replay.advisories == replay_offline(events, LTFJ, "ps").advisories
     assert Counter(letter["code"] for letter in letters) == Counter(codes)
@@ -122,7 +123,7 @@ def test_a_slow_solve_holds_up_no_other_airport_even_on_its_partition(bus):
     quick = timeline(traffic(neighbour, 1, 40, 1), neighbour, "quick", "ps")
     with sequencer(bus, "--solvers", "2") as process, outputs_of(bus) as subscriber:
         feed(bus, [*slow, *quick], math.inf)
-        assert collect_run(subscriber, "quick", 60).advisories
+        assert Transcript(outputs_from_bus(subscriber, "quick", 60)).advisories
         assert metric(process, "mergepoint_plans_total", airport="LFPG") == 0
         eventually(lambda: metric(process, "mergepoint_consumer_lag_events"))
         process.terminate()
@@ -149,7 +150,7 @@ def test_after_kill_9_in_a_backlog_a_new_sequencer_finishes_the_run_as_if_nothin
         eventually(lambda: admin.list_group_offsets(group)[group])
         second.kill()
     with sequencer(bus), outputs_of(bus) as subscriber:
-        replay = collect_run(subscriber, "crash", 60)
+        replay = Transcript(outputs_from_bus(subscriber, "crash", 60))
     assert replay.advisories == replay_offline(events, LTFJ, "ps").advisories
 
 

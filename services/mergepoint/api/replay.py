@@ -89,6 +89,7 @@ def replay(
     out: str | Path | None = None,
     compress: float = 1,
     hindsight: Hindsight = "destination",
+    feed_wind: bool | None = None,
     flight_list: "Source | None" = None,
     aircraft: "Source | None" = None,
     columns: Mapping[str, str | int] | None = None,
@@ -116,9 +117,10 @@ def replay(
         hindsight = "destination"  # No time is known ahead in shadow mode.
     chosen = {column_name(name): str(column) for name, column in (columns or {}).items()}
     options = ReadOptions(timezone, chosen, encoding and checked_encoding(encoding))
+    wind = shadow if feed_wind is None else feed_wind
     lookup = _lookup(flight_list, aircraft, airport, options)
     with as_files(traffic) as paths:
-        detection = Detection(Ring(airport), lookup, shadow=shadow)
+        detection = Detection(Ring(airport), lookup, shadow=shadow, wind=wind)
         found = read_traffic(paths, detection, hindsight, options=options)
         for reason, line in found.account.by_reason():
             log.log(logging.WARNING if reason.cure else logging.INFO, "%s", line)
@@ -186,7 +188,7 @@ def replay_traffic(
     entries = {entry.key: entry for entry in last_entries(traffic.events)}
     log.info("%d arrivals for %s", len(entries), airport.icao)
     with ExitStack() as stack:
-        spool = stack.enter_context(closing(EventSpool(traffic.events, airport)))
+        spool = stack.enter_context(closing(EventSpool(traffic.in_order(), airport)))
         traffic.events.clear()
         files = stack.enter_context(ResultFiles(settings.out)) if settings.out else None
         runs = []
@@ -228,5 +230,5 @@ def _with_progress_bar(outputs: Iterable[Output], spool: EventSpool, name: str) 
         for output in outputs:
             if output.type == "sequence":
                 reached_s = (output.issued_at - spool.first_time).total_seconds()
-                bar.update(min(reached_s, total_s) - bar.n)
+                bar.update(min(max(reached_s, 0), total_s) - bar.n)
             yield output

@@ -51,12 +51,11 @@ class Comparison:
 
     @cached_property
     def like_for_like(self) -> set[str]:
-        """The flights whose tracks begin and end as their plans do, at the ring and one flow."""
+        """The flights that landed in the direction planned, so that both ends are the same."""
         return {
             key
             for key in self.common
             if key in self.flown
-            and not self.flights[key].first_heard_inside
             and same_direction(self.airport, self.flown[key].runway, self.flights[key].runway)
         }
 

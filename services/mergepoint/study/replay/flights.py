@@ -58,7 +58,6 @@ class PlannedFlight:
     """In shadow mode, what its first advisory would have saved."""
     undelayed_s: float
     """The time from its entry fix to the threshold with no other traffic, in still air."""
-    first_heard_inside: bool
 
     @property
     def fcfs_delay_s(self) -> float:
@@ -83,7 +82,6 @@ def planned_flight(
         "fcfs_landing_time": slot.fcfs_landing_time or slot.landing_time,
         "saving_kg": saving_kg,
         "undelayed_s": as_last_known.landing_s,
-        "first_heard_inside": bool(last_entry and last_entry.position),
     }
     fields = dict(advisory) | own
     return PlannedFlight(**{name: fields[name] for name in PlannedFlight.__dataclass_fields__})

@@ -1,6 +1,7 @@
 """A replay's events in a temporary file, so that they take no memory while the engine runs."""
 
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from tempfile import TemporaryFile, gettempdir
 
 from mergepoint.core.airport.airport import Airport
@@ -11,15 +12,16 @@ from mergepoint.core.messages.events import EVENTS, Event, time_of
 
 
 class EventSpool:
-    """It gives the events in the order that they were observed, as often as it is asked."""
+    """It gives the events in order, as often as it is asked."""
 
     def __init__(self, events: Iterable[Event], airport: Airport) -> None:
-        # An entry in a list may name no time at which it was observed, and then has a default.
-        def filled(event: Event) -> Event:
-            return event if event.observed_at else announced(event, airport, LIVE_RUN)
+        """As `timeline` does, it sorts a list by time, and takes any other iterable as it comes."""
 
-        ordered = sorted(events, key=lambda event: time_of(filled(event)))
-        self.first_time, self.last_time = time_of(filled(ordered[0])), time_of(filled(ordered[-1]))
+        def observed(event: Event) -> datetime:
+            return event.observed_at or time_of(announced(event, airport, LIVE_RUN))
+
+        ordered = sorted(events, key=observed) if isinstance(events, list) else list(events)
+        self.first_time, self.last_time = observed(ordered[0]), observed(ordered[-1])
         try:
             self._file = TemporaryFile()  # noqa: SIM115
             self._file.writelines(event.model_dump_json().encode() + b"\n" for event in ordered)

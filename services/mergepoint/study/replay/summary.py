@@ -59,7 +59,8 @@ def _lines(run: Run) -> Iterator[tuple[str, str]]:
     if run.predictions:
         yield "Landings seen", str(figures["landings_seen"])
         if (saving_kg := figures["saving_per_aircraft_kg"]) is not None:
-            yield "Advice would save", f"{saving_kg:z.1f} kg per aircraft"
+            verb = "cost" if saving_kg < 0 else "save"
+            yield f"Advice would {verb}", f"{abs(saving_kg):.1f} kg per aircraft"
     elif flights:
         fuel_kg, fcfs_kg = figures["fuel_per_aircraft_kg"], figures["fcfs_fuel_per_aircraft_kg"]
         mean_s, longest_s = figures["mean_delay_s"], figures["longest_delay_s"]
