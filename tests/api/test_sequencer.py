@@ -59,6 +59,13 @@ def test_dicts_and_bare_actions_need_no_airport_run_or_time():
     assert seconds_between(start, row.landing_time) >= 240
 
 
+def test_an_estimate_without_a_time_replaces_the_one_before():
+    sequencer = Sequencer("LTFJ")
+    sequencer.send(entry("A"), entry("A", after_s=-60), entry("A", after_s=-120))
+    (advisory,) = of_type("advisory", sequencer.advance(timedelta(seconds=10)))
+    assert advisory.entry_time == at(-120)
+
+
 @pytest.mark.parametrize(
     ("mistake", "message"),
     [

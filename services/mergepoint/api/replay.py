@@ -22,9 +22,9 @@ from mergepoint.core.messages.events import Event
 from mergepoint.core.messages.frames import frame_of
 from mergepoint.core.messages.results import Output
 from mergepoint.core.strategy import Strategy
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.recorded import Hindsight, Traffic
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.files import column_name, last_entries, read_traffic
 from mergepoint.ingest.lists.aircraft_table import read_aircraft_table
 from mergepoint.ingest.lists.flight_list import read_flight_list
@@ -117,10 +117,9 @@ def replay(
         hindsight = "destination"  # No time is known ahead in shadow mode.
     chosen = {column_name(name): str(column) for name, column in (columns or {}).items()}
     options = ReadOptions(timezone, chosen, encoding and checked_encoding(encoding))
-    wind = shadow if feed_wind is None else feed_wind
     lookup = _lookup(flight_list, aircraft, airport, options)
     with as_files(traffic) as paths:
-        detection = Detection(Ring(airport), lookup, shadow=shadow, wind=wind)
+        detection = Detection(Ring(airport), lookup, shadow=shadow, wind=feed_wind)
         found = read_traffic(paths, detection, hindsight, options=options)
         for reason, line in found.account.by_reason():
             log.log(logging.WARNING if reason.cure else logging.INFO, "%s", line)

@@ -138,7 +138,11 @@ class Sequencer:
             )
         if event.airport not in (None, airport.icao):
             raise MergepointError(f"the {event.type} is for {event.airport}, not {airport.icao}")
-        return announced(event, airport, self._state.run_id)
+        filled = announced(event, airport, self._state.run_id)
+        if now and event.type == "entry" and not event.observed_at and time_of(filled) < now:
+            # Dated back, a new estimate would pass for older than the one that it replaces.
+            return filled.model_copy(update={"observed_at": now})
+        return filled
 
     def _parsed(self, fields: dict[str, object], now: datetime | None) -> Event:
         if "kind" in fields and "type" not in fields:
