@@ -44,7 +44,7 @@ def test_without_pandas_only_to_frame_is_refused(monkeypatch):
 def test_a_recording_gives_the_same_flights_as_a_file_a_frame_or_a_traffic_object(tmp_path):
     rows = arrival(every_s=5)
     frame = pd.DataFrame(rows)
-    frame["timestamp"] = pd.to_datetime(frame.timestamp, unit="s", utc=True)
+    frame["timestamp"] = pd.to_datetime(frame.timestamp, unit="ms", utc=True)
     from_file = mergepoint.replay(saved(tmp_path, rows), "LFPG")
     assert [row["callsign"] for row in from_file.flights] == ["TEST1"]
     assert from_file.flights[0]["flown_fuel_kg"] > 0
