@@ -23,7 +23,7 @@ from mergepoint.core.airport.load import bundled_airports
 from mergepoint.ingest.aerodromes import aerodromes
 from mergepoint.ingest.derive.airport_file import airport_file
 from mergepoint.ingest.detection.announcer import Detection
-from mergepoint.ingest.detection.landing import landing_of
+from mergepoint.ingest.detection.destination import Destinations, Outcome
 from mergepoint.ingest.detection.recorded import inbound_of
 from mergepoint.ingest.detection.ring import Ring
 from mergepoint.ingest.detection.watch import Watch
@@ -63,6 +63,7 @@ def standing(events, time_s):
 def score(flights, reports, airport):
     ring, events = Ring(airport), watched(reports, airport)
     counts, errors = defaultdict(int), defaultdict(list)
+    destinations = Destinations(airport)
     by_aircraft = defaultdict(list)
     for key, own in events.items():
         by_aircraft[key and key.rpartition("-")[0]] += own
@@ -72,10 +73,11 @@ def score(flights, reports, airport):
         since_s, until_s = flight.points[0].time_s, flight.points[-1].time_s + 600
         own = by_aircraft[flight.points[0].identity.key]
         own = [event for event in own if since_s <= event.observed_at.timestamp() <= until_s]
-        crossing, landing = inbound_of(flight, ring).crossing, landing_of(flight, airport)
-        if landing and not crossing:
+        crossing = inbound_of(flight, ring).crossing
+        outcome, landing, _ = destinations.ending_of(flight)
+        if outcome is Outcome.HERE and not crossing:
             continue  # It is no wrong guess, and was not heard in time to be a right one.
-        kind = "arrival" if landing else "other"
+        kind = "arrival" if outcome is Outcome.HERE else "other"
         # Another airport's flight is judged at the same points of its own track.
         end_s = landing.time_s if landing else flight.points[-1].time_s
         counts[kind] += 1

@@ -81,6 +81,7 @@ class Recollection:
         self._names: dict[tuple[str, int], Counter[str]] = defaultdict(Counter)
         self._names_of_kind: dict[tuple[bool, int], Counter[str]] = defaultdict(Counter)
         """At all the aerodromes that have scheduled flights, and at all that have none."""
+        self._usual: dict[tuple[str, Traits], float] = {}
         self._speeds = Counter((lesson.aerodrome, lesson.traits.fast) for lesson in lessons)
         self.movements = Counter(lesson.aerodrome for lesson in lessons if lesson.aerodrome)
         for lesson in lessons:
@@ -112,6 +113,11 @@ class Recollection:
         New names get the share that they have had so far (Witten and Bell, 1991). Among those,
         one that is known at another aerodrome of the same kind is the likelier.
         """
+        if (key := (aerodrome, traits)) not in self._usual:
+            self._usual[key] = self._usualness(aerodrome, traits)
+        return self._usual[key]
+
+    def _usualness(self, aerodrome: str, traits: Traits) -> float:
         ratio, scheduled = 1.0, standing_of(aerodrome).scheduled
         for trait, name in enumerate(traits[:2]):
             if name:
