@@ -96,7 +96,11 @@ class _Script:
             if self._knows_the_hold(hold):
                 # Only its legs and its time are new, and those can wait until it flies outbound.
                 words = f"{_AMENDMENT}, {miles:g} mile legs"
-                first = next(turn for turn in path.turns if turn.abeam_nm >= path.hold.start_nm and turn.end_nm > 0.1)
+                first = next(
+                    turn
+                    for turn in path.turns
+                    if turn.abeam_nm >= path.hold.start_nm and turn.end_nm > 0.1
+                )
                 said_nm = 0.0 if a.origin and a.origin.outbound else max(nm, first.end_nm)
             elif a.origin and a.origin.hold and a.origin.hold.fix == hold.fix:
                 words = f"{_AMENDMENT}, {level}, {miles:g} mile legs"
@@ -128,7 +132,8 @@ class _Script:
             return (origin.hold.fix, origin.hold.altitude_ft) == (hold.fix, hold.altitude_ft)
         by_then = self._advisory.applies_from + _SAID_BY_NOW
         return any(
-            (c.kind, c.fix, c.altitude_ft, c.turn) == ("hold", hold.fix, hold.altitude_ft, hold.turn)
+            (c.kind, c.fix, c.altitude_ft, c.turn)
+            == ("hold", hold.fix, hold.altitude_ft, hold.turn)
             and (c.time <= by_then or _AMENDMENT in c.text)
             for c in (told.clearances if told else ())
         )

@@ -111,7 +111,9 @@ def in_trail_gap_s(leader: Flight, follower: Flight) -> float:
     """What all the route that they share asks of two that are delayed before their fixes."""
     ours, theirs = (sampled(f, undelayed(remainder(f, None)).path) for f in (leader, follower))
     behind_s = Encounter(ours, theirs).behind_s(-np.inf)
-    return max(behind_s + theirs.path.landing_s - ours.path.landing_s, landing_gap_s(leader, follower))
+    return max(
+        behind_s + theirs.path.landing_s - ours.path.landing_s, landing_gap_s(leader, follower)
+    )
 
 
 def _before_the_approach(

@@ -212,11 +212,17 @@ class Levers:
         if remaining.has_leg:
             indices, delays_s = turn_options(remaining.flight)
             flown_s = float(np.interp(first, indices, delays_s))
-            turns = [AfterMerge(n, None, s - flown_s) for n, s in zip(indices, delays_s, strict=True) if n > first]
+            turns = [
+                AfterMerge(n, None, s - flown_s)
+                for n, s in zip(indices, delays_s, strict=True)
+                if n > first
+            ]
         ways, below_s = [AfterMerge(first, None, 0.0)], turns[0].delay_s if turns else math.inf
         if remaining.origin and remaining.descent and remaining.flight.airport.planning.by_voice:
             for cas_kt, delay_s in self._approach_speeds():
-                ways += [AfterMerge(first, cas_kt, delay_s)] * (ways[-1].delay_s + 1 < delay_s < below_s - 1)
+                ways += [AfterMerge(first, cas_kt, delay_s)] * (
+                    ways[-1].delay_s + 1 < delay_s < below_s - 1
+                )
         return (*ways, *turns)
 
     def _approach_speeds(self) -> list[tuple[int, float]]:
@@ -309,8 +315,14 @@ def _kept(way: Way, levers: Levers, request: Request, current: Expected, now_s: 
     speed_s = float(np.interp(-advisory.cas_kt, -cas_kt, absorbed_s))
     turns = [each for each in levers.after_merge if not each.approach_cas_kt]
     index = advisory.turn_point.index if advisory.turn_point else 0
-    leg_s = float(np.interp(index, [each.turn_index for each in turns], [each.delay_s for each in turns]))
-    leg_s += sum(each.delay_s for each in levers.after_merge if each.approach_cas_kt == (advisory.approach_cas_kt or 0))
+    leg_s = float(
+        np.interp(index, [each.turn_index for each in turns], [each.delay_s for each in turns])
+    )
+    leg_s += sum(
+        each.delay_s
+        for each in levers.after_merge
+        if each.approach_cas_kt == (advisory.approach_cas_kt or 0)
+    )
     left_s = landing_s - way.undelayed.landing_s - speed_s - leg_s
     fpa_s = min(max(left_s, 0.0), way.fpa.most_s) if advisory.stretch_nm else 0.0
     # Its clearances have no price, so that no instruction is changed just to spare one.

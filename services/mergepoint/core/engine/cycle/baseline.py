@@ -81,7 +81,9 @@ def _landing(
         if closed == runway and start < landing < end:
             landing, held_up = end, True
     if landing > soonest:
-        landing = max(landing, soonest + timedelta(seconds=physics.airport.planning.shortest_vector_s))
+        landing = max(
+            landing, soonest + timedelta(seconds=physics.airport.planning.shortest_vector_s)
+        )
     fuel_kg = nominal.fuel_kg[-1] + _delay_kg(physics, (landing - soonest).total_seconds())
     return Baseline(runway=runway, landing_time=landing, fuel_kg=round(fuel_kg, 1), held_up=held_up)
 

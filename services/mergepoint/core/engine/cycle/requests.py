@@ -8,7 +8,7 @@ from mergepoint.core.engine.runways import open_to, out_of_use_from
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import origin_of
 from mergepoint.core.engine.tracking.wind_error import air_in
-from mergepoint.core.planning.request import Expected, Request, Terms, request_for
+from mergepoint.core.planning.request import Request, Terms, request_for
 from mergepoint.core.trajectory.flight import flights_for
 from mergepoint.core.trajectory.joining import onto
 from mergepoint.core.trajectory.origins import TooLateError
@@ -123,5 +123,7 @@ def _terms(state: RunState, flight: Tracked, request: Request) -> Terms:
         )
     if rules.by_voice and "pinned" not in flight.flags:
         # Spoken corrections come in steps, and the one nearest to its time may be a little early.
-        terms = terms._replace(not_before=flight.frozen_time - timedelta(seconds=rules.frozen_tolerance_s))
+        terms = terms._replace(
+            not_before=flight.frozen_time - timedelta(seconds=rules.frozen_tolerance_s)
+        )
     return terms._replace(may_keep=terms.may_keep and late_s > 0)

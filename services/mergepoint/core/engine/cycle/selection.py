@@ -130,7 +130,12 @@ def _needs(
     for leader, follower in found.tight:
         estimates = filter(None, (flights[leader].estimate, flights[follower].estimate))
         seen = all(abs(e.landing_time - e.reviewed_time) < _NO_NEWS for e in estimates)
-        if seen and state.airport.planning.by_voice and (leader, follower) not in found.short and not state.spacings:
+        if (
+            seen
+            and state.airport.planning.by_voice
+            and (leader, follower) not in found.short
+            and not state.spacings
+        ):
             continue  # The planner has found this buffer too dear to restore.
         # The follower gives way, unless it is frozen and the leader is not.
         leader_yields = flights[follower].frozen_time and not flights[leader].frozen_time

@@ -45,21 +45,32 @@ def origin_of(state: RunState, flight: Tracked, by_s: float = math.inf) -> Where
     return _with_its_drift(state, flight, path, origin)
 
 
-def _with_its_drift(state: RunState, flight: Tracked, path: Trajectory, origin: Whereabouts) -> Whereabouts:
+def _with_its_drift(
+    state: RunState, flight: Tracked, path: Trajectory, origin: Whereabouts
+) -> Whereabouts:
     """A flight that is seen beside its path is still beside it then, less what it makes good."""
     report = flight.report
-    if report is None or origin.hold or origin.stage == "leg" or state.now > report.observed_at + _HISTORY_AFTER:
+    if (
+        report is None
+        or origin.hold
+        or origin.stage == "leg"
+        or state.now > report.observed_at + _HISTORY_AFTER
+    ):
         return origin
     seen_nm, then_nm = (path.nm_at(time.timestamp()) for time in (report.observed_at, origin.time))
     abeam = path.abeam(report, seen_nm, per_nm=0.05)
-    ahead_nm = (turn.abeam_nm for corner, turn in path.steered if corner.name and turn.abeam_nm > seen_nm)
+    ahead_nm = (
+        turn.abeam_nm for corner, turn in path.steered if corner.name and turn.abeam_nm > seen_nm
+    )
     fix_nm = next(ahead_nm, seen_nm)
     if not (seen_nm > 0 and abeam.off_nm > _BESIDE_NM and then_nm < fix_nm):
         return origin
     share = 1.0 if origin.on_heading else (fix_nm - then_nm) / (fix_nm - seen_nm)
     chart = path.chart
     place = chart.place(chart.xy(origin) + share * (chart.xy(report) - path.xy_at(abeam.nm)))
-    return origin.model_copy(update={"latitude": round(place.latitude, 6), "longitude": round(place.longitude, 6)})
+    return origin.model_copy(
+        update={"latitude": round(place.latitude, 6), "longitude": round(place.longitude, 6)}
+    )
 
 
 def _left_alone_until(state: RunState, flight: Tracked) -> datetime:

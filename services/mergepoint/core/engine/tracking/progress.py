@@ -72,7 +72,9 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
 
 def _drift_nm(path: Trajectory, nm: float) -> float:
     """On a heading, an error in the wind carries even a pilot who obeys off the path."""
-    for (_, out), (corner, back), (_, rejoin) in zip(path.steered, path.steered[1:], path.steered[2:], strict=False):
+    for (_, out), (corner, back), (_, rejoin) in zip(
+        path.steered, path.steered[1:], path.steered[2:], strict=False
+    ):
         if corner.fly_over and not corner.name and out.start_nm < nm < rejoin.abeam_nm:
             return _DRIFT_SHARE * (min(nm, back.start_nm) - out.start_nm)
     return 0.0
