@@ -22,9 +22,9 @@ from mergepoint.core.messages.events import Event
 from mergepoint.core.messages.frames import frame_of
 from mergepoint.core.messages.results import Output
 from mergepoint.core.strategy import Strategy
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.recorded import Hindsight, Traffic
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.files import column_name, last_entries, read_traffic
 from mergepoint.ingest.lists.aircraft_table import read_aircraft_table
 from mergepoint.ingest.lists.flight_list import read_flight_list
@@ -89,6 +89,7 @@ def replay(
     out: str | Path | None = None,
     compress: float = 1,
     hindsight: Hindsight = "destination",
+    feed_wind: bool | None = None,
     flight_list: "Source | None" = None,
     aircraft: "Source | None" = None,
     columns: Mapping[str, str | int] | None = None,
@@ -118,7 +119,7 @@ def replay(
     options = ReadOptions(timezone, chosen, encoding and checked_encoding(encoding))
     lookup = _lookup(flight_list, aircraft, airport, options)
     with as_files(traffic) as paths:
-        detection = Detection(Ring(airport), lookup, shadow=shadow)
+        detection = Detection(Ring(airport), lookup, shadow=shadow, wind=feed_wind)
         found = read_traffic(paths, detection, hindsight, options=options)
         for reason, line in found.account.by_reason():
             log.log(logging.WARNING if reason.cure else logging.INFO, "%s", line)
@@ -186,7 +187,7 @@ def replay_traffic(
     entries = {entry.key: entry for entry in last_entries(traffic.events)}
     log.info("%d arrivals for %s", len(entries), airport.icao)
     with ExitStack() as stack:
-        spool = stack.enter_context(closing(EventSpool(traffic.events, airport)))
+        spool = stack.enter_context(closing(EventSpool(traffic.in_order(), airport)))
         traffic.events.clear()
         files = stack.enter_context(ResultFiles(settings.out)) if settings.out else None
         runs = []
@@ -228,5 +229,5 @@ def _with_progress_bar(outputs: Iterable[Output], spool: EventSpool, name: str) 
         for output in outputs:
             if output.type == "sequence":
                 reached_s = (output.issued_at - spool.first_time).total_seconds()
-                bar.update(min(reached_s, total_s) - bar.n)
+                bar.update(min(max(reached_s, 0), total_s) - bar.n)
             yield output
