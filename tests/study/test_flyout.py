@@ -86,3 +86,12 @@ def test_with_wrong_estimates_and_wind_they_still_keep_their_frozen_times():
     # The first flights teach the sequencer the wind near the ground, too late for themselves.
     assert figures["p95_error_against_frozen_s"] < 25
     assert_apart(figures)
+
+
+def test_a_run_without_end_forgets_the_pairs_that_were_handed_over_too_close():
+    flying = Simulation(
+        [], LTFJ, "ps", "run", Atmosphere(0, 0, 0, 0, 1), Noise(), seed=1, report_s=10
+    )
+    flying.monitor.handed_over_close.add(("A", "B"))
+    flying.forget_past()
+    assert not flying.monitor.handed_over_close
