@@ -21,7 +21,7 @@ LEVEL_FPM = 300
 _LEVEL_CHANGE_FT = 1500
 """More than the next flight level."""
 _SLOWEST_KT, _SLOWEST_LEVEL_KT = 100, 150
-_INBOUND_DEG = 60
+_INBOUND_DEG, _STRAIGHT_IN_DEG = 60, 15
 _STRAYING_S = 30
 _TERMINAL_NM = 12
 """Nearer in, a climb may be a go-around, and an arrival may have any heading."""
@@ -66,7 +66,7 @@ class Guess:
             self._on_route_s = place.point.time_s
         else:
             self._weigh(place, motion, crossing)
-            manoeuvring = self.turns.turning or self.turns.holding
+            manoeuvring = self.turns.holding or self._may_hold(place, motion)
             if place.outside_nm <= 0 or manoeuvring or not self._strays(place, motion, crossing):
                 self._on_route_s = place.point.time_s
             self._arriving = place.point.time_s < self._on_route_s + _STRAYING_S
@@ -86,6 +86,11 @@ class Guess:
         elif altitude_ft < self._lowest_ft:
             self._lowest_ft = altitude_ft
         self._nearest_nm = min(self._nearest_nm if self._arriving else math.inf, place.distance_nm)
+
+    def _may_hold(self, place: Place, motion: Motion) -> bool:
+        """True while its heading may be that of a hold, and so says nothing of its destination."""
+        turns, away = self.turns, abs(place.off_deg(motion)) > _INBOUND_DEG
+        return turns.turning or (away and (turns.holding or turns.has_turned))
 
     def _height_ft(self, place: Place) -> float:
         return place.point.altitude_ft - self._airport.elevation_ft
@@ -153,7 +158,7 @@ class Guess:
             return
         self._weighed_s = place.point.time_s
         low = self._height_ft(place) < _FINALS_BELOW_FT
-        if not (first or low) and (self.turns.turning or self.turns.holding):
+        if not (first or low) and self._may_hold(place, motion):
             return
         log_odds, rival = self._verdict(place, motion, crossing, low=low)
         if not first:
@@ -177,7 +182,7 @@ class Guess:
             motion,
             detection.lookup.aircraft(point.identity),
             self._pace,
-            self._off_route_nm(crossing) if crossing else None,
+            self._off_route_nm(place, motion, crossing) if crossing else None,
             self._experience.as_of(point.time_s),
         )
         if (routed := detection.lookup.routed_here(point.identity)) is not None:
@@ -187,9 +192,13 @@ class Guess:
             return Verdict(min(log_odds, _ON_FINAL / 2) - _ON_FINAL, final)
         return Verdict(log_odds, rival)
 
-    def _off_route_nm(self, crossing: Crossing) -> float:
-        """How far it enters from its fix, or from a centre line on which to come straight in."""
-        offsets = (offsets_nm(r, r.course_deg, crossing) for r in self._airport.runways)
+    def _off_route_nm(self, place: Place, motion: Motion, crossing: Crossing) -> float:
+        """How far it enters from its fix, or is from a centre line along which it comes in."""
+        offsets = (
+            offsets_nm(runway, runway.course_deg, place.point)
+            for runway in self._airport.runways
+            if abs(geo.turn_deg(runway.course_deg, motion.track_deg)) <= _STRAIGHT_IN_DEG
+        )
         straight_in = (abs(across_nm) for along_nm, across_nm in offsets if along_nm < 0)
         return min([geo.distance_nm(crossing, crossing.fix), *straight_in])
 
