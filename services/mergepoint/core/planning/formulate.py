@@ -137,7 +137,8 @@ def _minima_s(rows: Sequence[_Row], may_lead: Flags) -> Floats:
             from_s = -latest_s[leader] // _PAST_IN_STEPS_OF_S * _PAST_IN_STEPS_OF_S
         if not (leader.is_fixed and is_long_gone(leader, follower)):
             table_s[i, j] = gaps_s(leader, follower, from_s)
-    return table_s[np.ix_(kind, kind)].transpose(2, 0, 1).copy()
+    by_row_s: Floats = table_s[np.ix_(kind, kind)].transpose(2, 0, 1).copy()
+    return by_row_s
 
 
 def _with_margins(

@@ -33,8 +33,8 @@ def likeliest(
     flight = routed[in_use.runways[0]]
     airport, fix = flight.airport, flight.route.fix
     ahead = [runway for runway in joining(airport, seen) if runway in routed]
-    runways = [runway for runway in ahead if runway in in_use.runways] or ahead
-    runways = runways or _direction(airport, routed, in_use, seen)
+    ahead = [runway for runway in ahead if runway in in_use.runways] or ahead
+    runways = ahead or _direction(airport, routed, in_use, seen)
     if len(runways) == 1:
         return runways[0]
     offsets = {runway: finals(airport)[runway].offset(seen) for runway in runways}

@@ -20,7 +20,7 @@ from mergepoint.core.units import Floats
 _LAYERS_FT = (0.0, 5000.0, 10_000.0, 18_000.0, 28_000.0)
 _LAYERS_OF_FORMAT_1_FT = (0.0, 10_000.0, 25_000.0)
 _SIZE = 2 * len(_LAYERS_FT)
-_FORECAST_ERROR_KT, _DRIFT_KT_PER_HOUR = 15.0, 8.0
+_FORECAST_ERROR_KT, _DRIFT_KT_PER_HOUR = 15.0, 14.0
 _ALIKE_WITHIN_FT = 20_000.0
 """The errors of two layers this far apart have about a third in common."""
 _PILOT_ERROR_KT, _REPORT_ERROR_KT = 4.0, 4.0
