@@ -15,7 +15,7 @@ from mergepoint.bus.settings import BusSettings
 from mergepoint.bus.topics import ensure_topics
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.messages.control import Answer
-from mergepoint.display.guard import COMMAND_BURST, Allowance, Guard
+from mergepoint.display.guard import POST_BURST, Allowance, Guard
 from tests.display.support import TOKEN, advisory, display, sequence
 from tests.processes import consume, eventually, mergepoint, on
 from tests.support import at
@@ -140,7 +140,7 @@ def test_off_loopback_a_token_is_required(host):
 
 def test_the_allowance_comes_back_with_time():
     allowance = Allowance()
-    assert [allowance.spend(100) for _ in range(COMMAND_BURST + 1)][-2:] == [0, 0.25]
+    assert [allowance.spend(100) for _ in range(POST_BURST + 1)][-2:] == [0, 0.25]
     assert allowance.spend(100.25) == 0
 
 
@@ -157,7 +157,7 @@ def test_the_token_and_the_rate_guard_commands_and_a_lost_broker_is_found_again(
             lambda: api.get(RUN).json()["warnings"][:1] and api.get("/api/runs").json()["warnings"]
         )
         assert (api.get("/healthz").status_code, api.get("/readyz").status_code) == (200, 503)
-        replies = [api.post(COMMANDS, json=PIN, headers=bearer) for _ in range(3 * COMMAND_BURST)]
+        replies = [api.post(COMMANDS, json=PIN, headers=bearer) for _ in range(3 * POST_BURST)]
         assert "nothing was sent" in replies[0].json()["error"]
         assert {reply.status_code for reply in replies} == {503, 429}
 

@@ -12,8 +12,9 @@ from mergepoint.core.messages.base import Part
 from mergepoint.core.messages.commands import Action
 from mergepoint.core.messages.events import Progress
 from mergepoint.core.messages.plan import Outcome
+from mergepoint.core.messages.results import RejectionCode
 from mergepoint.core.messages.sequence import Sequence
-from mergepoint.display.lines import HoldLine, RouteLine, hold_line, route_lines, turn_points
+from mergepoint.display.lines import HoldLine, Line, RouteLine, hold_line, route_lines, turn_points
 
 
 class RunSummary(Part):
@@ -24,12 +25,12 @@ class RunSummary(Part):
     state: Literal["active", "silent", "ended"]
 
 
-class Reading(Part):
+class ClockReading(Part):
     """The run's clock."""
 
     time: Time
     speed: float
-    """Its seconds per second; 0 while it stands."""
+    """How many seconds of the run pass in a real one. It is 0 while the clock stands."""
 
 
 class Staleness(Part):
@@ -42,7 +43,7 @@ class Staleness(Part):
 class Layout(Part):
     airport: Airport
     turn_points: dict[str, tuple[Coordinates, ...]]
-    """By leg, from its entry."""
+    """The turn points of each leg, by its name, in the order flown."""
     routes: tuple[RouteLine, ...] = ()
     holds: tuple[HoldLine, ...] = ()
 
@@ -56,17 +57,29 @@ class Layout(Part):
         )
 
 
+class RefusedFlight(Part):
+    """A flight whose entry became a dead letter. An invalid entry may lack either name."""
+
+    flight_id: str | None
+    callsign: str | None
+    code: RejectionCode
+    reason: str
+
+
 class Picture(Part):
     """All that the page draws of one run."""
 
-    clock: Reading
+    clock: ClockReading
     warnings: tuple[Staleness, ...]
     layout: Layout | None
     sequence: Sequence
     outcome: Outcome | None
-    """Of the latest solve, which may be older than `sequence`."""
+    """How the latest solve went. That solve may be older than `sequence`."""
     advisories: tuple[Advisory, ...]
     positions: tuple[Progress, ...]
+    trails: dict[str, Line]
+    """In shadow mode, where each flight was in its last two minutes, by `flight_id`."""
+    refused: tuple[RefusedFlight, ...]
 
 
 class CommandRequest(Part):

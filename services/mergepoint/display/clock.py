@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from mergepoint.display.api import Reading
+from mergepoint.display.api import ClockReading
 
 _LEAST_SILENCE_S = 15
 _PACE_OVER_S = 15
@@ -23,7 +23,7 @@ class RunClock:
 
     @property
     def moved_s(self) -> float:
-        """When it last moved, by the wall clock."""
+        """When the run's clock last moved, by the wall clock."""
         return self._samples[-1].wall_s if self._samples else 0
 
     def advance(self, time: datetime, wall_s: float) -> None:
@@ -31,19 +31,19 @@ class RunClock:
             self._samples.append(_Sample(max(wall_s, self.moved_s), time.timestamp()))
 
     def is_silent(self, wall_s: float) -> bool:
-        """True once it has missed three of its usual steps."""
+        """True once the clock has missed three of its usual steps."""
         steps = [b.wall_s - a.wall_s for a, b in pairwise(self._samples)] or [0]
         return wall_s - self.moved_s > max(_LEAST_SILENCE_S, 3 * median_low(steps))
 
-    def read(self, wall_s: float) -> Reading:
-        """It runs on at its recent pace, but no further than the next tick would take it."""
+    def read(self, wall_s: float) -> ClockReading:
+        """The clock runs on at its recent pace, but no further than the next tick would take it."""
         *earlier, last = self._samples
         recent = [sample for sample in earlier if last.wall_s - sample.wall_s <= _PACE_OVER_S]
         first = (recent or earlier[-1:] or [last])[0]
         step_s = median_low([b.run_s - a.run_s for a, b in pairwise(self._samples)] or [0])
         speed = (last.run_s - first.run_s) / max(last.wall_s - first.wall_s, 0.1)
         ahead_s = min(speed * max(wall_s - last.wall_s, 0), step_s)
-        return Reading(
+        return ClockReading(
             time=datetime.fromtimestamp(round(last.run_s + ahead_s, 1), UTC),
             speed=0 if self.is_silent(wall_s) else round(speed, 2),
         )

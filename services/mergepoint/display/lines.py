@@ -41,10 +41,10 @@ class RouteLine(Part):
     usual: bool
     """False if the entry fix usually feeds another runway of this flow instead."""
     waypoints: tuple[str, ...]
-    """On the shortest way, between the entry fix and the threshold."""
+    """Those on the shortest way, between the entry fix and the threshold."""
     merge_fix: str
     leg: str | None
-    """Null where these models fly none."""
+    """The name of its sequencing leg. Null where these models fly none."""
     track: Line
     """The shortest way."""
     leg_track: Line

@@ -1,15 +1,18 @@
-"""The display's side of the bus: it follows the topics, and sends commands."""
+"""The display's side of the bus: it follows the topics, and sends commands and events."""
 
 import asyncio
 import logging
 import time
 from collections import defaultdict
+from collections.abc import Sequence
 
 from mergepoint.bus.clients import Publisher, Stamped, Subscriber
 from mergepoint.bus.settings import BusSettings
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.messages.commands import Command
 from mergepoint.core.messages.control import Answer
+from mergepoint.core.messages.events import Event
+from mergepoint.core.messages.results import DeadLetter
 from mergepoint.display.api import Staleness
 from mergepoint.display.board import Board
 from mergepoint.display.run import News
@@ -21,6 +24,7 @@ _SEND_S = 5
 _CHECK_EVERY_S = 3
 _CATCHING_UP = Staleness(code="bus", text="Reading the latest messages from the bus.")
 _NO_BROKER = Staleness(code="bus", text="The display has lost the broker. Reconnecting…")
+_CommandKey = tuple[str, str, str]
 
 
 class Link:
@@ -29,14 +33,19 @@ class Link:
         self.outage: Staleness | None = _CATCHING_UP
         self._bus = bus
         self._stopped = False
-        self._waiting: defaultdict[tuple[str, ...], list[asyncio.Future[Answer]]] = defaultdict(
-            list
-        )
+        self._waiting: dict[_CommandKey, list[asyncio.Future[Answer]]] = defaultdict(list)
+        self._sending_events = asyncio.Lock()
 
     def subscribe(self) -> Subscriber:
         """Begins far enough back in each partition for the present picture, and no further."""
         bus = self._bus
-        backlog = {bus.sequences: 200, bus.advisories: 5000, bus.events: 20_000, bus.answers: 0}
+        backlog = {
+            bus.sequences: 200,
+            bus.advisories: 5000,
+            bus.events: 20_000,
+            bus.dead_letters: 200,
+            bus.answers: 0,
+        }
         return Subscriber(bus, list(backlog), backlog=backlog)
 
     async def follow(self, subscriber: Subscriber | None) -> None:
@@ -73,30 +82,40 @@ class Link:
             for answer in self._waiting.get(_key(message), ()):
                 if not answer.done():
                     answer.set_result(message)
-        elif isinstance(message, News):
-            # What comes promptly is timed by this clock, which the sender's need not match.
+        elif isinstance(message, News | DeadLetter):
+            # A prompt message counts as sent just now, since the sender's clock may differ.
             age_s = max(stamped.age_s, 0) if self.outage or stamped.stale else 0
             self.board.take(message, time.time() - age_s, late_s=0 if self.outage else age_s)
 
     async def ask(self, command: Command) -> Answer:
         """Raises TimeoutError if the command was sent, but not answered."""
-        if self.outage:
-            raise MergepointError(f"nothing was sent. {self.outage.text}")
+        self._require_bus()
         key, answer = _key(command), asyncio.get_running_loop().create_future()
         self._waiting[key].append(answer)
         try:
-            await asyncio.to_thread(self._send, command)
+            await asyncio.to_thread(self._publish, [command])
             return await asyncio.wait_for(answer, _ANSWER_S)
         finally:
             self._waiting[key].remove(answer)
             if not self._waiting[key]:
                 del self._waiting[key]
 
-    def _send(self, command: Command) -> None:
-        # A connection of its own, so that one which fails is not left in a buffer to apply later.
+    async def send(self, events: Sequence[Event]) -> None:
+        """Returns once the broker has them all. Those of two calls are never interleaved."""
+        async with self._sending_events:
+            self._require_bus()
+            await asyncio.to_thread(self._publish, events)
+
+    def _require_bus(self) -> None:
+        if self.outage:
+            raise MergepointError(f"nothing was sent. {self.outage.text}")
+
+    def _publish(self, events: Sequence[Event]) -> None:
+        # Each call connects anew, so that what fails is not left in a buffer to be applied later.
         with Publisher(self._bus, _SEND_S) as publisher:
-            publisher.send(command)
+            for event in events:
+                publisher.send(event)
 
 
-def _key(message: Command | Answer) -> tuple[str, ...]:
+def _key(message: Command | Answer) -> _CommandKey:
     return message.airport, message.run_id, message.command_id

@@ -1,9 +1,8 @@
-"""The page's files and the HTTP API."""
+"""The routes of the HTTP API."""
 
 import asyncio
 import time
 from contextlib import suppress
-from pathlib import Path
 
 from aiohttp import web
 from aiohttp.typedefs import Handler
@@ -13,19 +12,16 @@ from mergepoint.bus import health
 from mergepoint.core.errors import MergepointError, describe, excerpt
 from mergepoint.core.messages.commands import Command
 from mergepoint.display.api import CommandRequest, Picture
+from mergepoint.display.events import read_events
+from mergepoint.display.files import file_routes
 from mergepoint.display.guard import Guard
 from mergepoint.display.link import Link
+from mergepoint.display.run import Run
 
-MOST_BODY_BYTES = 4096
+MOST_COMMAND_BYTES = 4096
+MOST_EVENTS_BYTES = 1024 * 1024
 MOST_STREAMS = 100
 _STREAM_PERIOD_S = 0.5
-_PAGE = Path(__file__).parent / "page"
-_MEDIA_TYPES = {
-    ".html": "text/html",
-    ".css": "text/css",
-    ".js": "text/javascript",
-    ".svg": "image/svg+xml",
-}
 _HEADERS = {
     "Content-Security-Policy": (
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
@@ -51,7 +47,7 @@ def application(link: Link, guard: Guard) -> web.Application:
     async def add_headers(_: web.Request, response: web.StreamResponse) -> None:
         response.headers.update(_HEADERS)
 
-    app = web.Application(middlewares=[guarded], client_max_size=MOST_BODY_BYTES)
+    app = web.Application(middlewares=[guarded], client_max_size=MOST_COMMAND_BYTES)
     app.on_response_prepare.append(add_headers)
     api, run = _Api(link, guard), "/api/runs/{airport}/{run_id}"
     app.router.add_get("/healthz", api.liveness)
@@ -60,20 +56,9 @@ def application(link: Link, guard: Guard) -> web.Application:
     app.router.add_get(run, api.picture)
     app.router.add_get(f"{run}/stream", api.stream, allow_head=False)
     app.router.add_post(f"{run}/commands", api.command)
-    for path in _PAGE.rglob("*"):
-        if path.suffix in _MEDIA_TYPES:
-            name = path.relative_to(_PAGE).as_posix().removesuffix("index.html")
-            app.router.add_get(f"/{name}", _file(path))
+    app.router.add_post(f"{run}/events", api.events)
+    app.add_routes(file_routes())
     return app
-
-
-def _file(path: Path) -> Handler:
-    body = path.read_bytes()
-
-    async def serve(_: web.Request) -> web.Response:
-        return web.Response(body=body, content_type=_MEDIA_TYPES[path.suffix], charset="utf-8")
-
-    return serve
 
 
 class _Api:
@@ -116,13 +101,14 @@ class _Api:
 
     async def command(self, request: web.Request) -> web.Response:
         self._guard.admit_command(request)
-        run = self._picture(request).sequence
+        self._run(request)  # A command for an unknown run gets 404, and is not sent.
+        airport, run_id = _run_named(request)
         try:
             # Unknown keys are refused: a misspelt `what_if` must not apply the command.
             asked = CommandRequest.model_validate_json(await request.read(), extra="forbid")
         except ValidationError as error:
             raise web.HTTPBadRequest(text=describe(error)) from None
-        command = Command(airport=run.airport, run_id=run.run_id, **dict(asked))
+        command = Command(airport=airport, run_id=run_id, **dict(asked))
         try:
             answer = await self._link.ask(command)
         except MergepointError as error:
@@ -134,12 +120,33 @@ class _Api:
             raise web.HTTPGatewayTimeout(text=text) from None
         return web.json_response(text=answer.model_dump_json())
 
+    async def events(self, request: web.Request) -> web.Response:
+        """The run need not be known, since its first event opens it."""
+        self._guard.admit_events(request)
+        body = await request.clone(client_max_size=MOST_EVENTS_BYTES).read()
+        try:
+            events = await asyncio.to_thread(read_events, body, *_run_named(request))
+        except MergepointError as error:
+            raise web.HTTPBadRequest(text=f"nothing was sent: {error}") from None
+        try:
+            await self._link.send(events)
+        except MergepointError as error:
+            raise web.HTTPServiceUnavailable(text=str(error)) from None
+        return web.json_response({"accepted": len(events)}, status=202)
+
     def _picture(self, request: web.Request) -> Picture:
-        airport, run_id = request.match_info["airport"].upper(), request.match_info["run_id"]
+        return self._run(request).picture(time.time(), self._link.outage)
+
+    def _run(self, request: web.Request) -> Run:
+        airport, run_id = _run_named(request)
         if not (run := self._link.board.find(airport, run_id)):
             text = f"no run {excerpt(run_id)} at {excerpt(airport)}; /api/runs lists them"
             raise web.HTTPNotFound(text=text)
-        return run.picture(time.time(), self._link.outage)
+        return run
+
+
+def _run_named(request: web.Request) -> tuple[str, str]:
+    return request.match_info["airport"].upper(), request.match_info["run_id"]
 
 
 def _changes(old: Picture | None, new: Picture) -> str:

@@ -19,6 +19,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--port", type=options.port, default=8080, help="0 takes a free port (default: 8080)"
     )
     parser.add_argument(
+        "--guard-reading",
+        action="store_true",
+        help="ask for MERGEPOINT_DISPLAY_TOKEN to see the traffic too, not only to change it",
+    )
+    parser.add_argument(
         "--airport",
         action="append",
         default=[],
@@ -37,7 +42,7 @@ def run(args: argparse.Namespace) -> None:
     from mergepoint.display.link import Link
     from mergepoint.display.server import serve
 
-    guard = Guard(args.host, os.environ.get(TOKEN_VARIABLE))
+    guard = Guard(args.host, os.environ.get(TOKEN_VARIABLE), guard_reading=args.guard_reading)
     board = Board(load_airport(name) for name in [*bundled_airports(), *args.airport])
     if args.metrics_port is not None:
         serve_metrics(args.metrics_host, args.metrics_port)
