@@ -56,7 +56,7 @@ function update(node, { props, children }) {
 }
 
 /** Follows a pointer from its `pointerdown`. `finish` is told whether it was really dragged. */
-export function follow(down, move, finish) {
+export function followDrag(down, move, finish) {
   const listening = new AbortController();
   const on = (type, listener) => addEventListener(type, listener, { signal: listening.signal });
   let dragged = false;

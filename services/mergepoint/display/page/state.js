@@ -1,20 +1,19 @@
 // What the page knows. Views read it, and whoever changes it calls change(), which redraws.
 
-import { seconds } from "./format.js";
-
 const FIX_COLOURS = 8;
 
 export const state = {
   runs: [],
   run: null, // "AIRPORT/run_id"
   picture: null,
-  flights: [], // each slot with its advisory and position, in landing order
+  flights: [], // as flights.js makes them
   serverWarnings: [],
   connected: true,
+  locked: false, // true while the server shows nothing for want of its token
   now: 0, // the run's clock
   selected: null, // a flight_id
   effects: new Map(), // of the what-if on show, by flight_id
-  notice: null,
+  notice: null, // how the last command went
 };
 
 export const changes = new EventTarget();
@@ -26,6 +25,7 @@ export function change(values) {
 
 export const byFlight = (items) => new Map(items.map((item) => [item.flight_id, item]));
 export const airport = () => state.picture.layout?.airport;
+export const inShadow = () => state.picture.sequence.shadow;
 export const airborne = () => state.flights.filter((flight) => flight.stability !== "landed");
 export const select = (flightId) => change({ selected: flightId });
 
@@ -42,15 +42,3 @@ export function fixNames() {
 }
 
 export const fixClass = (name) => `fix-${fixNames().indexOf(name) % FIX_COLOURS}`;
-
-export function flightsOf({ sequence, advisories, positions }) {
-  const [advised, reported] = [byFlight(advisories), byFlight(positions)];
-  return sequence.slots.map((slot) => {
-    const advisory = advised.get(slot.flight_id);
-    const landing = seconds(slot.landing_time);
-    // An advisory's times are as issued, and the slot's are current.
-    const drift = advisory ? landing - seconds(advisory.landing_time) : 0;
-    const path = (advisory?.path ?? []).map((p) => ({ ...p, time: seconds(p.time) + drift }));
-    return { ...slot, advisory, landing, drift, path, report: reported.get(slot.flight_id) };
-  });
-}

@@ -1,18 +1,17 @@
 // A command's form. Each change asks what it would cost, and only what was costed can be applied.
 
-import { send } from "../connection.js";
 import { byId, h, patch } from "../dom.js";
+import { keepToken, sendCommand } from "../server.js";
 import { byFlight, change, selectedFlight, state } from "../state.js";
 import { answerView, costText } from "./answer.js";
-import { FLIGHT_COMMANDS } from "./catalogue.js";
+import { isForFlight, isOffered } from "./catalogue.js";
+import { applyAction } from "./notice.js";
 
 const TYPING_MS = 250;
 const ANSWER_LIFE_MS = 30_000;
-const NOTICE_MS = 8000;
 
 const dialog = byId("command");
 let draft = null; // The open command. A reply to any other attempt than its latest is dropped.
-let noticeTimer;
 
 dialog.onclose = () => {
   if (dialog.open) return; // The event comes late, and another command may be open by now.
@@ -20,16 +19,17 @@ dialog.onclose = () => {
   change({ effects: new Map() });
 };
 
-const offered = (command) =>
-  !state.picture.sequence.ended && (command.offered?.(selectedFlight()) ?? true);
-
 export function commandButtons(commands) {
   return Object.values(commands)
-    .filter(offered)
+    .filter(isOffered)
     .map((command) =>
       h(
         "button",
-        { key: command.key, "aria-keyshortcuts": command.key, onclick: () => openCommand(command) },
+        {
+          key: command.name,
+          "aria-keyshortcuts": command.key,
+          onclick: () => openCommand(command),
+        },
         command.name,
         h("kbd", { "aria-hidden": "true" }, command.key.toUpperCase()),
       ),
@@ -38,8 +38,8 @@ export function commandButtons(commands) {
 
 /** `values` fill fields in, by name. */
 export function openCommand(command, values = {}) {
-  if (!offered(command)) return;
-  const flight = Object.values(FLIGHT_COMMANDS).includes(command) ? selectedFlight() : null;
+  if (!isOffered(command)) return;
+  const flight = isForFlight(command) ? selectedFlight() : null;
   const fields = (command.fields?.(selectedFlight()) ?? []).map((f) => ({
     ...f,
     value: values[f.name] ?? f.value,
@@ -132,7 +132,7 @@ function readAction() {
   const wrong = form.querySelector("input:invalid");
   if (wrong) throw new Error(`${wrong.labels[0].textContent}: ${wrong.validationMessage}`);
   const values = new FormData(form);
-  if (values.get("token")) sessionStorage.setItem("token", values.get("token"));
+  if (values.get("token")) keepToken(values.get("token"));
   return { flight: draft.flight?.flight_id, ...draft.command.action(values) };
 }
 
@@ -149,11 +149,7 @@ async function ask(afterMs) {
   if (draft?.attempt !== attempt) return;
   try {
     attempt.action = readAction();
-    attempt.answer = await send(
-      draft.run,
-      { action: attempt.action, what_if: true },
-      sessionStorage.getItem("token"),
-    );
+    attempt.answer = await sendCommand(draft.run, { action: attempt.action, what_if: true });
     attempt.answeredAt = performance.now();
   } catch (error) {
     attempt.error = error;
@@ -172,20 +168,6 @@ async function apply() {
   if (!canApply()) return;
   own.applying = true;
   draw();
-  let notice;
-  try {
-    const answer = await send(own.run, { action }, sessionStorage.getItem("token"));
-    const refused = answer.status === "refused";
-    notice = {
-      failed: refused,
-      text: refused ? `refused: ${answer.reason}` : `applied. ${costText(answer)}`,
-    };
-  } catch (failure) {
-    notice = { failed: true, text: `not confirmed: ${failure.message}` };
-  }
+  await applyAction(own.run, action, own.title, (answer) => `applied. ${costText(answer)}`);
   if (draft === own) dialog.close();
-  change({ notice: { ...notice, text: `${own.title}: ${notice.text}` } });
-  clearTimeout(noticeTimer);
-  // Bad news stays until it is dismissed.
-  if (!notice.failed) noticeTimer = setTimeout(() => change({ notice: null }), NOTICE_MS);
 }

@@ -1,13 +1,19 @@
 // The strip across the top: the run, the airport's figures and the clock; and its commands.
 
-import { AIRPORT_COMMANDS, MODELS } from "../commands/catalogue.js";
+import { AIRPORT_COMMANDS, MODELS } from "../commands/airport.js";
 import { commandButtons } from "../commands/dialog.js";
 import { pathOf } from "../connection.js";
 import { byId, h, patch } from "../dom.js";
 import { figure } from "../figure.js";
 import { degrees, hms, iso, kg, signed, whole } from "../format.js";
 import { showHelp } from "../keys.js";
-import { airport, state } from "../state.js";
+import { airborne, airport, inShadow, state } from "../state.js";
+
+const FLOW_SOURCES = {
+  airport: "from the airport file",
+  traffic: "from the traffic",
+  command: "set by command",
+};
 
 export function drawHeader() {
   const title = state.picture
@@ -52,15 +58,15 @@ function runChoice() {
 }
 
 function figures() {
-  const { sequence, outcome } = state.picture;
-  const { flights, delay_s: delay, fuel_kg: fuel, fcfs_fuel_kg: baseline } = sequence.totals;
-  const saved = baseline - fuel;
+  const { sequence } = state.picture;
   const [wind] = [...sequence.winds].sort((a, b) => a.altitude_ft - b.altitude_ft);
   const { demand_per_hour: demand, capacity_per_hour: capacity } = sequence;
   return h(
     "dl",
     { class: "figures" },
-    figure("Model", MODELS[sequence.model] ?? sequence.model, { title: sequence.model }),
+    inShadow() && figure("Mode", "shadow", { aside: "no advice is heard" }),
+    !inShadow() && figure("Model", modelName(), { title: sequence.model }),
+    sequence.flow && flow(sequence),
     wind &&
       figure("Wind", `${degrees(wind.from_deg)}/${whole(wind.speed_kt)}`, {
         title: `At ${whole(wind.altitude_ft)} ft, true`,
@@ -68,13 +74,39 @@ function figures() {
       }),
     figure("Demand / capacity", `${whole(demand)}/${whole(capacity)}`, {
       aside: demand > capacity ? "over" : "an hour",
-      urgent: demand > capacity,
+      urgent: demand > capacity && !inShadow(),
     }),
+    inShadow() ? wouldSave() : results(sequence.totals, state.picture.outcome),
+  );
+}
+
+const modelName = () => MODELS[state.picture.sequence.model] ?? state.picture.sequence.model;
+
+function flow({ flow: name, flow_source: source, runways }) {
+  const origin = FLOW_SOURCES[source];
+  return figure("Flow", name, {
+    title: `Runway ${runways.join(" and ")}, ${origin}`,
+    aside: inShadow() && origin,
+  });
+}
+
+function wouldSave() {
+  const known = airborne().filter((flight) => flight.saving_kg !== null);
+  const saving = known.reduce((sum, flight) => sum + flight.saving_kg, 0);
+  return figure("Advice would save", known.length ? kg(saving) : "–", {
+    title: `With ${modelName()}, against the paths that are predicted for the flights in the air`,
+    aside: known.length > 0 && `on ${known.length} ${known.length > 1 ? "flights" : "flight"}`,
+  });
+}
+
+function results({ flights, delay_s: delay, fuel_kg: fuel, fcfs_fuel_kg: baseline }, outcome) {
+  const saved = baseline - fuel;
+  return [
     figure("Mean delay", flights ? signed(delay / flights).replace("+", "") : "–", {
       title: `Over the run's ${flights} flights`,
     }),
-    figure("Fuel saved", signed(saved, kg).replace("+", ""), {
-      title: `Over the run's ${flights} flights, against first come, first served with vectors`,
+    figure("Fuel saved", kg(saved), {
+      title: `Over the run's ${flights} flights, against first come, first served`,
       aside: baseline > 0 && `${((100 * saved) / baseline).toFixed(1).replace("-", "−")}%`,
     }),
     outcome &&
@@ -83,21 +115,21 @@ function figures() {
         aside: outcome.status,
         urgent: outcome.status === "fallback",
       }),
-  );
+  ];
+}
+
+function pace(speed) {
+  if (speed === 0) return "stopped";
+  if (Math.abs(speed - 1) < 0.2) return "UTC";
+  // The measured pace wavers, so it is shown coarsely.
+  return `UTC ×${speed < 12 ? Number(speed.toPrecision(1)) : 5 * Math.round(speed / 5)}`;
 }
 
 function clock() {
-  const { speed } = state.picture.clock;
-  const pace =
-    speed === 0
-      ? "stopped"
-      : Math.abs(speed - 1) < 0.2
-        ? "UTC"
-        : `UTC ×${speed < 12 ? Number(speed.toPrecision(1)) : 5 * Math.round(speed / 5)}`;
   return h(
     "div",
     { class: "clock" },
-    h("small", null, iso(state.now).slice(0, 10), h("br"), pace),
+    h("small", null, iso(state.now).slice(0, 10), h("br"), pace(state.picture.clock.speed)),
     h("time", null, hms(state.now)),
   );
 }

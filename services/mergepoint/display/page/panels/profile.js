@@ -2,7 +2,7 @@
 
 import { h } from "../dom.js";
 import { hundreds } from "../format.js";
-import { Tags } from "../plan/tags.js";
+import { Tags, textsOf } from "../plan/tags.js";
 import { milesToGo, position } from "../plan/track.js";
 import { fixClass } from "../state.js";
 
@@ -84,9 +84,6 @@ function namedPoints({ path, advisory }, place, room) {
         [`${point.name} ${Math.round(point.cas_kt)}`],
         [7, 18],
       );
-      return [
-        h("circle", { cx, cy, r: 2.5 }),
-        box?.lines.map(({ text, x, y }) => h("text", { x, y }, text)),
-      ];
+      return [h("circle", { cx, cy, r: 2.5 }), textsOf(box)];
     });
 }

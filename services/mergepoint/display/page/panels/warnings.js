@@ -26,7 +26,7 @@ export function drawWarnings() {
     "stale",
     warnings.some(({ code }) => code !== "positions"),
   );
-  byId("empty").hidden = isListed();
+  byId("empty").hidden = isListed() || state.locked;
   byId("empty").textContent = run
     ? `Waiting for the run ${run}, which is not on the bus.`
     : "Waiting for a sequence. Start `mergepoint sequencer`, and feed it with `mergepoint ingest`.";

@@ -1,6 +1,6 @@
 // Which part of the ground the plan view shows, and where a position falls on it.
 
-import { byId, follow } from "../dom.js";
+import { byId, followDrag } from "../dom.js";
 import { clamp } from "../format.js";
 import { airport, change, state } from "../state.js";
 
@@ -60,6 +60,8 @@ export function project(place) {
   ];
 }
 
+export const placesOf = (pairs) => pairs.map(([latitude, longitude]) => ({ latitude, longitude }));
+
 export const line = (places) =>
   places.map((place, index) => `${index ? "L" : "M"}${project(place)}`).join("");
 
@@ -83,7 +85,7 @@ map.addEventListener(
 map.addEventListener("pointerdown", (down) => {
   if (!frame || down.button !== 0) return;
   const { x, y } = frame;
-  follow(down, (event) => {
+  followDrag(down, (event) => {
     frame.x = x - (event.clientX - down.clientX) / frame.zoom;
     frame.y = y - (event.clientY - down.clientY) / frame.zoom;
     steered = true;

@@ -1,14 +1,14 @@
 // The airport's layout under the run's model: routes, legs, holds, fixes and runways.
 
 import { h } from "../dom.js";
+import { stacks } from "../stacks.js";
 import { airport, fixClass, state } from "../state.js";
-import { line, project } from "./camera.js";
+import { line, placesOf, project } from "./camera.js";
+import { textsOf } from "./tags.js";
 
 export const RING_NM = 20;
 const RUNWAY_NM = 1.8;
 const SHAPES = { fix: "m0 -5l5 9h-10z", merge: "m0 -5l5 5l-5 5l-5 -5z", point: "m0 -3l3 5h-6z" };
-
-const placesOf = (pairs) => pairs.map(([latitude, longitude]) => ({ latitude, longitude }));
 
 let drawn = {};
 
@@ -42,21 +42,27 @@ function chartWith({ airport, turn_points: turnPoints, holds }, routes, inUse) {
   const passed = routes.flatMap((route) => route.waypoints);
   const fixes = airport.entry_fixes;
   const landedOn = [...inUse, ...routes.map((route) => route.runway)];
+  const runways = airport.runways.filter(({ name }) => landedOn.includes(name));
+  const marked = (kind) => (place) => ({ place, kind });
   return {
     routes: routes.flatMap((route) => [route.track, route.last_direct].map(placesOf)),
     legs: routes.map((route) => placesOf(route.leg_track)),
     turnPoints: legs.flatMap(({ name }) => turnPoints[name]),
     holds: holds
       .filter(({ fix }) => passed.includes(fix) || fixes.some(({ name }) => name === fix))
-      .map((hold) => placesOf(hold.track)),
-    merges: named(merges),
-    points: named(passed.filter((name) => !merges.has(name))),
+      .map(({ fix, track }) => ({ fix, track: placesOf(track) })),
+    // The names of landmarks are placed before the aircraft's, and those of waypoints after.
+    landmarks: [
+      ...fixes.map(marked("fix")),
+      ...named(merges).map(marked("merge")),
+      ...runways.map(marked("threshold")),
+    ],
+    waypoints: named(passed.filter((name) => !merges.has(name))).map(marked("point")),
     // The closest range shows the approaches, which begin at the merge fixes.
     approaches: named(
       routes.flatMap(({ waypoints, merge_fix: fix }) => waypoints.slice(waypoints.indexOf(fix))),
     ),
-    fixes,
-    runways: airport.runways.filter(({ name }) => landedOn.includes(name)),
+    runways,
   };
 }
 
@@ -75,6 +81,7 @@ function once(lines) {
 
 export function chartView({ routes, legs, turnPoints, holds, runways }, { zoom }) {
   const [cx, cy] = project(airport());
+  const used = stacks().map(({ fix }) => fix);
   const strip = ({ course_deg: course, ...threshold }) => {
     const [angle, length] = [(course * Math.PI) / 180, Math.max(RUNWAY_NM * zoom, 8)];
     return `M${project(threshold)}l${length * Math.sin(angle)} ${-length * Math.cos(angle)}`;
@@ -84,7 +91,9 @@ export function chartView({ routes, legs, turnPoints, holds, runways }, { zoom }
     null,
     [1, 2, 3, 4, 5, 6, 7].map((n) => h("circle", { class: "ring", cx, cy, r: n * RING_NM * zoom })),
     h("path", { class: "route", d: once(routes) }),
-    h("path", { class: "racetrack", d: holds.map(line).join("") }),
+    holds.map(({ fix, track }) =>
+      h("path", { key: fix, class: ["racetrack", used.includes(fix) && "used"], d: line(track) }),
+    ),
     h("path", { class: "leg", d: legs.map(line).join("") }),
     h("path", {
       class: "turn-points",
@@ -94,26 +103,17 @@ export function chartView({ routes, legs, turnPoints, holds, runways }, { zoom }
   );
 }
 
-export function placesView({ fixes, merges, points, runways }, tags) {
-  const places = [
-    ...fixes.map((place) => [place, "fix", fixClass(place.name)]),
-    ...merges.map((place) => [place, "merge"]),
-    ...runways.map((place) => [place, "threshold"]),
-    ...points.map((place) => [place, "point"]),
-  ];
-  const unique = new Map(places.map((each) => [`${each[1]} ${each[0].name}`, each]));
-  for (const [place] of places) tags.keepClear(project(place), 4);
-  return h(
-    "g",
-    null,
-    [...unique].map(([key, [place, kind, colour]]) => {
-      const box = tags.place(key, project(place), [place.name], [8]);
-      return h(
-        "g",
-        { key, class: ["place", kind, colour] },
-        SHAPES[kind] && h("path", { d: `M${project(place)}${SHAPES[kind]}` }),
-        box?.lines.map(({ text, x, y }) => h("text", { x, y }, text)),
-      );
-    }),
-  );
+export function placesView(marks, tags) {
+  for (const { place } of marks) tags.keepClear(project(place), 4);
+  const view = ({ place, kind }) => {
+    const key = `${kind} ${place.name}`;
+    const box = tags.place(key, project(place), [place.name], [8]);
+    return h(
+      "g",
+      { key, class: ["place", kind, kind === "fix" && fixClass(place.name)] },
+      SHAPES[kind] && h("path", { d: `M${project(place)}${SHAPES[kind]}` }),
+      textsOf(box),
+    );
+  };
+  return h("g", null, marks.map(view));
 }

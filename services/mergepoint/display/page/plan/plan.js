@@ -1,15 +1,16 @@
 // The plan view: the layout, each aircraft, and the path that it is advised to fly.
 
 import { byId, h, patch } from "../dom.js";
-import { degrees, hundreds } from "../format.js";
-import { airborne, airport, fixClass, state } from "../state.js";
-import { reveal } from "../timeline/navigation.js";
-import { aim, line, project, range, RANGES, setRange } from "./camera.js";
+import { degrees } from "../format.js";
+import { airborne, airport, fixClass, inShadow, state } from "../state.js";
+import { aircraftView } from "./aircraft.js";
+import { aim, line, project, RANGES, range, setRange } from "./camera.js";
 import { chartOf, chartView, placesView, RING_NM } from "./chart.js";
-import { Tags } from "./tags.js";
+import { conflictsView } from "./conflicts.js";
+import { Tags, textsOf } from "./tags.js";
 import { pathAhead, position, trackOf } from "./track.js";
 
-const LONGEST_CALLSIGN = 10;
+// At any smaller scale, only the selected aircraft shows its altitude.
 const ROOMY_PX_PER_NM = 5.5;
 
 let tags;
@@ -21,35 +22,52 @@ export function drawPlan() {
   if (!places.length) return patch(byId("map"));
   const frame = aim(places);
   tags = new Tags(frame, tags);
-  const flights = airborne();
-  const chosen = flights.find((flight) => flight.flight_id === state.selected);
-  const aircraft = flights
+  const aircraft = airborne()
     .map((flight) => ({ flight, at: position(flight) }))
     .filter(({ at }) => at);
-  for (const { at } of aircraft) tags.keepClear(project(at), 4);
+  const everyone = [...aircraft, ...doubtfulAircraft()];
+  for (const { at } of everyone) tags.keepClear(project(at), 4);
+  const selected = airborne().find((flight) => flight.flight_id === state.selected);
+  const isSelected = ({ flight }) => flight === selected;
+  const roomy = frame.zoom > ROOMY_PX_PER_NM;
   // Texts take their places in this order, and one that finds none is left out.
-  const first = aircraft
-    .filter(({ flight }) => flight === chosen)
-    .map((each) => aircraftView(each, true));
-  const names = chart && placesView(chart, tags);
-  const turns = chosen && turnsView(chosen);
-  const rest = aircraft
-    .filter(({ flight }) => flight !== chosen)
-    .map((each) => aircraftView(each, frame.zoom > ROOMY_PX_PER_NM));
-  const path = ({ flight }) =>
-    h("path", {
-      key: flight.flight_id,
-      class: ["advised", fixClass(flight.entry_fix)],
-      d: line(pathAhead(flight)),
-    });
+  const conflicts = conflictsView(tags);
+  const first = aircraft.filter(isSelected).map((each) => aircraftView(each, tags, true));
+  const landmarks = chart && placesView(chart.landmarks, tags);
+  const turns = selected && turnsView(selected);
+  const others = everyone
+    .filter((each) => !isSelected(each))
+    .map((each) => aircraftView(each, tags, roomy));
+  const waypoints = chart && placesView(chart.waypoints, tags);
   patch(
     byId("map"),
     chart && chartView(chart, frame),
-    h("g", null, aircraft.map(path)),
+    h("g", null, !inShadow() && aircraft.map(advisedPath)),
     turns,
-    names,
-    h("g", null, rest, first),
+    waypoints,
+    landmarks,
+    h("g", null, others, first),
+    conflicts,
   );
+}
+
+function doubtfulAircraft() {
+  const { sequence, trails } = state.picture;
+  return sequence.doubtful
+    .filter(({ seen }) => seen)
+    .map((flight) => ({
+      flight: { ...flight, trail: trails[flight.flight_id] },
+      at: flight.seen,
+      doubtful: true,
+    }));
+}
+
+function advisedPath({ flight }) {
+  return h("path", {
+    key: flight.flight_id,
+    class: ["advised", fixClass(flight.entry_fix)],
+    d: line(pathAhead(flight)),
+  });
 }
 
 /** The places that must be in view. Without a layout, the paths have to tell. */
@@ -57,55 +75,21 @@ function framed(chart) {
   const paths = state.flights.flatMap(({ path }) => path);
   if (!chart) return paths.filter((point) => range !== "Final" || point.distance_nm < 45);
   const places = [airport(), ...chart.approaches, ...chart.turnPoints];
-  if (range !== "Final") places.push(...chart.fixes, ...chart.points);
-  if (range === "All") places.push(...paths, ...state.picture.positions);
+  if (range !== "Final")
+    places.push(...[...chart.landmarks, ...chart.waypoints].map(({ place }) => place));
+  if (range === "All") places.push(...paths, ...airborne().flatMap(({ report }) => report ?? []));
   return places;
 }
 
-function aircraftView({ flight, at }, withAltitude) {
-  const { flight_id: id, callsign } = flight;
-  const [x, y] = project(at);
-  const name =
-    callsign.length > LONGEST_CALLSIGN ? `${callsign.slice(0, LONGEST_CALLSIGN - 1)}…` : callsign;
-  const lines = withAltitude
-    ? [name, hundreds(at.altitude_ft) + (at.estimated ? " est" : "")]
-    : [name];
-  const box = tags.place(`flight ${id}`, [x, y], lines, [9, 20, 30]);
-  const towards = pathAhead(flight)
-    .map(project)
-    .find((point) => Math.hypot(point[0] - x, point[1] - y) > 1) ?? [x, y - 1];
-  const track = at.track_deg ?? (Math.atan2(towards[0] - x, y - towards[1]) * 180) / Math.PI;
-  return h(
-    "g",
-    {
-      key: id,
-      class: [
-        "aircraft",
-        fixClass(flight.entry_fix),
-        at.estimated && "estimated",
-        id === state.selected && "selected",
-      ],
-      onclick: () => reveal(flight),
-    },
-    h("circle", { class: "halo", cx: x, cy: y, r: 9 }),
-    box && h("path", { class: "tie", d: `M${x} ${y}L${box.anchor}` }),
-    h("path", {
-      class: "heading",
-      d: "M0 0v-10",
-      transform: `translate(${x} ${y}) rotate(${Math.round(track)})`,
-    }),
-    h("circle", { class: "symbol", cx: x, cy: y, r: 3.5 }),
-    box?.lines.map(({ text, x, y }) => h("text", { x, y }, text)),
-  );
-}
-
-/** The selected flight's whole path, and where it must turn. */
+/** The selected flight's whole advised path, and where it must turn if it hears that advice. */
 function turnsView(flight) {
   const { dogleg, stretch_dogleg: stretch, turn_point: turnPoint } = flight.advisory ?? {};
   const turns = [dogleg, stretch].filter(Boolean).flatMap((leg) => [
     [leg.start, degrees(leg.heading_out_deg)],
     [leg.turn_back, degrees(leg.heading_back_deg)],
   ]);
+  if (inShadow())
+    return h("g", { class: "chosen" }, h("path", { class: "unheard", d: line(trackOf(flight)) }));
   if (turnPoint) turns.push([turnPoint, turnPoint.name]);
   return h(
     "g",
@@ -115,10 +99,7 @@ function turnsView(flight) {
     turns.map(([place, name], index) => {
       const [cx, cy] = project(place);
       const box = tags.place(`turn ${index}`, [cx, cy], [name], [7]);
-      return [
-        h("circle", { cx, cy, r: 3 }),
-        box?.lines.map(({ text, x, y }) => h("text", { x, y }, text)),
-      ];
+      return [h("circle", { cx, cy, r: 3 }), textsOf(box)];
     }),
   );
 }
@@ -141,8 +122,8 @@ function tools() {
     h(
       "div",
       { class: "legend" },
-      h("span", null, symbol(), "reported"),
-      h("span", null, symbol("estimated"), "estimated"),
+      h("span", null, symbol(), inShadow() ? "as last seen" : "reported"),
+      !inShadow() && h("span", null, symbol("estimated"), "estimated"),
       h("span", null, note),
     ),
     h("div", { class: "choice" }, RANGES.map(choice)),

@@ -1,5 +1,7 @@
 // Finds each text in a drawing a place where it covers no other.
 
+import { h } from "../dom.js";
+
 const CHARACTER_PX = 6.7;
 const LINE_PX = 12;
 const DIRECTIONS = [
@@ -12,6 +14,9 @@ const DIRECTIONS = [
   [0, -1],
   [0, 1],
 ];
+
+/** The lines of a box that `place` has given, ready to draw. */
+export const textsOf = (box) => box?.lines.map(({ text, x, y }) => h("text", { x, y }, text));
 
 export class Tags {
   /** `before` is the last drawing's, whose texts should stay where they were. */

@@ -44,10 +44,10 @@ export function milesToGo({ path, advisory }) {
   return blend(path, ["distance_nm"], advisory)?.distance_nm;
 }
 
-/** Its last report if that is recent, or else an estimate. */
+/** Its last report if that is recent, or else an estimate. In shadow mode advice gives none. */
 export function position(flight) {
   if (flight.stability === "landed") return null;
-  const estimate = expected(flight);
+  const estimate = state.picture?.sequence.shadow ? null : expected(flight);
   return flight.report ?? (estimate && { ...estimate, estimated: true });
 }
 

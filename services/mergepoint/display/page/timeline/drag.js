@@ -1,9 +1,10 @@
 // Dragging on the ladders. A drop only opens a command: nothing changes until it is confirmed.
 
-import { COMMANDS, placeOf } from "../commands/catalogue.js";
+import { COMMANDS, isOffered } from "../commands/catalogue.js";
 import { openCommand } from "../commands/dialog.js";
-import { byId, follow } from "../dom.js";
-import { hms, minutes } from "../format.js";
+import { placeOf } from "../commands/flight.js";
+import { byId, followDrag } from "../dom.js";
+import { duration, hms } from "../format.js";
 import { change, select } from "../state.js";
 import { scale, view } from "./ladders.js";
 
@@ -34,10 +35,10 @@ function drag(down, meaning) {
   const move = (event) => {
     const at = pointedAt(event);
     const meant = at && meaning(at);
-    drop = meant && { ...at, ...meant };
+    drop = meant && isOffered(meant.command) && { ...at, ...meant };
     change();
   };
-  follow(down, move, (completed) => {
+  followDrag(down, move, (completed) => {
     if (completed && drop) openCommand(drop.command, drop.values);
     drop = null;
     change();
@@ -82,13 +83,13 @@ export function dragPeriod(down) {
   const command = down.shiftKey ? COMMANDS.close : COMMANDS.reserve;
   drag(down, ({ time }) => {
     const start = Math.round(Math.min(from.time, time) / 30) * 30;
-    const duration = Math.max(30, Math.round(Math.abs(time - from.time) / 30) * 30);
+    const length = Math.max(30, Math.round(Math.abs(time - from.time) / 30) * 30);
     return {
       ladder: from.ladder,
-      period: { kind: "proposed", start, end: start + duration },
-      text: `${command.name.toLowerCase()}: ${minutes(duration)} from ${hms(start)}`,
+      period: { kind: "proposed", start, end: start + length },
+      text: `${command.name.toLowerCase()}: ${duration(length)} from ${hms(start)}`,
       command,
-      values: { runway: from.ladder, from: hms(start), minutes: duration / 60 },
+      values: { runway: from.ladder, from: hms(start), minutes: length / 60 },
     };
   });
 }

@@ -1,10 +1,11 @@
 // The labels on a ladder.
 
+import { countdown, isDue, nextClearance, shorthand } from "../clearances.js";
 import { COMMANDS } from "../commands/catalogue.js";
 import { openCommand } from "../commands/dialog.js";
 import { h } from "../dom.js";
-import { hm, hms, kg, minutes, seconds, signed } from "../format.js";
-import { fixClass, select, state } from "../state.js";
+import { duration, hm, hms, kg, signed } from "../format.js";
+import { fixClass, inShadow, select, state } from "../state.js";
 import { dragFlight } from "./drag.js";
 import { view } from "./ladders.js";
 
@@ -18,100 +19,139 @@ const FLAGS = {
   lost: { tag: "LOST", urgent: true, text: "track lost" },
   off_plan: { tag: "OFF", urgent: true, text: "not following its advisory" },
   went_around: { tag: "G/A", urgent: true, text: "went around" },
+  holding: { tag: "HOLD", text: "seen holding" },
   pinned: { tag: "PIN", text: "pinned" },
   moved: { tag: "MOV", text: "moved" },
 };
 
+/** `wording` is `tag` for a label, or `text` for a panel. */
 export function flagsOf(flight, wording) {
+  const raised = flight.holding_at ? [...flight.flags, "holding"] : flight.flags;
   return Object.entries(FLAGS)
-    .filter(([name]) => flight.flags.includes(name))
+    .filter(([name]) => raised.includes(name))
     .map(([, flag]) =>
       h("b", { class: ["flag", flag.urgent && "urgent"], title: flag.text }, flag[wording]),
     );
 }
 
-/** How the time is lost, in a few letters. What has been flown is left out. */
-function means({ advisory, drift }) {
-  if (!advisory) return "";
-  const { hold_until, merge_time, turn_point, cas_kt, nominal_cas_kt } = advisory;
-  const ahead = (time) => seconds(time) + drift > state.now;
-  const extraNm = advisory.vector_nm + advisory.stretch_nm;
-  const parts = [
-    hold_until && ahead(hold_until) && "HOLD",
-    extraNm > 0 && ahead(merge_time) && `V${Math.max(1, Math.round(extraNm))}`,
-    cas_kt < nominal_cas_kt && ahead(merge_time) && `${cas_kt}kt`,
-    turn_point?.leg_nm > 0 && ahead(turn_point.time) && `L${Math.round(turn_point.leg_nm)}`,
-  ];
-  return parts.filter(Boolean).join(" ");
+// What a label can show, by the class of its cell. `title` heads the column.
+const CELLS = {
+  number: { title: "#", of: (flight) => String(flight.sequence_number) },
+  callsign: { title: "flight", of: (flight) => flight.callsign },
+  type: { title: "type", of: (flight) => [flight.typecode ?? "?", wake(flight)] },
+  from: { title: "fix", of: (flight) => flight.entry_fix },
+  time: { title: "lands", of: (flight) => hms(flight.landing) },
+  "fix-time": { of: (flight) => flight.fixTime && hms(flight.fixTime) },
+  predicted: { title: "lands", of: (flight) => hm(flight.landing) },
+  interval: { title: "9 in 10", of: interval },
+  planned: { title: "plan", of: (flight) => !hasLanded(flight) && hm(flight.planned.time) },
+  lose: { title: "to lose", of: timeToLose },
+  note: { title: "next", of: (flight) => remarks(flight, next(flight)) },
+  saving: { title: "saves", of: (flight) => remarks(flight, saving(flight)) },
+  where: { of: (flight) => remarks(flight, h("span", null, wake(flight), flight.runway)) },
+};
+
+/** The cells of a flight's label in the present view, after its mark of stability. */
+function cellNames() {
+  if (view.by !== "runway")
+    return ["callsign", inShadow() ? "predicted" : "lose", "fix-time", "where"];
+  if (inShadow()) return ["callsign", "type", "from", "predicted", "interval", "planned", "saving"];
+  return ["number", "callsign", "type", "from", "time", "lose", "note"];
 }
 
-export function flightLabel({ flight, time, height }) {
-  const { flight_id: id, callsign, stability, time_to_lose_s: lose } = flight;
-  const selected = id === state.selected;
-  const effect = state.effects.get(id);
-  const alerted = state.picture.sequence.alerts.some((alert) => alert.flight_ids.includes(id));
+export function columnTitles() {
+  const title = (name) => h("span", { class: `${name}-title` }, CELLS[name].title);
+  return h(
+    "div",
+    { class: "columns", "aria-hidden": "true" },
+    !inShadow() && h("span"),
+    cellNames().map(title),
+  );
+}
+
+const hasLanded = (flight) => flight.stability === "landed";
+const wake = (flight) => h("span", { class: ["wake", flight.wake] }, flight.wake);
+
+/** The minutes past the hour between which it is predicted to land. */
+function interval(flight) {
+  const { earliest, latest } = flight.predicted ?? {};
+  if (hasLanded(flight)) return "✓";
+  return earliest && `${hm(earliest).slice(3)}–${hm(latest).slice(3)}`;
+}
+
+function timeToLose({ time_to_lose_s: lose }) {
+  const weight = Math.abs(lose) < LITTLE_S ? "little" : lose >= MUCH_S && "much";
+  return h("span", { class: [weight] }, Math.abs(lose) < NEGLIGIBLE_S ? "·" : signed(lose));
+}
+
+function next(flight) {
+  const clearance = nextClearance(flight);
+  if (!clearance) return null;
+  return h(
+    "span",
+    { class: ["next", isDue(clearance) && "due"] },
+    h("time", null, countdown(clearance)),
+    h("span", null, shorthand(clearance)),
+  );
+}
+
+function saving(flight) {
+  return flight.saving_kg !== null && !hasLanded(flight) && h("span", null, kg(flight.saving_kg));
+}
+
+/** What a what-if would do to the flight; or else its flags, and after them what is `usual`. */
+function remarks(flight, usual) {
+  const effect = state.effects.get(flight.flight_id);
+  if (effect) return h("span", { class: "effect" }, shift(flight, effect));
   const flags = flagsOf(flight, "tag");
-  if (alerted && !flags.length) flags.push(h("b", { class: "flag urgent" }, "ALERT"));
+  const { alerts } = state.picture.sequence;
+  if (!flags.length && alerts.some((alert) => alert.flight_ids.includes(flight.flight_id)))
+    flags.push(h("b", { class: "flag urgent" }, "ALERT"));
+  return [flags, usual];
+}
+
+export function flightLabel({ flight, height }) {
+  const { flight_id: id, callsign, stability } = flight;
+  const selected = id === state.selected;
   return h(
     "button",
     {
       key: id,
       class: [
         "label",
-        stability,
+        (!inShadow() || hasLanded(flight)) && stability,
         fixClass(flight.entry_fix),
         selected && "selected",
-        effect && "affected",
       ],
       style: { bottom: `${height}px` },
       "data-flight": id,
       "aria-pressed": String(selected),
-      title: `${callsign}, ${stability}, runway ${flight.runway} at ${hms(flight.landing)}`,
+      title: `${callsign}, ${flight.typecode ?? "type unknown"}, runway ${flight.runway} at ${hms(flight.landing)}`,
       tabindex: selected ? 0 : -1,
       onpointerdown: (event) => dragFlight(event, flight),
       onclick: () => select(id),
     },
-    h("i", { class: ["state", stability] }),
-    h("span", { class: "number" }, String(flight.sequence_number)),
-    h("span", { class: "callsign" }, callsign),
-    h(
-      "span",
-      { class: "type" },
-      flight.typecode ?? "?",
-      h("span", { class: ["wake", flight.wake] }, flight.wake),
-    ),
-    h("span", { class: "from" }, flight.entry_fix),
-    h("span", { class: "time" }, hms(time)),
-    h(
-      "span",
-      { class: ["lose", Math.abs(lose) < LITTLE_S ? "little" : lose >= MUCH_S && "much"] },
-      Math.abs(lose) < NEGLIGIBLE_S ? "·" : signed(lose),
-    ),
-    h(
-      "span",
-      { class: "note" },
-      effect ? shift(flight, effect) : [flags, plainNote(flight, flags)],
-    ),
+    !inShadow() && h("i", { class: ["state", stability], title: stability }),
+    cellNames().map((name) => h("span", { key: name, class: name }, CELLS[name].of(flight))),
   );
 }
 
-const plainNote = (flight, flags) =>
-  view.by === "runway" ? means(flight) : !flags.length && flight.runway;
-
 function shift(flight, { runway, delay_change_s: later, fuel_change_kg: fuel }) {
-  if (runway !== flight.runway) return `→ ${runway}`;
+  if (runway !== flight.planned.runway) return `→ ${runway}`;
   return Math.round(later)
-    ? `${later > 0 ? "▲" : "▼"}${minutes(Math.abs(later))}`
+    ? `${later > 0 ? "▲" : "▼"}${duration(Math.abs(later))}`
     : signed(fuel, kg);
+}
+
+/** A change of runways leaves one unused for a period that has only one end. */
+function periodTimes(start, end) {
+  if (start === -Infinity) return `until ${hm(end)}`;
+  return end === Infinity ? `from ${hm(start)}` : `${hm(start)}–${hm(end)}`;
 }
 
 export function periodLabel({ period, height }) {
   const { block_id: id, kind, runway, start, end, label } = period;
-  const times = id
-    ? `${hm(start)}–${hm(end)}`
-    : start > 0
-      ? `from ${hm(start)}`
-      : `until ${hm(end)}`;
+  const times = periodTimes(start, end);
   const text =
     `${view.by === "runway" ? "" : runway} ${kind.toUpperCase()} ${times} ${label ?? ""}`.trim();
   return h(

@@ -9,6 +9,7 @@ const FIRST_SPAN_S = 1200;
 // At any smaller scale, a busy runway's labels would stand far from their times.
 const MOST_S_PER_PIXEL = 6;
 const PAST_S = 120;
+const MOST_FIX_LADDERS = 7;
 
 export const VIEWS = [
   { name: "Runways", about: "landing times by runway", by: "runway" },
@@ -68,8 +69,7 @@ export const scale = {
 
 /** Where it stands in this view; 0 if that is not known. */
 export function timeOf(flight) {
-  if (!view.atFix) return flight.landing;
-  return flight.advisory ? seconds(flight.advisory.fix_time) + flight.drift : 0;
+  return view.atFix ? (flight.fixTime ?? 0) : flight.landing;
 }
 
 /**
@@ -82,7 +82,7 @@ export function ladders() {
   const all = new Set([...runways, ...(coming?.runways ?? []), ...used]);
   const order = airport()?.runways.map((runway) => runway.name) ?? [];
   const byRunway = [...all].sort().sort((a, b) => order.indexOf(a) - order.indexOf(b));
-  const names = view.by === "runway" ? byRunway : fixNames();
+  const names = view.by === "runway" ? byRunway : fixLadders();
   const blocked = view.atFix ? [] : periods();
   return names.map((name) => ({
     name,
@@ -92,6 +92,13 @@ export function ladders() {
     periods: blocked.filter(({ runway }) => feeds(name, runway)),
     labelled: blocked.filter(({ runway }) => name === names.find((each) => feeds(each, runway))),
   }));
+}
+
+/** Where there are more entry fixes than fit side by side, only those with traffic get a ladder. */
+function fixLadders() {
+  const names = fixNames();
+  const used = names.filter((name) => state.flights.some((flight) => flight.entry_fix === name));
+  return names.length > MOST_FIX_LADDERS && used.length ? used : names;
 }
 
 function feeds(name, runway) {

@@ -1,7 +1,8 @@
 // Getting from flight to flight without a pointer.
 
-import { COMMANDS, placeOf } from "../commands/catalogue.js";
+import { COMMANDS } from "../commands/catalogue.js";
 import { openCommand } from "../commands/dialog.js";
+import { placeOf } from "../commands/flight.js";
 import { byId } from "../dom.js";
 import { select, selectedFlight, state } from "../state.js";
 import { ladders, scale, timeOf } from "./ladders.js";

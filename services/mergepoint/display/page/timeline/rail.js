@@ -81,6 +81,18 @@ export function leader({ flight, mark, height }, labelX) {
   );
 }
 
+/** The interval in which the selected flight is predicted to land. */
+export function intervalBar({ flights }) {
+  const { earliest, latest } =
+    flights.find(({ flight_id: id }) => id === state.selected)?.predicted ?? {};
+  if (!earliest || view.atFix) return null;
+  return h("path", {
+    key: "interval",
+    class: "interval-bar",
+    d: `M${RAIL_X + 0.5} ${yAt(earliest)}V${yAt(latest)}`,
+  });
+}
+
 /** Where the what-if on show would put each flight that it changes. */
 export function ghosts({ name }) {
   return state.flights.map((flight) => {

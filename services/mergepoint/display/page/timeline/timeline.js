@@ -2,12 +2,12 @@
 
 import { byId, h, patch } from "../dom.js";
 import { clamp } from "../format.js";
-import { fixClass, state } from "../state.js";
+import { fixClass, inShadow, state } from "../state.js";
 import { dragPeriod, drawn, drop } from "./drag.js";
-import { flightLabel, periodLabel } from "./label.js";
+import { columnTitles, flightLabel, periodLabel } from "./label.js";
 import { ladders, rowsOf, scale, timeOf, view } from "./ladders.js";
-import { axis, band, ghosts, leader, rail } from "./rail.js";
-import { tools, waiting } from "./tools.js";
+import { axis, band, ghosts, intervalBar, leader, rail } from "./rail.js";
+import { legend, tools, waiting } from "./tools.js";
 
 const root = byId("ladders");
 root.addEventListener("wheel", onWheel, { passive: false });
@@ -22,6 +22,7 @@ function onWheel(event) {
 export function drawTimeline() {
   const all = ladders();
   root.className = `by-${view.by}`;
+  root.classList.toggle("shadow", inShadow());
   byId("timeline").style.setProperty("--ladders", Math.max(all.length, 1));
   byId("timeline").style.setProperty("--ladder", `var(--ladder-${view.by})`);
   const sizes = getComputedStyle(root);
@@ -39,6 +40,7 @@ export function drawTimeline() {
   );
   patch(byId("timeline-tools"), tools());
   patch(byId("waiting"), waiting());
+  patch(byId("timeline-legend"), legend());
 }
 
 function ladderView(ladder, labelX) {
@@ -57,6 +59,7 @@ function ladderView(ladder, labelX) {
         { key: "rail", "aria-hidden": "true" },
         rail(),
         rows.map((row) => leader(row, labelX)),
+        intervalBar(ladder),
         ghosts(ladder),
       ),
       rows.map((row) => (row.flight ? flightLabel(row) : periodLabel(row))),
@@ -88,28 +91,12 @@ function heading({ name, flights }, rows) {
     state.picture.sequence.spacings.find((s) => s.runway === name) ?? {};
   const inbound = flights.filter((flight) => flight.stability !== "landed").length;
   const facts = [`${inbound} inbound`, nm && `spacing ${nm} NM`, rate && `at most ${rate}/h`];
-  const columns = {
-    state: "",
-    number: "#",
-    callsign: "flight",
-    type: "type",
-    from: "fix",
-    time: "lands",
-    lose: "to lose",
-    note: "by",
-  };
   return h(
     "div",
     { class: "head" },
     h("h2", null, `RWY ${name}`),
     h("span", { class: "facts" }, facts.filter(Boolean).join(" · ")),
     more,
-    h(
-      "div",
-      { class: "columns", "aria-hidden": "true" },
-      Object.entries(columns).map(([column, text]) =>
-        h("span", { class: `${column}-title` }, text),
-      ),
-    ),
+    columnTitles(),
   );
 }

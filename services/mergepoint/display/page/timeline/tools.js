@@ -2,8 +2,8 @@
 
 import { h } from "../dom.js";
 import { hms, seconds } from "../format.js";
-import { fixClass, select, state } from "../state.js";
-import { scale, setView, view, VIEWS } from "./ladders.js";
+import { fixClass, inShadow, select, state } from "../state.js";
+import { scale, setView, VIEWS, view } from "./ladders.js";
 import { find } from "./navigation.js";
 
 export function tools() {
@@ -50,6 +50,12 @@ export function tools() {
       h("button", { "aria-label": "Zoom in", onclick: () => scale.zoom(-1) }, "+"),
     ),
   ];
+}
+
+export function legend() {
+  if (inShadow()) return "Predicted landings, beside the plan that advice would give";
+  const mark = (name) => h("span", null, h("i", { class: ["state", name] }), name);
+  return ["free", "stable", "frozen", "landed"].map(mark);
 }
 
 export function waiting() {
