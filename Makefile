@@ -9,8 +9,9 @@ KAFKA_JARS := out/kafka/.fetched
 # The demo and the tests start many processes, which should share what each of them compiles.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install install-bluesky runtime supported demo test test-browser test-wheel test-bluesky \
-  test-kafka chaos kafka kafka-jars lint schemas constraints paris replay-sample bench bench-bus bench-setup clean
+.PHONY: install install-bluesky runtime supported demo live test test-browser test-wheel test-bluesky \
+  test-kafka chaos kafka kafka-jars lint schemas constraints paris replay-sample bench bench-release bench-bus \
+  bench-setup clean
 
 # Each checks .venv, and installs only if something is missing or out of date.
 install: supported
@@ -85,6 +86,18 @@ $(SAMPLE): | runtime
 	$(BIN)/python -c "import pathlib, zipfile; pathlib.Path('$@').write_bytes(zipfile.ZipFile('$(@D)/traffic-2.13-py3-none-any.whl').read('traffic/data/samples/collections/$(@F)'))"
 	@rm $(@D)/*.whl
 
+# Shows the Paris recording, unless SOURCE or the first word of ARGS names another source.
+ifneq ($(SOURCE),)
+LIVE := '$(SOURCE)' $(if $(AIRPORT),--airport '$(AIRPORT)')
+else ifeq ($(filter-out -%,$(firstword $(ARGS))),)
+LIVE := $(SAMPLE) --airport '$(or $(AIRPORT),LFPG)'
+live: $(SAMPLE)
+else
+LIVE := $(if $(AIRPORT),--airport '$(AIRPORT)')
+endif
+live: runtime
+	@exec $(BIN)/mergepoint live $(LIVE) $(ARGS)
+
 paris: runtime $(SAMPLE)
 	$(BIN)/mergepoint replay $(SAMPLE) --airport LFPG --model all --out out/paris
 
@@ -99,6 +112,7 @@ replay-sample: runtime $(SAMPLE)
 
 # AIRLAND names a folder with OR-Library's aircraft landing instances; see benchmarks/airland.py.
 bench: install-bluesky $(SAMPLE)
+	$(BIN)/python -m benchmarks.against_release
 	$(BIN)/python -m benchmarks.mixed
 	$(BIN)/python -m benchmarks.large
 	$(if $(AIRLAND),$(BIN)/python -m benchmarks.airland $(AIRLAND),@echo "No AIRLAND=folder given, so that benchmark is left out.")
@@ -111,6 +125,9 @@ bench: install-bluesky $(SAMPLE)
 	$(BIN)/python -m benchmarks.day
 	$(BIN)/python -m benchmarks.flyout
 	$(BIN)/python -m benchmarks.hindsight
+
+bench-release: install
+	$(BIN)/python -m benchmarks.against_release $(ARGS)
 
 bench-bus: install $(KAFKA_JARS)
 	$(BIN)/python -m benchmarks.bus.latency
