@@ -4,12 +4,9 @@ They have the turns of a jet in still air. No aircraft's data is read, so the di
 """
 
 import cmath
-import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, pairwise
-
-import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
@@ -21,10 +18,10 @@ from mergepoint.core.messages.base import Part
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.trajectory.lateral import Corner, GroundTrack
 from mergepoint.core.trajectory.profiles import descend, ft_per_nm
+from mergepoint.core.trajectory.racetracks import outline
 from mergepoint.core.trajectory.turns import Turning
 
 _JET_CAS_KT = 280.0
-_POINTS_PER_HALF_TURN = 13
 
 Line = tuple[tuple[float, float], ...]
 """Latitudes and longitudes, to be joined by straight lines."""
@@ -79,15 +76,8 @@ def route_lines(airport: Airport) -> tuple[RouteLine, ...]:
 
 
 def hold_line(airport: Airport, hold: Hold) -> HoldLine:
-    """A racetrack with sides of one minute, at the top of the stack."""
-    chart, tas_kt = airport.chart, float(true_airspeed_kt(hold.cas_kt, hold.max_ft))
-    angles = np.linspace(0, math.pi if hold.turn == "right" else -math.pi, _POINTS_PER_HALF_TURN)
-    outbound = [Turning(tas_kt, 0j).moved(0, angle) for angle in angles]
-    inbound = [outbound[-1] - tas_kt / 60 - xy for xy in outbound]
-    fix = chart.xy(airport.places[hold.fix])
-    course = chart.direction(hold.inbound_course_deg, fix)
-    track = _line(chart, [fix + xy * course for xy in (*outbound, *inbound, 0)])
-    return HoldLine(fix=hold.fix, track=track)
+    lap = outline(airport.chart, airport.places[hold.fix], hold)
+    return HoldLine(fix=hold.fix, track=_rounded(lap))
 
 
 def _route_line(airport: Airport, route: Route, models: tuple[ModelName, ...]) -> RouteLine:
@@ -136,4 +126,8 @@ def _flown(airport: Airport, route: Route, points: Sequence[RoutePoint]) -> Grou
 
 
 def _line(chart: geo.Chart, xy: Sequence[complex]) -> Line:
-    return tuple((round(p.latitude, 4), round(p.longitude, 4)) for p in map(chart.place, xy))
+    return _rounded(map(chart.place, xy))
+
+
+def _rounded(places: Iterable[geo.Located]) -> Line:
+    return tuple((round(place.latitude, 4), round(place.longitude, 4)) for place in places)

@@ -13,7 +13,6 @@ from matplotlib.lines import Line2D
 
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.airport.places import Hold
 from mergepoint.core.airport.procedures import Flow
 from mergepoint.core.airport.route import Route
 from mergepoint.core.fields import ModelName
@@ -21,6 +20,7 @@ from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.track import Track
 from mergepoint.core.trajectory.lateral import Corner, GroundTrack
+from mergepoint.core.trajectory.racetracks import outline
 from mergepoint.core.trajectory.turns import Turning
 from mergepoint.core.units import Vectors
 from mergepoint.study.layout.labels import Labels
@@ -121,7 +121,8 @@ class _Panel:
             self._route(model, route)
         for hold in airport.holds:
             if any(hold.fix in route.names for route in routes):
-                self._line(self._racetrack(hold), **_HOLD)
+                lap = outline(self._chart, airport.places[hold.fix], hold)
+                self._line(self._xy(lap), **_HOLD)
         for fix in dict.fromkeys(route.fix for route in routes):
             self._line(self._xy([fix]), marker="^", color=self._colours[fix.name], markersize=8)
             self.labels.add(self._chart.xy(fix), f"{fix.name}\n{fix.altitude_ft:,.0f} ft", _INK, 8)
@@ -161,15 +162,6 @@ class _Panel:
             marker, size, colour = ("D", 5, _INK) if name in merges else (".", 4, _SOFT)
             self._line(self._xy([points[name]]), marker=marker, color=colour, markersize=size)
             self.labels.add(self._chart.xy(points[name]), name, colour, 8 if name in merges else 6)
-
-    def _racetrack(self, hold: Hold) -> Vectors:
-        """With sides of one minute, at the top of the stack."""
-        fix = self._chart.xy(self._airport.places[hold.fix])
-        tas_kt = float(true_airspeed_kt(hold.cas_kt, hold.max_ft))
-        side = 1 if hold.turn == "right" else -1
-        turn = np.array([Turning(tas_kt, 0j).moved(0, side * a) for a in np.linspace(0, math.pi)])
-        shape = np.concatenate([turn, turn[-1] - tas_kt / 60 - turn, [0]])
-        return fix + shape * self._chart.direction(hold.inbound_course_deg, fix)
 
     def _xy(self, places: Iterable[geo.Located]) -> Vectors:
         return np.array([self._chart.xy(place) for place in places])

@@ -72,11 +72,11 @@ export function columnTitles() {
 const hasLanded = (flight) => flight.stability === "landed";
 const wake = (flight) => h("span", { class: ["wake", flight.wake] }, flight.wake);
 
-/** The minutes past the hour between which it is predicted to land. */
+/** How far from its prediction it may land, nine times in ten. */
 function interval(flight) {
-  const { earliest, latest } = flight.predicted ?? {};
-  if (hasLanded(flight)) return "✓";
-  return earliest && `${hm(earliest).slice(3)}–${hm(latest).slice(3)}`;
+  const { time, earliest, latest } = flight.predicted ?? {};
+  if (hasLanded(flight)) return "landed";
+  return earliest && `±${duration(Math.max(time - earliest, latest - time)).replace(" ", "")}`;
 }
 
 function timeToLose({ time_to_lose_s: lose }) {
