@@ -1,10 +1,12 @@
 """The display as a process, and made-up messages for it."""
 
 import os
+import time
 from contextlib import contextmanager
 from functools import cache
 
 import httpx
+from kafka import KafkaProducer
 
 from mergepoint import plan
 from mergepoint.bus.processes import child, free_port
@@ -14,6 +16,8 @@ from tests.processes import COMMAND, eventually, on
 from tests.support import LTFJ, at, entry
 
 TOKEN = "a-token-for-these-tests"
+TICK = {"type": "tick", "observed_at": "2026-01-01T12:00:00Z"}
+ENTRY = {"type": "entry", "callsign": "A", "entry_fix": "IZMAL", "entry_time": "2026-01-01T12:10Z"}
 
 
 @contextmanager
@@ -38,6 +42,15 @@ def display(bus, *arguments, port=None, token=""):
         yield client
 
 
+def publish(bus, *messages, age_s=0):
+    producer = KafkaProducer(bootstrap_servers=bus.broker)
+    for message in messages:
+        topic, value = bus.topic_for(message.type), message.model_dump_json().encode()
+        stamp_ms = int(1000 * (time.time() - age_s))
+        producer.send(topic, value, key=message.airport.encode(), timestamp_ms=stamp_ms).get(30)
+    producer.close()
+
+
 @cache
 def _planned():
     return plan([entry("A")], LTFJ, "ps").advisories[0]
@@ -48,8 +61,8 @@ def advisory(flight_id, after_s=0, **fields):
     return _planned().model_copy(update=own | fields)
 
 
-def slot(flight_id):
-    return Slot(
+def slot(flight_id, **fields):
+    usual = Slot(
         flight_id=flight_id,
         callsign=flight_id,
         revision=1,
@@ -65,6 +78,7 @@ def slot(flight_id):
         fuel_kg=400,
         fcfs_fuel_kg=400,
     )
+    return usual.model_copy(update=fields)
 
 
 def sequence(after_s, *flight_ids, **fields):

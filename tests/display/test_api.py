@@ -3,11 +3,9 @@
 import json
 import re
 import secrets
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from kafka import KafkaProducer
 
 from mergepoint.bus.embedded import embedded_broker
 from mergepoint.bus.processes import free_port
@@ -16,22 +14,14 @@ from mergepoint.bus.topics import ensure_topics
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.messages.control import Answer
 from mergepoint.display.guard import POST_BURST, Allowance, Guard
-from tests.display.support import TOKEN, advisory, display, sequence
+from tests.display.support import ENTRY, TICK, TOKEN, advisory, display, publish, sequence
 from tests.processes import consume, eventually, mergepoint, on
 from tests.support import at
 
 RUN = "/api/runs/LTFJ/live"
 COMMANDS = f"{RUN}/commands"
+EVENTS = "/api/runs/LTFJ/sim/events"
 PIN = {"action": {"kind": "pin", "flight": "A"}}
-
-
-def publish(bus, *messages, age_s=0):
-    producer = KafkaProducer(bootstrap_servers=bus.broker)
-    for message in messages:
-        topic, value = bus.topic_for(message.type), message.model_dump_json().encode()
-        stamp_ms = int(1000 * (time.time() - age_s))
-        producer.send(topic, value, key=message.airport.encode(), timestamp_ms=stamp_ms).get(30)
-    producer.close()
 
 
 def new_bus(broker):
@@ -114,6 +104,42 @@ def test_a_bad_command_is_refused_with_its_cause(api, request_, status, cause):
     assert cause in reply.json()["error"]
 
 
+def test_events_go_to_the_bus_in_order_and_none_of_a_bad_list_does(api, bus):
+    entries = [ENTRY | {"callsign": f"F{n}"} for n in range(100)]
+    bad = api.post(EVENTS, json=[ENTRY | {"callsign": "NEVER"}, {"type": "tick"}])
+    assert bad.status_code == 400
+    assert "event 2 of 2: tick.observed_at: Field required" in bad.json()["error"]
+    many, one = api.post(EVENTS, json=entries), api.post(EVENTS, json=TICK)
+    assert (many.status_code, many.json(), one.json()) == (202, {"accepted": 100}, {"accepted": 1})
+    sent = consume(bus, bus.events, lambda events: events and events[-1]["type"] == "tick")
+    callsigns = [event.get("callsign") for event in sent if event["run_id"] == "sim"]
+    assert callsigns == [*(each["callsign"] for each in entries), None]
+
+
+@pytest.mark.parametrize(
+    ("request_", "status"),
+    [
+        ({"json": TICK, "headers": {"Origin": "https://example.org"}}, 403),
+        ({"content": json.dumps(TICK), "headers": {"Content-Type": "text/plain"}}, 415),
+        ({"json": ["x" * 2**20]}, 413),
+    ],
+)
+def test_events_have_the_guards_of_commands(api, request_, status):
+    assert api.post(EVENTS, **request_).status_code == status
+
+
+def test_the_token_can_guard_reading_too(bus):
+    with pytest.raises(MergepointError, match="--guard-reading needs a token"):
+        Guard("127.0.0.1", None, guard_reading=True)
+    publish(bus, sequence(0, run_id="guarded"))
+    run = "/api/runs/LTFJ/guarded"
+    with display(bus, "--guard-reading", token=TOKEN) as api:
+        for path in ("/api/runs", run, f"{run}/stream", "/api/runs/LTFJ/nope"):
+            assert api.get(path).status_code == 401
+        assert all(api.get(path).is_success for path in ("/", "/main.js", "/healthz"))
+        assert api.get(run, headers={"Authorization": f"Bearer {TOKEN}"}).json()["sequence"]
+
+
 def test_an_unknown_run_is_named(api):
     assert "'nope'" in api.post("/api/runs/LTFJ/nope/commands", json=PIN).json()["error"]
 
@@ -151,6 +177,7 @@ def test_the_token_and_the_rate_guard_commands_and_a_lost_broker_is_found_again(
         eventually(lambda: api.get(RUN, headers={"Host": "tower.example"}).is_success)
         for wrong in (b"", b"Bearer wrong", b"Bearer \xff", f"Basic {TOKEN}".encode()):
             assert api.post(COMMANDS, json=PIN, headers={"Authorization": wrong}).status_code == 401
+        assert api.post(EVENTS, json=TICK).status_code == 401
 
         broker.process.kill()
         eventually(
@@ -158,6 +185,9 @@ def test_the_token_and_the_rate_guard_commands_and_a_lost_broker_is_found_again(
         )
         assert (api.get("/healthz").status_code, api.get("/readyz").status_code) == (200, 503)
         replies = [api.post(COMMANDS, json=PIN, headers=bearer) for _ in range(3 * POST_BURST)]
+        assert "nothing was sent" in replies[0].json()["error"]
+        assert {reply.status_code for reply in replies} == {503, 429}
+        replies = [api.post(EVENTS, json=TICK, headers=bearer) for _ in range(3 * POST_BURST)]
         assert "nothing was sent" in replies[0].json()["error"]
         assert {reply.status_code for reply in replies} == {503, 429}
 

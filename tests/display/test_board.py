@@ -7,10 +7,13 @@ import pytest
 
 from mergepoint.core.messages.events import Start
 from mergepoint.core.messages.plan import Outcome
+from mergepoint.core.messages.results import refusal
 from mergepoint.display.board import MOST_RUNS, Board
+from mergepoint.display.refusals import MOST_REFUSED
 from mergepoint.display.run import MOST_FLIGHTS
+from mergepoint.sequencer.decode import decode
 from tests.display.support import advisory, progress, sequence, tick
-from tests.support import LTFJ, at
+from tests.support import LTFJ, at, entry
 
 
 def board_of(*messages):
@@ -124,14 +127,45 @@ def test_runs_are_listed_by_recent_activity_once_they_have_a_sequence():
     assert [run.run_id for run in board.summaries(3)] == ["first", "second"]
 
 
+def test_a_trail_has_a_dot_every_15_s_or_more_for_two_minutes_and_only_in_shadow_mode():
+    reports = [progress("A", s).model_copy(update={"latitude": s / 10}) for s in range(0, 301, 10)]
+    wrong_date = progress("A", 10**6)
+    trail = picture(board_of(wrong_date, *reports, sequence(300, "A", shadow=True))).trails["A"]
+    assert [latitude for latitude, _ in trail] == [18, 20, 22, 24, 26, 28, 30]
+    assert picture(board_of(*reports, sequence(300, "A"))).trails == {}
+
+
+def refused(callsign, reason="no such fix"):
+    return refusal(entry(callsign, airport="LTFJ"), "unknown_fix", reason)
+
+
+def test_a_refused_flight_is_listed_once_until_it_has_a_slot_or_half_an_hour_has_passed():
+    letters = [refused("A"), refused("B"), refused("A", "still none"), refused("SLOTTED")]
+    board = board_of(sequence(0, "SLOTTED"), *letters)
+    listed = [(flight.callsign, flight.reason) for flight in picture(board).refused]
+    assert listed == [("A", "still none"), ("B", "no such fix")]
+    board.take(sequence(10, "A"), 10)
+    assert [flight.callsign for flight in picture(board, 1800).refused] == ["B"]
+    assert picture(board, 1801).refused == ()
+
+
+def test_an_invalid_entry_is_listed_by_what_it_says_and_other_dead_letters_are_not():
+    records = [b'{"type": "entry", "airport": "ltfj", "callsign": "A", "flight_id": 7}']
+    records += [b"[", b"[]", b'{"type": "entry"}', b'{"type": "tick", "airport": "LTFJ"}']
+    [flight] = picture(board_of(sequence(0), *(decode(None, r, 0) for r in records))).refused
+    assert (flight.callsign, flight.flight_id, flight.code) == ("A", None, "invalid")
+    assert "entry_time: Field required" in flight.reason
+
+
 @pytest.mark.parametrize(
     ("messages", "full"),
     [
         (lambda n: [advisory(f"F{n}", n), progress(f"F{n}", n), sequence(n, f"F{n}")], 100),
         (lambda n: [progress(f"F{n}", n)], MOST_FLIGHTS),
         (lambda n: [sequence(n, run_id=f"run{n}")], MOST_RUNS),
+        (lambda n: [refused(f"F{n:03}")], MOST_REFUSED),
     ],
-    ids=["flights that land", "flights that no sequence names", "runs"],
+    ids=["flights that land", "flights that no sequence names", "runs", "refused flights"],
 )
 def test_memory_stops_growing(messages, full):
     def size(count):

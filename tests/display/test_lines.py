@@ -52,9 +52,9 @@ def test_a_racetrack_lies_behind_its_fix_on_the_side_of_its_turns(fix, side):
     along, across = np.array(
         [geo.along_and_across_nm(place, ahead, geo.Point(*p)) for p in track]
     ).T
-    # 220 kt is 266 kt true at 13,000 ft: 4.4 NM a minute, and a radius of 2.2 NM at 25° of bank.
-    assert (along.min(), along.max()) == pytest.approx((-6.6, 2.2), abs=0.1)
-    assert ((side * across).min(), (side * across).max()) == pytest.approx((0, 4.4), abs=0.1)
+    # 220 kt is 251 kt true at 9,000 ft: 4.2 NM a minute, and a radius of 2.0 NM at 25° of bank.
+    assert (along.min(), along.max()) == pytest.approx((-6.15, 2.0), abs=0.1)
+    assert ((side * across).min(), (side * across).max()) == pytest.approx((0, 3.95), abs=0.1)
 
 
 def test_the_layout_is_drawn_without_loading_any_aircraft_data():

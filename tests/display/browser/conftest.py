@@ -6,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from mergepoint.bus.clients import Publisher
 from mergepoint.cli.stack import local_stack
-from tests.display.browser.driving import Run
+from tests.display.browser.driving import Run, Stage
 from tests.display.support import display
 
 QUIET = [
@@ -61,4 +61,13 @@ def page(browser):
 @pytest.fixture
 def start_run(bus):
     with Publisher(bus) as publisher:
-        yield lambda airport, model="ps": Run(publisher, airport, model, secrets.token_hex(4))
+
+        def start(airport, model="ps", **settings):
+            return Run(publisher, airport, model, secrets.token_hex(4), **settings)
+
+        yield start
+
+
+@pytest.fixture
+def stage(bus):
+    return Stage(bus, secrets.token_hex(4))

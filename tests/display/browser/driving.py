@@ -3,6 +3,9 @@
 from playwright.sync_api import expect
 
 from mergepoint.core.messages.events import Start, Tick
+from mergepoint.core.messages.sequence import Sequence
+from tests.display.support import publish
+from tests.processes import eventually
 from tests.support import at
 
 BEGIN_S = -600
@@ -11,11 +14,11 @@ BEGIN_S = -600
 class Run:
     """Its clock begins ten minutes before noon, and moves only when told."""
 
-    def __init__(self, publisher, airport, model, run_id):
+    def __init__(self, publisher, airport, model, run_id, **settings):
         self._publisher, self._now_s = publisher, BEGIN_S
         self._own = {"airport": airport.icao, "run_id": run_id}
         self.path = f"{airport.icao}/{run_id}"
-        self.send(Start, model=model, airport_definition=airport)
+        self.send(Start, model=model, airport_definition=airport, **settings)
 
     def send(self, kind, **fields):
         self._publisher.send(kind(observed_at=at(self._now_s), **self._own, **fields))
@@ -34,6 +37,38 @@ class Run:
 
     def show(self, page, api):
         page.goto(f"{api.base_url}/#{self.path}")
+
+    def picture(self, api):
+        return api.get(f"/api/runs/{self.path}").json()
+
+    def slots(self, api):
+        return {slot["callsign"]: slot for slot in self.picture(api)["sequence"]["slots"]}
+
+    def command(self, api, action):
+        eventually(lambda: "sequence" in self.picture(api))
+        body = {"action": action.model_dump(mode="json")}
+        assert api.post(f"/api/runs/{self.path}/commands", json=body).json()["status"] == "applied"
+
+
+class Stage:
+    """A run at LTFJ whose outputs the test makes up, for what a sequencer gives only by chance."""
+
+    def __init__(self, bus, run_id):
+        self._bus, self._run_id = bus, run_id
+
+    def publish(self, now_s, slots, advisories=(), **fields):
+        fields = {"airport": "LTFJ", "model": "ps", "runways": ["06"], **fields}
+        messages = [*advisories, Sequence(issued_at=at(now_s), slots=slots, **fields)]
+        publish(self._bus, *(each.model_copy(update={"run_id": self._run_id}) for each in messages))
+
+    def show(self, page, api):
+        page.goto(f"{api.base_url}/#LTFJ/{self._run_id}")
+
+
+def call(page, module, name, *arguments):
+    """Calls a function that one of the page's modules exports."""
+    script = f"async given => (await import('./{module}')).{name}(...given)"
+    return page.evaluate(script, list(arguments))
 
 
 def label(page, flight_id):

@@ -3,15 +3,14 @@
 from playwright.sync_api import expect
 
 from mergepoint.core.fields import parse_time
-from tests.display.browser.driving import confirm, drag, expect_order, label
+from tests.display.browser.driving import BEGIN_S, confirm, drag, expect_order, label
 from tests.display.support import TOKEN, display
 from tests.plain import TWO_RUNWAYS
-from tests.support import LTFJ, entry
+from tests.support import LFPG, LTFJ, at, entry, seconds_between
 
 
 def landings(api, run):
-    slots = api.get(f"/api/runs/{run.path}").json()["sequence"]["slots"]
-    return {slot["callsign"]: parse_time(slot["landing_time"]) for slot in slots}
+    return {name: parse_time(slot["landing_time"]) for name, slot in run.slots(api).items()}
 
 
 def test_a_flight_appears_is_moved_and_a_closure_puts_the_sequence_back(page, api, start_run):
@@ -91,6 +90,64 @@ def test_every_other_command_works_from_the_keyboard(page, api, start_run):
     expect(page.locator(".label.unused")).to_contain_text("from 12:20")
 
 
+def test_a_flight_is_inserted_sent_direct_and_given_priority_for_a_while(page, api, start_run):
+    run = start_run(LTFJ, "pms")
+    run.announce(entry("ONE", after_s=600))
+    run.show(page, api)
+    expect_order(page, "ONE")
+    page.keyboard.press("j")
+    page.get_by_label("Callsign", exact=True).fill("new1")
+    page.get_by_label("Type", exact=True).fill("b77w")
+    page.get_by_label("Entry fix").select_option("GINLI")
+    page.get_by_label("Over it at").fill("11:52")
+    confirm(page)
+    expect_order(page, "NEW1", "ONE")
+    new = page.locator(".label", has_text="NEW1")
+    expect(new).to_contain_text("B77WHGINLI")
+
+    before = landings(api, run)["NEW1"]
+    new.click()
+    page.keyboard.press("t")
+    page.get_by_label("Direct to").select_option("OBIXI")
+    confirm(page)
+    assert landings(api, run)["NEW1"] < before
+
+    page.keyboard.press("e")
+    confirm(page)
+    expect(new).to_contain_text("EMG")
+    page.keyboard.press("e")
+    expect(page.locator("#command h2")).to_have_text("End emergency NEW1")
+    confirm(page)
+    expect(new).not_to_contain_text("EMG")
+
+
+def test_only_a_flight_on_its_approach_can_be_sent_around(page, api, start_run):
+    run = start_run(LTFJ)
+    run.announce(entry("ONE", after_s=-540))
+    run.show(page, api)
+    label(page, "ONE").click()
+    expect(page.get_by_role("button", name="Emergency")).to_be_visible()
+    expect(page.get_by_role("button", name="Go-around")).to_have_count(0)
+    before = landings(api, run)["ONE"]
+    run.wait(int(seconds_between(at(BEGIN_S), before)) - 90)
+    page.get_by_role("button", name="Go-around").click()
+    confirm(page)
+    expect(label(page, "ONE")).to_contain_text("G/A")
+    assert seconds_between(before, landings(api, run)["ONE"]) > 300
+
+
+def test_a_flow_is_chosen_by_its_name_and_its_routes_are_drawn(page, api, start_run):
+    run = start_run(LFPG)
+    run.announce(entry("ONE", "NE40"))
+    run.show(page, api)
+    expect(page.locator("#header")).to_contain_text("Floweast")
+    page.keyboard.press("f")
+    expect(page.locator("#command select")).to_have_value("west")
+    confirm(page)
+    expect(page.locator("#header")).to_contain_text("Flowwest")
+    expect(page.locator("#map .place.threshold")).to_have_text(["27L", "26L"])
+
+
 def test_drags_change_the_runway_pin_a_time_and_reserve_a_period(page, api, start_run):
     run = start_run(TWO_RUNWAYS)
     run.announce(entry("ONE", "NE40"))
@@ -136,9 +193,28 @@ def test_the_page_asks_for_the_token_once(page, bus, start_run):
     with display(bus, token=TOKEN) as api:
         run.show(page, api)
         label(page, "ONE").click()
-        page.keyboard.press("p")
+        page.keyboard.press("y")
         page.get_by_label("Token").fill(TOKEN)
         confirm(page)
+        expect(page.locator(".clearances time").first).to_have_text("given")
+        page.keyboard.press("p")
+        confirm(page)
         expect(label(page, "ONE")).to_contain_text("PIN")
-        page.keyboard.press("u")
+
+
+def test_where_the_token_guards_reading_the_page_asks_for_it_first(page, bus, start_run):
+    run = start_run(LTFJ)
+    run.announce(entry("ONE"))
+    with display(bus, "--guard-reading", token=TOKEN) as api:
+        run.show(page, api)
+        page.get_by_label("Token").fill("a wrong one")
+        page.keyboard.press("Enter")
+        expect(page.locator("#unlock")).to_contain_text("not the display's token")
+        page.get_by_label("Token").fill(TOKEN)
+        page.keyboard.press("Enter")
+        expect_order(page, "ONE")
+        run.announce(entry("TWO", after_s=200))
+        expect_order(page, "ONE", "TWO")
+        label(page, "ONE").click()
+        page.keyboard.press("p")
         confirm(page)

@@ -6,10 +6,11 @@ import pytest
 from playwright.sync_api import expect
 
 from mergepoint.bus.processes import free_port
+from mergepoint.core.messages.control import Alert, Conflict
 from mergepoint.core.messages.events import Emergency, Progress
-from tests.display.browser.driving import confirm, expect_order, label
-from tests.display.support import display
-from tests.support import LFPG, LTFJ, MODELS, entry, traffic
+from tests.display.browser.driving import call, confirm, expect_order, label
+from tests.display.support import display, slot
+from tests.support import LFPG, LTFJ, MODELS, at, entry, traffic
 
 MARKUP = '<img src=x onerror="alert(1)"><b>&amp;'
 
@@ -107,14 +108,14 @@ def test_a_lost_server_and_a_silent_feed_are_warned_of_until_they_are_back(page,
 
 def test_labels_move_least_and_times_wrap_at_midnight(page, api):
     page.goto(str(api.base_url))
-
-    def call(module, name, *arguments):
-        script = f"async given => (await import('./{module}')).{name}(...given)"
-        return page.evaluate(script, list(arguments))
-
-    assert call("timeline/spread.js", "spread", [50, 50, 50, 90], 10, 0, 100) == [40, 50, 60, 90]
-    assert call("timeline/spread.js", "spread", [0, 1, 99, 100], 10, 5, 95) == [5, 15, 85, 95]
-    assert call("format.js", "parseTime", "0005", 86_400 - 60) == 86_400 + 300
+    assert call(page, "timeline/spread.js", "spread", [50, 50, 50, 90], 10, 0, 100) == [
+        40,
+        50,
+        60,
+        90,
+    ]
+    assert call(page, "timeline/spread.js", "spread", [0, 1, 99, 100], 10, 5, 95) == [5, 15, 85, 95]
+    assert call(page, "format.js", "parseTime", "0005", 86_400 - 60) == 86_400 + 300
 
 
 def test_an_estimate_follows_the_track_or_else_the_corners(page, api):
@@ -141,4 +142,25 @@ def test_the_plan_view_draws_the_flow_in_use(page, api, start_run):
     expect(page.locator("#map .place.merge")).to_have_text(["PMNORTH", "PMSOUTH"])
     expect(page.locator("#map .place.threshold")).to_have_count(2)
     # There is a hold at each of the four entry fixes, and one further in on each side.
-    assert page.locator("#map .racetrack").get_attribute("d").count("M") == 6
+    expect(page.locator("#map .racetrack")).to_have_count(6)
+
+
+def test_a_predicted_conflict_is_marked_where_it_would_happen(page, api, stage):
+    where = LTFJ.entry_fix("GINLI").model_dump(include={"latitude", "longitude"})
+    conflict = Conflict(time=at(95), altitude_ft=9000, horizontal_nm=2.14, vertical_ft=400, **where)
+    alert = Alert(
+        airport="LTFJ",
+        issued_at=at(0),
+        code="separation",
+        flight_ids=("ONE", "TWO"),
+        text="Too close.",
+        conflict=conflict,
+    )
+    stage.publish(0, [slot("ONE"), slot("TWO")], alerts=[alert])
+    stage.show(page, api)
+    expect(page.locator("#map .conflict text")).to_have_text(
+        ["ONE TWO", "2.1 NM 400 ft", "12:01:35"]
+    )
+    mark, fix = page.locator("#map .conflict circle"), page.locator(".place", has_text="GINLI")
+    centre = f"M{mark.get_attribute('cx')},{mark.get_attribute('cy')}m"
+    assert fix.locator("path").get_attribute("d").startswith(centre)

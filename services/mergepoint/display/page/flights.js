@@ -1,7 +1,7 @@
 // Joins each slot of a picture with its advisory and its position, into the flight that views draw.
 
 import { clearancesOf } from "./clearances.js";
-import { seconds } from "./format.js";
+import { duration, seconds } from "./format.js";
 import { byFlight } from "./state.js";
 
 /**
@@ -61,4 +61,11 @@ function predictionOf(slot) {
 function latestOf(progress, seen) {
   if (!progress || !seen) return progress ?? seen;
   return seconds(progress.observed_at) > seconds(seen.time) ? progress : seen;
+}
+
+/** How far from its prediction a flight may land, nine times in ten; null if that is not known. */
+export function uncertainty({ predicted }) {
+  if (!predicted?.earliest) return null;
+  const { time, earliest, latest } = predicted;
+  return `±${duration(Math.max(time - earliest, latest - time))}`;
 }

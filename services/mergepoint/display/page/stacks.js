@@ -4,6 +4,8 @@ import { hasCurrentAdvice } from "./clearances.js";
 import { seconds } from "./format.js";
 import { airborne, inShadow, state } from "./state.js";
 
+const SAME_PLACE_DEG = 0.001;
+
 /**
  * Each stack has its `fix` and its `places`, from the top down. A place has a `flight`, its level in
  * `feet`, whether it is still `inbound` to the hold, and the time when it `leaves`, if that is known.
@@ -27,7 +29,8 @@ function advisedPlace(flight) {
   const leaves = seconds(until) + flight.drift;
   if (leaves < state.now) return null;
   const fix = hold?.fix ?? flight.entry_fix;
-  const joins = flight.path.find((point) => point.name === fix)?.time;
+  // The path names the fix only where the flight leaves it, so its first pass is found by place.
+  const joins = hold && flight.path.find((point) => isSamePlace(point, hold))?.time;
   const stepDown = flight.clearances.findLast(
     ({ kind, revision, actsAt }) =>
       kind === "descend" && revision === flight.advisory.revision && actsAt <= state.now,
@@ -39,4 +42,8 @@ function advisedPlace(flight) {
     feet: stepDown?.altitude_ft ?? firstFeet ?? flight.advisory.altitude_ft,
     inbound: origin?.hold?.fix !== fix && joins > state.now,
   };
+}
+
+function isSamePlace(a, b) {
+  return Math.hypot(a.latitude - b.latitude, a.longitude - b.longitude) < SAME_PLACE_DEG;
 }

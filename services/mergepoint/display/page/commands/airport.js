@@ -160,7 +160,7 @@ export const AIRPORT_COMMANDS = {
   postpone: {
     key: "d",
     name: "Postpone",
-    help: "postpone a change of runways or flow",
+    help: "postpone a change of runways",
     shadow: true,
     offered: () => Boolean(sequence().configuration_change),
     fields: () => [minutesField(5)],
@@ -169,7 +169,7 @@ export const AIRPORT_COMMANDS = {
   insert: {
     key: "j",
     name: "Insert",
-    help: "insert a flight that no feed has announced",
+    help: "insert a flight",
     fields: () => [
       { name: "callsign", label: "Callsign", required: true, maxlength: 60, size: 9 },
       { name: "typecode", label: "Type", pattern: "[A-Za-z0-9]{2,4}", size: 4 },

@@ -50,7 +50,11 @@ function clearanceList() {
       h("p", { key: "words" }, wordsOf(clearance, flight)),
     ),
   );
-  return list("next-clearances", rows.length ? "Next clearances" : "No clearance is due", rows);
+  return list(
+    "next-clearances",
+    rows.length ? `Next clearances (${rows.length})` : "No clearance is due",
+    rows,
+  );
 }
 
 function stackList({ fix, places }) {
@@ -69,7 +73,13 @@ function stackList({ fix, places }) {
 
 function reasonList(kind, title, flights) {
   const rows = flights.map(({ flight_id: id, callsign, reason }) =>
-    h("li", null, h("b", null, callsign ?? id ?? "No callsign"), " ", reason),
+    h(
+      "li",
+      null,
+      h("b", null, callsign ?? id ?? "No callsign"),
+      " ",
+      reason.replace(`${callsign}: `, ""),
+    ),
   );
   return rows.length > 0 && list(`reasons ${kind}`, `${title} (${rows.length})`, rows);
 }

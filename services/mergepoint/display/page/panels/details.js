@@ -6,6 +6,7 @@ import { FLIGHT_COMMANDS } from "../commands/flight.js";
 import { readbackButtons } from "../commands/readback.js";
 import { byId, h, patch } from "../dom.js";
 import { figure } from "../figure.js";
+import { uncertainty } from "../flights.js";
 import { duration, hm, hms, kg, seconds, signed } from "../format.js";
 import { fixClass, inShadow, selectedFlight, state } from "../state.js";
 import { flagsOf } from "../timeline/label.js";
@@ -104,8 +105,10 @@ function times(flight) {
     }),
     predicted &&
       figure("Predicted", hms(predicted.time), {
-        title: "When it lands if it goes on as it does. Nine in ten land within the interval.",
-        aside: predicted.earliest && `${hms(predicted.earliest)}–${hms(predicted.latest)}`,
+        title:
+          predicted.earliest &&
+          `Nine in ten land between ${hms(predicted.earliest)} and ${hms(predicted.latest)}`,
+        aside: uncertainty(flight),
       }),
   ];
 }

@@ -4,7 +4,7 @@ import { byId, followDrag } from "../dom.js";
 import { clamp } from "../format.js";
 import { airport, change, state } from "../state.js";
 
-const MARGIN_PX = { x: 56, y: 34 };
+const MARGIN_PX = { x: 24, y: 24 };
 const RADIANS = Math.PI / 180;
 
 const map = byId("map");

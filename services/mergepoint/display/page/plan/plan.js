@@ -75,8 +75,10 @@ function framed(chart) {
   const paths = state.flights.flatMap(({ path }) => path);
   if (!chart) return paths.filter((point) => range !== "Final" || point.distance_nm < 45);
   const places = [airport(), ...chart.approaches, ...chart.turnPoints];
-  if (range !== "Final")
+  if (range !== "Final") {
     places.push(...[...chart.landmarks, ...chart.waypoints].map(({ place }) => place));
+    places.push(...chart.holds.flatMap(({ track }) => track));
+  }
   if (range === "All") places.push(...paths, ...airborne().flatMap(({ report }) => report ?? []));
   return places;
 }

@@ -4,6 +4,7 @@ import { countdown, isDue, nextClearance, shorthand } from "../clearances.js";
 import { COMMANDS } from "../commands/catalogue.js";
 import { openCommand } from "../commands/dialog.js";
 import { h } from "../dom.js";
+import { uncertainty } from "../flights.js";
 import { duration, hm, hms, kg, signed } from "../format.js";
 import { fixClass, inShadow, select, state } from "../state.js";
 import { dragFlight } from "./drag.js";
@@ -43,7 +44,10 @@ const CELLS = {
   time: { title: "lands", of: (flight) => hms(flight.landing) },
   "fix-time": { of: (flight) => flight.fixTime && hms(flight.fixTime) },
   predicted: { title: "lands", of: (flight) => hm(flight.landing) },
-  interval: { title: "9 in 10", of: interval },
+  interval: {
+    title: "9 in 10",
+    of: (flight) => (hasLanded(flight) ? "landed" : uncertainty(flight)?.replace(" ", "")),
+  },
   planned: { title: "plan", of: (flight) => !hasLanded(flight) && hm(flight.planned.time) },
   lose: { title: "to lose", of: timeToLose },
   note: { title: "next", of: (flight) => remarks(flight, next(flight)) },
@@ -71,13 +75,6 @@ export function columnTitles() {
 
 const hasLanded = (flight) => flight.stability === "landed";
 const wake = (flight) => h("span", { class: ["wake", flight.wake] }, flight.wake);
-
-/** How far from its prediction it may land, nine times in ten. */
-function interval(flight) {
-  const { time, earliest, latest } = flight.predicted ?? {};
-  if (hasLanded(flight)) return "landed";
-  return earliest && `±${duration(Math.max(time - earliest, latest - time)).replace(" ", "")}`;
-}
 
 function timeToLose({ time_to_lose_s: lose }) {
   const weight = Math.abs(lose) < LITTLE_S ? "little" : lose >= MUCH_S && "much";

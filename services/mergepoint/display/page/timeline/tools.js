@@ -53,9 +53,11 @@ export function tools() {
 }
 
 export function legend() {
-  if (inShadow()) return "Predicted landings, beside the plan that advice would give";
+  const hint =
+    view.by === "entry_fix" && h("span", null, "Under each callsign is its time over the fix.");
+  if (inShadow()) return hint || "Predicted landings, beside the plan that advice would give";
   const mark = (name) => h("span", null, h("i", { class: ["state", name] }), name);
-  return ["free", "stable", "frozen", "landed"].map(mark);
+  return [hint, ["free", "stable", "frozen", "landed"].map(mark)];
 }
 
 export function waiting() {
