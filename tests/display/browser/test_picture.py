@@ -71,7 +71,7 @@ def test_a_position_is_marked_as_an_estimate_until_it_is_reported(page, api, sta
     label(page, "ONE").click()
     expect(page.locator("#map .aircraft.estimated")).to_contain_text("260 est")
     expect(page.locator(".instruction")).to_contain_text("direct OBIXI")
-    expect(page.locator(".profile")).to_contain_text("ASDEV")
+    expect(page.locator(".profile")).to_contain_text("OBIXI 210")
     fix = LTFJ.entry_fix("IZMAL").model_dump(include={"latitude", "longitude"})
     run.send(Progress, flight_id="ONE", altitude_ft=25_900, **fix)
     expect(page.locator("#map .aircraft:not(.estimated)")).to_contain_text("259")

@@ -50,6 +50,7 @@ def test_flights_stand_where_they_are_predicted_and_are_drawn_where_seen(page, a
 def test_a_commanded_flow_is_handed_back_to_the_traffic(page, api, start_run):
     run = start_run(LFPG, shadow=True)
     run.announce(entry("ONE", "NE40"))
+    run.wait(60)  # A new flight is planned once it has had time to report its position.
     run.show(page, api)
     expect_order(page, "ONE")
     page.keyboard.press("f")
@@ -71,5 +72,6 @@ def test_refused_and_doubtful_flights_are_listed_with_the_reason(page, api, star
     refused = page.locator("#lists .refused li")
     expect(refused).to_contain_text("WRONG LTFJ has no entry fix 'NOFIX'")
     run.announce(entry("WRONG"))
+    run.wait(60)
     expect_order(page, "WRONG")
     expect(refused).to_have_count(0)
