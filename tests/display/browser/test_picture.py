@@ -46,6 +46,21 @@ def test_forty_labels_fit_a_laptop_and_never_overlap(page, api, start_run, model
     assert_apart(page, ".label")
 
 
+@pytest.mark.parametrize("shadow", [False, True])
+def test_up_to_four_runways_fit_side_by_side_with_no_text_cut_off(page, api, stage, shadow):
+    times = {"predicted_time": at(900), "predicted_earliest": at(720), "predicted_latest": at(999)}
+    cut_off = """all => all.filter(each => each.scrollWidth > each.clientWidth + 1)
+      .map(each => each.className)"""
+    slots = []
+    stage.show(page, api)
+    for runway in ("06", "24", "09L", "27R"):
+        figures = {"time_to_lose_s": 1200, "saving_kg": -431, "flags": ("lost",)}
+        slots.append(slot(f"AFR45H{len(slots)}", runway=runway, **times, **figures))
+        stage.publish(0, slots, shadow=shadow)
+        expect(page.locator(".label")).to_have_count(len(slots))
+        assert page.locator("#ladders, .label, .label > span").evaluate_all(cut_off) == []
+
+
 def test_a_callsign_that_holds_markup_shows_as_text(page, api, start_run):
     run = start_run(LTFJ)
     run.announce(entry(MARKUP))

@@ -16,7 +16,10 @@ let drawn = {};
 export function chartOf() {
   const { layout, sequence } = state.picture;
   const next = sequence.configuration_change?.runways ?? [];
-  const advised = state.flights.map((flight) => `${flight.entry_fix} ${flight.runway}`);
+  // A flight that hears its advice may be on a route outside the flow, which is then drawn too.
+  const advised = (sequence.shadow ? [] : state.flights).map(
+    (flight) => `${flight.entry_fix} ${flight.runway}`,
+  );
   const routes = layout.routes.filter(
     ({ models, runway, usual, entry_fix: fix }) =>
       models.includes(sequence.model) &&

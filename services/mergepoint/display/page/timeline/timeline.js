@@ -23,6 +23,7 @@ export function drawTimeline() {
   const all = ladders();
   root.className = `by-${view.by}`;
   root.classList.toggle("shadow", inShadow());
+  root.classList.toggle("crowded", all.length > 2);
   byId("timeline").style.setProperty("--ladders", Math.max(all.length, 1));
   byId("timeline").style.setProperty("--ladder", `var(--ladder-${view.by})`);
   const sizes = getComputedStyle(root);

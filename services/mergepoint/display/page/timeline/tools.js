@@ -53,8 +53,7 @@ export function tools() {
 }
 
 export function legend() {
-  const hint =
-    view.by === "entry_fix" && h("span", null, "Under each callsign is its time over the fix.");
+  const hint = view.by === "entry_fix" && h("span", null, "second line: over the fix");
   if (inShadow()) return hint || "Predicted landings, beside the plan that advice would give";
   const mark = (name) => h("span", null, h("i", { class: ["state", name] }), name);
   return [hint, ["free", "stable", "frozen", "landed"].map(mark)];
