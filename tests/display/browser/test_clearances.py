@@ -35,6 +35,8 @@ def test_the_next_clearance_counts_down_with_the_flights_lateness_and_drops_off(
     expect(row.locator("p")).to_have_text("reduce speed to 250 knots")
     expect(row.locator("time")).to_have_text("1:15")
     expect(label(page, "ONE").locator(".next")).to_have_text("1:15250kt")
+    # The display's clock runs on by as much as its usual step, so that is kept short.
+    stage.publish(79, [late])
     stage.publish(80, [late])
     expect(row.locator("time")).to_have_text("now")
     stage.publish(110, [late])
