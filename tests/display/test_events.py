@@ -53,7 +53,7 @@ def test_a_bad_event_is_named_with_its_place(document, cause):
 
 @pytest.mark.parametrize("body", [b"", b'{"type": "tick",\n}', b"\xff", b"[" * 100_000], ids=len)
 def test_a_body_that_is_not_json_is_refused_with_its_line(body):
-    with pytest.raises(MergepointError, match=r"not JSON: .* line \d"):
+    with pytest.raises(MergepointError, match=r"not JSON in UTF-8: .* line \d"):
         read_events(body, "LTFJ", "sim")
 
 

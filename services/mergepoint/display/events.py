@@ -20,7 +20,7 @@ def read_events(body: bytes, airport: str, run_id: str) -> list[TimedEvent]:
     try:
         document = from_json(body.removeprefix(codecs.BOM_UTF8))
     except ValueError as error:
-        raise MergepointError(f"the body is not JSON: {error}") from None
+        raise MergepointError(f"the body is not JSON in UTF-8: {error}") from None
     if not isinstance(document, list):
         return [_event(document, airport, run_id)]
     if len(document) > MOST_EVENTS:

@@ -1,6 +1,9 @@
 """What the page shows, fed by the real sequencer."""
 
+import json
+import re
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -12,6 +15,7 @@ from tests.display.browser.driving import call, confirm, expect_order, label
 from tests.display.support import display, slot
 from tests.support import LFPG, LTFJ, MODELS, at, entry, traffic
 
+DOCS = Path(__file__).parents[3] / "docs"
 MARKUP = '<img src=x onerror="alert(1)"><b>&amp;'
 
 
@@ -179,3 +183,11 @@ def test_a_predicted_conflict_is_marked_where_it_would_happen(page, api, stage):
     mark, fix = page.locator("#map .conflict circle"), page.locator(".place", has_text="GINLI")
     centre = f"M{mark.get_attribute('cx')},{mark.get_attribute('cy')}m"
     assert fix.locator("path").get_attribute("d").startswith(centre)
+
+
+def test_the_manuals_example_of_events_over_http_puts_a_flight_on_the_page(page, api):
+    manual = "".join(path.read_text() for path in sorted(DOCS.rglob("*.md")))
+    example = re.search(r"8080(/\S+/events) .*? -d '(.*?)'", manual, re.DOTALL)
+    assert api.post(example[1], json=json.loads(example[2])).json() == {"accepted": 2}
+    page.goto(f"{api.base_url}/#LTFJ/sim")
+    expect_order(page, "THY1")
