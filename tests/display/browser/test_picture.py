@@ -1,16 +1,21 @@
 """What the page shows, fed by the real sequencer."""
 
+import json
+import re
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
 from mergepoint.bus.processes import free_port
+from mergepoint.core.messages.control import Alert, Conflict
 from mergepoint.core.messages.events import Emergency, Progress
-from tests.display.browser.driving import confirm, expect_order, label
-from tests.display.support import display
-from tests.support import LFPG, LTFJ, MODELS, entry, traffic
+from tests.display.browser.driving import call, confirm, expect_order, label
+from tests.display.support import display, slot
+from tests.support import LFPG, LTFJ, MODELS, at, entry, traffic
 
+DOCS = Path(__file__).parents[3] / "docs"
 MARKUP = '<img src=x onerror="alert(1)"><b>&amp;'
 
 
@@ -45,6 +50,21 @@ def test_forty_labels_fit_a_laptop_and_never_overlap(page, api, start_run, model
     assert_apart(page, ".label")
 
 
+@pytest.mark.parametrize("shadow", [False, True])
+def test_up_to_four_runways_fit_side_by_side_with_no_text_cut_off(page, api, stage, shadow):
+    times = {"predicted_time": at(900), "predicted_earliest": at(720), "predicted_latest": at(999)}
+    cut_off = """all => all.filter(each => each.scrollWidth > each.clientWidth + 1)
+      .map(each => each.className)"""
+    slots = []
+    stage.show(page, api)
+    for runway in ("06", "24", "09L", "27R"):
+        figures = {"time_to_lose_s": 1200, "saving_kg": -431, "flags": ("lost",)}
+        slots.append(slot(f"AFR45H{len(slots)}", runway=runway, **times, **figures))
+        stage.publish(0, slots, shadow=shadow)
+        expect(page.locator(".label")).to_have_count(len(slots))
+        assert page.locator("#ladders, .label, .label > span").evaluate_all(cut_off) == []
+
+
 def test_a_callsign_that_holds_markup_shows_as_text(page, api, start_run):
     run = start_run(LTFJ)
     run.announce(entry(MARKUP))
@@ -70,7 +90,7 @@ def test_a_position_is_marked_as_an_estimate_until_it_is_reported(page, api, sta
     label(page, "ONE").click()
     expect(page.locator("#map .aircraft.estimated")).to_contain_text("260 est")
     expect(page.locator(".instruction")).to_contain_text("direct OBIXI")
-    expect(page.locator(".profile")).to_contain_text("ASDEV")
+    expect(page.locator(".profile")).to_contain_text("OBIXI 210")
     fix = LTFJ.entry_fix("IZMAL").model_dump(include={"latitude", "longitude"})
     run.send(Progress, flight_id="ONE", altitude_ft=25_900, **fix)
     expect(page.locator("#map .aircraft:not(.estimated)")).to_contain_text("259")
@@ -107,14 +127,14 @@ def test_a_lost_server_and_a_silent_feed_are_warned_of_until_they_are_back(page,
 
 def test_labels_move_least_and_times_wrap_at_midnight(page, api):
     page.goto(str(api.base_url))
-
-    def call(module, name, *arguments):
-        script = f"async given => (await import('./{module}')).{name}(...given)"
-        return page.evaluate(script, list(arguments))
-
-    assert call("timeline/spread.js", "spread", [50, 50, 50, 90], 10, 0, 100) == [40, 50, 60, 90]
-    assert call("timeline/spread.js", "spread", [0, 1, 99, 100], 10, 5, 95) == [5, 15, 85, 95]
-    assert call("format.js", "parseTime", "0005", 86_400 - 60) == 86_400 + 300
+    assert call(page, "timeline/spread.js", "spread", [50, 50, 50, 90], 10, 0, 100) == [
+        40,
+        50,
+        60,
+        90,
+    ]
+    assert call(page, "timeline/spread.js", "spread", [0, 1, 99, 100], 10, 5, 95) == [5, 15, 85, 95]
+    assert call(page, "format.js", "parseTime", "0005", 86_400 - 60) == 86_400 + 300
 
 
 def test_an_estimate_follows_the_track_or_else_the_corners(page, api):
@@ -141,4 +161,33 @@ def test_the_plan_view_draws_the_flow_in_use(page, api, start_run):
     expect(page.locator("#map .place.merge")).to_have_text(["PMNORTH", "PMSOUTH"])
     expect(page.locator("#map .place.threshold")).to_have_count(2)
     # There is a hold at each of the four entry fixes, and one further in on each side.
-    assert page.locator("#map .racetrack").get_attribute("d").count("M") == 6
+    expect(page.locator("#map .racetrack")).to_have_count(6)
+
+
+def test_a_predicted_conflict_is_marked_where_it_would_happen(page, api, stage):
+    where = LTFJ.entry_fix("GINLI").model_dump(include={"latitude", "longitude"})
+    conflict = Conflict(time=at(95), altitude_ft=9000, horizontal_nm=2.14, vertical_ft=400, **where)
+    alert = Alert(
+        airport="LTFJ",
+        issued_at=at(0),
+        code="separation",
+        flight_ids=("ONE", "TWO"),
+        text="Too close.",
+        conflict=conflict,
+    )
+    stage.publish(0, [slot("ONE"), slot("TWO")], alerts=[alert])
+    stage.show(page, api)
+    expect(page.locator("#map .conflict text")).to_have_text(
+        ["ONE TWO", "2.1 NM 400 ft", "12:01:35"]
+    )
+    mark, fix = page.locator("#map .conflict circle"), page.locator(".place", has_text="GINLI")
+    centre = f"M{mark.get_attribute('cx')},{mark.get_attribute('cy')}m"
+    assert fix.locator("path").get_attribute("d").startswith(centre)
+
+
+def test_the_manuals_example_of_events_over_http_puts_a_flight_on_the_page(page, api):
+    manual = "".join(path.read_text() for path in sorted(DOCS.rglob("*.md")))
+    example = re.search(r"8080(/\S+/events) .*? -d '(.*?)'", manual, re.DOTALL)
+    assert api.post(example[1], json=json.loads(example[2])).json() == {"accepted": 2}
+    page.goto(f"{api.base_url}/#LTFJ/sim")
+    expect_order(page, "THY1")
