@@ -44,19 +44,23 @@ class Watched(NamedTuple):
     slots: dict
     """By address: each slot that was published, with its time."""
     counts: Counter
+    savings_kg: list
+    """Of each flight's first advisory."""
 
 
 def watched(events, airport, model="ps"):
     address = {event.key: event.icao24 for event in events if event.type == "entry"}
-    state, slots, counts = None, defaultdict(list), Counter()
-    for event in timeline(events, airport, "shadow", model, shadow=True):
+    state, slots, counts, savings_kg = None, defaultdict(list), Counter(), []
+    for event in timeline(iter(events), airport, "shadow", model, shadow=True):
         state, outputs = step(state, event, airport, model)
         for output in outputs:
             counts[output.type] += 1
             counts["advised", getattr(output, "flight_id", None)] += output.type == "advisory"
+            if output.type == "advisory" and output.revision == 1:
+                savings_kg.append(output.saving_kg or 0)
             for slot in getattr(output, "slots", ()):
                 slots[address[slot.flight_id]].append((output.issued_at.timestamp(), slot))
-    return Watched(slots, counts)
+    return Watched(slots, counts, savings_kg)
 
 
 def in_force(run, landing, minutes):
@@ -88,6 +92,7 @@ def figures(run, landings):
             row["runway"] = f"{sum(slot.predicted_runway == each.runway for each, slot in pairs)}"
     advised = [n for key, n in run.counts.items() if key[0] == "advised" and n]
     row["advisories: mean, most"] = f"{np.mean(advised):.1f}, {max(advised)}"
+    row["saving, kg"] = f"{np.mean(run.savings_kg):.0f}"
     return row | {"alerts": run.counts["alert"], "dead letters": run.counts["dead_letter"]}
 
 
@@ -127,9 +132,8 @@ def rows_for(name, args):
     )
 
     def run_with(file):
-        return watched(
-            find_traffic(flights, Detection(Ring(file), shadow=True), args.hindsight).events, file
-        )
+        traffic = find_traffic(flights, Detection(Ring(file), shadow=True), args.hindsight)
+        return watched(list(traffic.in_order()), file)
 
     if not args.halves:
         yield {"airport": airport.icao, "file": "given" if given else "whole"} | figures(

@@ -105,8 +105,10 @@ def _serve(pipe: Connection, setup: Setup) -> None:
     # Nothing is forked. But Pyomo makes a lock, which under spawn would be reported as leaked.
     multiprocessing.set_start_method("fork", force=True)
     # Imported here, so that Pyomo and OpenAP load in the solvers alone.
+    from mergepoint.core.engine.warm_up import warm_up
     from mergepoint.sequencer.stepper import Stepper
 
+    warm_up()
     strategy = setup.load_strategy() if setup.load_strategy else None
     stepper = Stepper(setup.airports, setup.model, strategy)
     gc.freeze()  # Each full collection would otherwise spend 0.15 s on what was imported.

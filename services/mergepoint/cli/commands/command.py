@@ -13,6 +13,7 @@ from pydantic.fields import FieldInfo
 
 from mergepoint.cli import options
 from mergepoint.cli.traffic import iso_time
+from mergepoint.core.advice.phraseology import clock
 from mergepoint.core.errors import MergepointError, describe, excerpt
 from mergepoint.core.messages.base import LIVE_RUN
 from mergepoint.core.messages.commands import AirportAction, Command, FlightAction
@@ -156,6 +157,6 @@ def _show(answer: Answer, *, as_json: bool) -> None:
     print(f"{what} {answer.fuel_change_kg:+.0f} kg, {answer.delay_change_s:+.0f} s of delay")
     for effect in answer.effects:
         change = f"{effect.delay_change_s:+6.0f} s {effect.fuel_change_kg:+6.0f} kg"
-        print(f"  {effect.callsign:<10} {effect.runway:<4} {effect.landing_time:%H:%M:%S} {change}")
+        print(f"  {effect.callsign:<10} {effect.runway:<4} {clock(effect.landing_time)} {change}")
     for warning in answer.warnings:
         print(f"  alert: {warning}")

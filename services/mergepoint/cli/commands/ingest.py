@@ -65,7 +65,7 @@ def run(args: argparse.Namespace) -> None:
 
     airport, bus = options.planned_airport(args), options.bus(args)
     with ExitStack() as stack:
-        events, speed, shadow = _events(args, airport, stack)
+        events, speed, shadow = source_events(args, airport, stack)
         if args.metrics_port is not None:
             serve_metrics(args.metrics_host, args.metrics_port)
         run_id = args.run_id or options.new_run_id("ingest")
@@ -77,7 +77,7 @@ def run(args: argparse.Namespace) -> None:
     log.info("sent %d entries to %s", sent, bus.events)
 
 
-def _events(
+def source_events(
     args: argparse.Namespace, airport: Airport, stack: ExitStack
 ) -> tuple[Iterable[Event], float, bool]:
     """The source's events, the speed to send them at, and whether they are for shadow mode."""

@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
     if args.shadow is None:
         args.shadow = not args.follow and args.source != ["synthetic"]
     with ExitStack() as running:
-        events, speed, shadow = ingest._events(args, airport, running)
+        events, speed, shadow = ingest.source_events(args, airport, running)
         _check_feed(args, airport)
         if args.metrics_port is not None:
             serve_metrics(args.metrics_host, args.metrics_port)

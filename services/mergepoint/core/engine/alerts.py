@@ -2,6 +2,7 @@
 
 from datetime import timedelta
 
+from mergepoint.core.advice.phraseology import clock
 from mergepoint.core.engine.state import RunState
 from mergepoint.core.messages.control import Alert, AlertCode, Conflict
 from mergepoint.core.messages.sequence import Flag
@@ -58,6 +59,7 @@ def alert_lost_pins(before: RunState, after: RunState, unless: str | None = None
     for key, flight in before.flights.items():
         now = after.flights.get(key)
         if "pinned" in flight.flags and now and "pinned" not in now.flags and key != unless:
-            text = f"{flight.entry.callsign} is no longer pinned to {flight.frozen_time:%H:%M:%S}"
-            lands = f": it now lands at {now.landing_time:%H:%M:%S}" if now.landing_time else ""
+            pinned = clock(flight.frozen_time or before.now)
+            text = f"{flight.entry.callsign} is no longer pinned to {pinned}"
+            lands = f": it now lands at {clock(now.landing_time)}" if now.landing_time else ""
             raise_alert(after, "pin_lost", (key,), f"{text}{lands}.")

@@ -112,7 +112,7 @@ def _slot(state: RunState, number: int, flight: Tracked, a: Advisory, estimate: 
         predicted_runway=runway,
         predicted_earliest=time - reach,
         predicted_latest=time + reach,
-        saving_kg=a.saving_kg,
+        saving_kg=0.0 if prediction and prediction.established else a.saving_kg,
         seen=_seen(flight) if state.shadow else None,
         holding_at=_holding_at(state, flight),
         given=flight.given,

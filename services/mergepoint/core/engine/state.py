@@ -51,6 +51,8 @@ class Baseline(Part):
     runway: str
     landing_time: Time
     fuel_kg: float
+    delay_s: float = 0
+    """The part of its delay that a vector would absorb."""
     held_up: bool = False
     """True once a closure has delayed it, or a flight ahead of it."""
     saved_kg: float = 0

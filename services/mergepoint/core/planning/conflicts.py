@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mergepoint.core import geo
+from mergepoint.core.advice.phraseology import clock
 from mergepoint.core.messages.control import Conflict
 from mergepoint.core.planning.request import Expected
 from mergepoint.core.planning.spacing import Timed, timed
@@ -136,7 +137,7 @@ def separation_alert(leader: Expected, follower: Expected, now: datetime) -> Sep
     reason = "That is too close" if within_radar else "That is under their minimum in trail"
     text = (
         f"{b.callsign} and {a.callsign} will be {conflict.horizontal_nm:.1f} NM and "
-        f"{conflict.vertical_ft:,.0f} ft apart at {conflict.time:%H:%M:%S}, {where}. "
+        f"{conflict.vertical_ft:,.0f} ft apart at {clock(conflict.time)}, {where}. "
         f"{reason}, and no instruction can still part them."
     )
     return SeparationAlert((a.flight_id, b.flight_id), text, conflict)

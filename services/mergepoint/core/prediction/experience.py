@@ -64,6 +64,8 @@ class Landed(Part):
     time_s: float
     runway: str
     held_s: float
+    fuel_ratio: float = 1.0
+    """What it burnt, over what the modelled path would have in the same time."""
     moments: tuple[Moment, ...]
 
 
@@ -112,6 +114,11 @@ class Experience(Part):
         count = len(self.errors)
         seen = float(np.quantile(self.errors, 0.9)) if count else 0.0
         return (count * seen + _PRIOR_ERRORS * _NINE_IN_TEN) / (count + _PRIOR_ERRORS)
+
+    @cached_property
+    def fuel_ratio(self) -> float:
+        """The modelled path descends without a break. Real ones are levelled off, and burn more."""
+        return median([1.0, *(flight.fuel_ratio for flight in self.flights)])
 
     def usual_hold_s(self, now_s: float) -> float:
         held_s = [

@@ -3,12 +3,17 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from itertools import dropwhile
 from typing import NamedTuple
 
+import numpy as np
+
 from mergepoint.core.messages.sequence import PastPrediction
+from mergepoint.core.performance.track_fuel import SHORTEST_S, track_fuel_kg
 from mergepoint.core.prediction.experience import MOST_MOMENTS, Landed, Moment
-from mergepoint.core.prediction.finals import Sighting, established_on
+from mergepoint.core.prediction.finals import Sighting, established_on, finals
 from mergepoint.core.prediction.forecast import moment_of
+from mergepoint.core.prediction.paths import vectored_fuel_kg
 from mergepoint.core.trajectory.flight import Flight
 
 SCORED_AT_S = (1200, 900, 600, 420, 300, 180, 120, 60)
@@ -83,7 +88,32 @@ def as_landed(
         longer = round(math.log(flying_s / moment.modelled_s), 3)
         moments.append(moment._replace(longer=longer, held_s=round(later_s)))
     landed = {"time_s": landing_s, "runway": flight.route.runway, "held_s": held_s}
-    return Landed.model_validate(landed | {"moments": moments}) if moments else None
+    if not moments:
+        return None
+    return Landed.model_validate(
+        landed | {"fuel_ratio": _fuel_ratio(records, flight, landing_s), "moments": moments}
+    )
+
+
+def _fuel_ratio(records: Sequence[Record], flight: Flight, landing_s: float) -> float:
+    """From where it came within the distance of its entry fix, as advice is compared."""
+    ring_nm, final = (
+        abs(flight.airport.chart.xy(flight.route.fix)),
+        finals(flight.airport)[flight.route.runway],
+    )
+    inside = list(
+        dropwhile(
+            lambda seen: abs(seen.xy) > ring_nm,
+            (r.seen for r in records if r.seen.time_s < landing_s),
+        )
+    )
+    if not inside or landing_s - inside[0].time_s < SHORTEST_S:
+        return 1.0
+    time_s = np.array([*(seen.time_s for seen in inside), landing_s])
+    along_nm = np.append(0, abs(np.diff([*(seen.xy for seen in inside), final.threshold])).cumsum())
+    feet = np.array([*(seen.altitude_ft for seen in inside), final.elevation_ft])
+    burnt_kg = track_fuel_kg(flight.airframe.aircraft, time_s, along_nm, feet, final.fix_nm)
+    return round(burnt_kg / max(vectored_fuel_kg(flight, inside[0], landing_s), 1.0), 3)
 
 
 def _spacing(records: Sequence[Record], k: int, landing_s: float) -> float:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from mergepoint.core.airport.route import RoutePoint
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
+from mergepoint.core.performance.envelope import level_flight
 from mergepoint.core.prediction.finals import GLIDE_FT_PER_NM, Final, Offset, Sighting, finals
 from mergepoint.core.trajectory.flight import Flight
 from mergepoint.core.trajectory.flight_plan import FlightPlan, Start
@@ -19,6 +20,7 @@ _SHORTEST_FINAL_NM, _LONGEST_FINAL_NM, _LEAST_INTERCEPT_NM = 8.0, 12.0, 4.0
 _NEAREST_ABEAM_NM, _USUAL_ABEAM_NM, _LONGEST_INTERCEPT_NM = 3.0, 5.0, 7.0
 _FUNNEL_DEG = 60.0
 _SLOWING_NM, _INTERMEDIATE_KT, _JOINING_KT = 20.0, 220.0, 180.0
+_INTERMEDIATE_FT = 6000.0
 _STEEPEST_FT_PER_NM = 350.0
 """Sustained, while it also slows down."""
 _FURTHER_NM = 1.5
@@ -49,6 +51,16 @@ def on_vectors(flight: Flight, seen: Sighting, *, established: bool) -> Vectored
     lacking_nm = 0.0 if established else offset.height_ft / _STEEPEST_FT_PER_NM - path.length_nm
     more_s = 3600 * max(0.0, lacking_nm) / max(seen.ground_kt, _JOINING_KT)
     return Vectored(path, path.landing_s - seen.time_s + more_s)
+
+
+def vectored_fuel_kg(flight: Flight, seen: Sighting, landing_s: float) -> float:
+    """On that way, with any time beyond it flown level at an intermediate speed and height."""
+    path, aircraft = on_vectors(flight, seen, established=False).path, flight.airframe.aircraft
+    level_ft = min(seen.altitude_ft, flight.airport.elevation_ft + _INTERMEDIATE_FT)
+    level = level_flight(
+        aircraft, min(_INTERMEDIATE_KT, aircraft.descent_cas_kt), round(level_ft, -2)
+    )
+    return path.fuel_kg.item(-1) + max(0.0, landing_s - path.landing_s) * level.fuel_kg_s
 
 
 def vectored_nm(final: Final, seen: Sighting) -> float:

@@ -16,6 +16,7 @@ _ON_PROFILE_FT_PER_NM, _SLOWING_NM_PER_KT, _LANDING_KT = 300.0, 0.1, 140.0
 """Pilots reckon three miles for 1,000 ft, and one more for each 10 kt that they must lose."""
 _HIGH_SPREAD, _LOW_SPREAD = 0.2, 0.3
 """As logarithms: how far from that a flight is. It is held low more often than it is left high."""
+_JUST_SEEN_S = 120.0
 _LEAST_CHANGE, _CHANGE_IN_S = 0.01, 3600.0
 """The chance that the flow changes before a flight lands, and how fast silence adds to that."""
 
@@ -33,7 +34,9 @@ def likeliest(
     flight = routed[in_use.runways[0]]
     airport, fix = flight.airport, flight.route.fix
     ahead = [runway for runway in joining(airport, seen) if runway in routed]
-    ahead = [runway for runway in ahead if runway in in_use.runways] or ahead
+    # Where the runways in use have just been seen, it is more likely crossing another's final.
+    believed = in_use.unseen_s > _JUST_SEEN_S
+    ahead = [runway for runway in ahead if runway in in_use.runways] or ahead * believed
     runways = ahead or _direction(airport, routed, in_use, seen)
     if len(runways) == 1:
         return runways[0]

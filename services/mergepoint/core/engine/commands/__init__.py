@@ -14,6 +14,7 @@ from mergepoint.core.messages.commands import (
     Command,
     DeclareEmergency,
     FlightAction,
+    FollowTraffic,
     Given,
     Insert,
     PostponeConfiguration,
@@ -61,7 +62,7 @@ def answer(
         known = state.draft()
         outputs = run_cycle(state, state.horizon, strategy).outputs if state.window_end else []
         after, action = state.draft(), command.action
-        if after.shadow:
+        if after.shadow and not isinstance(action, FollowTraffic):
             renew_all_advice(after)
         placing = key = None
         if isinstance(action, FlightAction):

@@ -2,6 +2,7 @@
 
 from datetime import datetime, timedelta
 
+from mergepoint.core.advice.phraseology import clock
 from mergepoint.core.engine.commands.clearances import mark_given, work_around
 from mergepoint.core.engine.cycle.order import Placing
 from mergepoint.core.engine.elapse import firmed
@@ -117,7 +118,7 @@ def require_done(after: RunState, key: str, action: FlightAction, placing: Placi
         raise RefusedError(f"{callsign} cannot be moved there any more")
     if isinstance(action, Pin) and "pinned" not in flight.flags and flight.estimate:
         nearest = flight.estimate.landing_time
-        raise RefusedError(f"{callsign} cannot land then; the next it can is {nearest:%H:%M:%S}")
+        raise RefusedError(f"{callsign} cannot land then; the next it can is {clock(nearest)}")
     if isinstance(action, Direct) and (a := flight.advisory) and (a.dogleg or a.hold_s):
         raise RefusedError(f"there is no room for {callsign} to go direct to {action.fix}")
     if isinstance(action, SetRunway) and flight.advisory and flight.estimate:  # noqa: SIM102
@@ -158,7 +159,7 @@ def _pin(state: RunState, flight: Tracked, time: datetime | None) -> None:
     _require_steerable(flight)
     expected = _landing_time(flight)
     if time and not state.now < time <= state.now + _FARTHEST_PIN:
-        raise RefusedError(f"a pinned time must be within three hours after {state.now:%H:%M:%S}")
+        raise RefusedError(f"a pinned time must be within three hours after {clock(state.now)}")
     pinned = flight.flagged("pinned").changed(stability="frozen", frozen_time=time or expected)
     state.put(pinned.changed(unplanned=time is not None))
 

@@ -10,7 +10,7 @@ from mergepoint.core.engine.cycle.baseline import update_baselines
 from mergepoint.core.engine.cycle.order import Placing, ordered
 from mergepoint.core.engine.cycle.review import Review, note_capacity, report, review
 from mergepoint.core.engine.cycle.revise import revise
-from mergepoint.core.engine.cycle.selection import Opened, open_flights
+from mergepoint.core.engine.cycle.selection import Opened, make_room_in_shadow, open_flights
 from mergepoint.core.engine.elapse import forget
 from mergepoint.core.engine.go_arounds import tell_to_go_around
 from mergepoint.core.engine.runways import closures, follow_directions
@@ -68,6 +68,10 @@ def run_cycle(
             forget(state, key, Gone(time=time_of(flight.entry), landed=False))
 
     found = review(state, conditions)
+    if state.shadow and any(flight.needs_a_plan for flight in state.flights.values()):
+        make_room_in_shadow(state, found, horizon)
+        resume_where_seen(state)
+        found = review(state, conditions)
     if stranded := [key for key in found.blocked if _is_established(state, key)]:
         for key in stranded:
             tell_to_go_around(state, state.flights[key])

@@ -1,13 +1,13 @@
 """The yardstick for fuel saved: the same flights first come, first served, vectored and held.
 
 It keeps the same minima on every shared route, the same spacing, buffer, shortest vector and
-closures, and holds where a plan would. It is spared the conflicts of crossing paths, and is worked
-out afresh with each plan, which flatters it a little.
+closures, and holds where a plan would. It is spared the conflicts of crossing paths, and may change
+its order as estimates do, which flatters it a little.
 
 A closure saves nobody fuel. So a flight that one holds up keeps the saving that it had before.
 """
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from mergepoint.core.conditions import Conditions
 from mergepoint.core.engine.runways import open_to
@@ -22,6 +22,8 @@ from mergepoint.core.trajectory.remainder import remainder
 
 _LEADERS_THAT_COUNT = 6
 _USUAL_HOLD_KT = 220.0
+_DOGLEG_PER_DELAY = 1.0
+"""A dog-leg of 60 degrees spans as much flying time as it loses."""
 
 
 def update_baselines(state: RunState, conditions: Conditions) -> None:
@@ -38,7 +40,8 @@ def update_baselines(state: RunState, conditions: Conditions) -> None:
                 for r in runways or [advisory.runway]
             )
             options = (
-                _landing(each, flight, ahead[-_LEADERS_THAT_COUNT:], conditions) for each in routed
+                _landing(each, flight, ahead[-_LEADERS_THAT_COUNT:], conditions, state.soon)
+                for each in routed
             )
             baseline = min(options, key=lambda option: option.landing_time)
         if (
@@ -66,11 +69,17 @@ def _meets_a_closure(state: RunState, baseline: Baseline, estimate: Estimate) ->
 
 
 def _landing(
-    physics: Flight, flight: Tracked, leaders: list[tuple[Flight, Baseline]], conditions: Conditions
+    physics: Flight,
+    flight: Tracked,
+    leaders: list[tuple[Flight, Baseline]],
+    conditions: Conditions,
+    soon: datetime,
 ) -> Baseline:
     nominal, runway = undelayed(remainder(physics, None)).path, physics.route.runway
     landing = soonest = flight.entry.entry_time + timedelta(seconds=nominal.landing_s)
-    held_up = False
+    held_up, begun_s = False, flight.baseline.delay_s if flight.baseline else 0.0
+    if flight.entry.entry_time - timedelta(seconds=_DOGLEG_PER_DELAY * begun_s) < soon:
+        landing += timedelta(seconds=begun_s)  # A vector that has begun cannot be taken back.
     for leader, its in leaders:
         wished_s = asked_s(conditions.spacings, its.runway, sampled(physics, nominal))
         if gap_s := max(in_trail_gap_s(leader, physics), wished_s):
@@ -84,8 +93,15 @@ def _landing(
         landing = max(
             landing, soonest + timedelta(seconds=physics.airport.planning.shortest_vector_s)
         )
-    fuel_kg = nominal.fuel_kg[-1] + _delay_kg(physics, (landing - soonest).total_seconds())
-    return Baseline(runway=runway, landing_time=landing, fuel_kg=round(fuel_kg, 1), held_up=held_up)
+    delay_s = (landing - soonest).total_seconds()
+    fuel_kg = nominal.fuel_kg[-1] + _delay_kg(physics, delay_s)
+    return Baseline(
+        runway=runway,
+        landing_time=landing,
+        delay_s=round(min(delay_s, physics.airport.planning.max_vector_s), 1),
+        fuel_kg=round(fuel_kg, 1),
+        held_up=held_up,
+    )
 
 
 def _delay_kg(physics: Flight, delay_s: float) -> float:

@@ -11,7 +11,7 @@ from mergepoint.core.engine.cycle.order import Placing
 from mergepoint.core.engine.cycle.requests import RETIME_AFTER, jumps_queue, request_of
 from mergepoint.core.engine.cycle.review import Review
 from mergepoint.core.engine.runways import open_to
-from mergepoint.core.engine.shadow.advice import awaits_a_report
+from mergepoint.core.engine.shadow.advice import awaits_a_report, renew_those_in_the_way
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.planning.encounters import sampled
 from mergepoint.core.planning.request import Expected, Request
@@ -72,7 +72,9 @@ def open_flights(
             continue
         opened.requests[key], fix = made, flight.entry.entry_fix
         soonest = max(made.earliest_landing, flight.frozen_time or state.now)
-        if not (state.shadow or _fits_undelayed(state, made, found, opened)):
+        if not state.shadow and (
+            len(opened.requests) > 1 or not _fits_undelayed(state, made, found)
+        ):
             needs.append(_Need(fix, soonest, jumps_queue(flight)))
         if flight.landing_time:
             needs.append(_Need(fix, flight.landing_time, is_repair=False))
@@ -93,14 +95,16 @@ def open_flights(
     return opened
 
 
-def _fits_undelayed(state: RunState, request: Request, found: Review, opened: Opened) -> bool:
+def make_room_in_shadow(state: RunState, found: Review, horizon: datetime) -> None:
+    """Flights that are in the way of one that needs a plan are advised afresh with it."""
+    for request in open_flights(state, found, horizon, None).requests.values():
+        if not _fits_undelayed(state, request, found):
+            renew_those_in_the_way(state, request.runways, request.earliest_landing)
+
+
+def _fits_undelayed(state: RunState, request: Request, found: Review) -> bool:
     """True if a flight that is planned alone is clear of all others. Then none need move."""
-    if (
-        len(request.options) > 1
-        or len(opened.requests) > 1
-        or state.spacings
-        or request.terms.not_before
-    ):
+    if len(request.options) > 1 or state.spacings or request.terms.not_before:
         return False
     (option,), now_s, buffer_s = (
         request.options,

@@ -1,25 +1,23 @@
 """Decides when a flight that hears nothing is advised afresh, and what that advice would save."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from mergepoint.core import geo
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import path_of, physics_of
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.events import time_of
-from mergepoint.core.performance.envelope import level_flight
 from mergepoint.core.prediction.finals import Sighting
-from mergepoint.core.prediction.paths import on_vectors
+from mergepoint.core.prediction.paths import vectored_fuel_kg
 
 _STANDS_FOR = timedelta(minutes=5)
 _FIRST_REPORT_WITHIN = timedelta(seconds=15)
 _SOON_REVISED = 3
-"""After this many revisions, each stands twice as long."""
+"""From this revision on, each stands much longer, so that only a flight that holds gets more."""
 _LEFT_ALONE_WITHIN = timedelta(minutes=5)
 """Of its landing. By then there is little left to save."""
 _STILL_ON_IT_NM, _STILL_DUE = 2.0, timedelta(minutes=1)
-_VECTORED_KT, _VECTORED_FT = 220, 6000
-"""The time that a prediction has beyond its path is flown level, at this speed and height."""
+_MAKES_ROOM_AFTER, _SAME_PLACE = timedelta(minutes=2), timedelta(seconds=100)
 
 
 def awaits_a_report(state: RunState, flight: Tracked) -> bool:
@@ -41,6 +39,20 @@ def renew_all_advice(state: RunState) -> None:
             state.put(flight.changed(unplanned=True))
 
 
+def renew_those_in_the_way(state: RunState, runways: frozenset[str], soonest: datetime) -> None:
+    """Advice that nobody flies must not send a flight that could land `soonest` behind a queue."""
+    last = soonest
+    for flight, advisory, estimate in state.slotted():
+        in_queue = soonest - _SAME_PLACE < estimate.landing_time < last + 2 * _SAME_PLACE
+        if in_queue and advisory.runway in runways and not flight.unplanned:
+            last = max(last, estimate.landing_time)
+            steady = (
+                advisory.revision > _SOON_REVISED
+                or state.now < advisory.issued_at + _MAKES_ROOM_AFTER * (advisory.revision - 1)
+            )
+            state.put(flight.changed(unplanned=not steady and _is_still_open(state, flight)))
+
+
 def _is_still_open(state: RunState, flight: Tracked) -> bool:
     prediction = flight.prediction
     if prediction is None:
@@ -52,7 +64,9 @@ def _is_still_open(state: RunState, flight: Tracked) -> bool:
 def _is_stale(state: RunState, flight: Tracked, advisory: Advisory) -> bool:
     if advisory.runway not in state.runways_in_use and advisory.runway != flight.runway:
         return state.configuration_change is None
-    if state.now < advisory.issued_at + _STANDS_FOR * (1 + (advisory.revision >= _SOON_REVISED)):
+    if state.now < advisory.issued_at + _STANDS_FOR * max(
+        1, 2 * (advisory.revision - _SOON_REVISED + 1)
+    ):
         return False
     entry, report = flight.entry, flight.report
     if report is None or (report.observed_at < advisory.applies_from and not advisory.origin):
@@ -88,11 +102,5 @@ def saving_kg(state: RunState, flight: Tracked, advisory: Advisory) -> float | N
         advised_kg -= origin.fuel_kg
     xy = chart.xy(place)
     start = Sighting(time.timestamp(), xy.real, xy.imag, feet, ground_kt, track_deg)
-    path = on_vectors(physics, start, established=False).path
-    aircraft, level_ft = (
-        physics.airframe.aircraft,
-        min(feet, state.airport.elevation_ft + _VECTORED_FT),
-    )
-    level = level_flight(aircraft, min(_VECTORED_KT, aircraft.descent_cas_kt), round(level_ft, -2))
-    longer_s = max(0.0, prediction.time.timestamp() - path.landing_s)
-    return round(path.fuel_kg.item(-1) + longer_s * level.fuel_kg_s - advised_kg, 1) + 0
+    predicted_kg = vectored_fuel_kg(physics, start, prediction.time.timestamp())
+    return round(state.experience.fuel_ratio * predicted_kg - advised_kg, 1) + 0

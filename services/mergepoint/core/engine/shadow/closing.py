@@ -4,6 +4,7 @@ from datetime import timedelta
 from itertools import combinations
 from typing import NamedTuple
 
+from mergepoint.core.advice.phraseology import clock
 from mergepoint.core.engine.alerts import is_alerted, raise_alert
 from mergepoint.core.engine.shadow.reports import routed
 from mergepoint.core.engine.state import Prediction, RunState, Tracked
@@ -111,6 +112,6 @@ def _alert(
     a, b = leader.flight.entry, follower.flight.entry
     text = (
         f"As they fly now, {b.callsign} and {a.callsign} will be {conflict.horizontal_nm:.1f} NM "
-        f"and {conflict.vertical_ft:,.0f} ft apart at {conflict.time:%H:%M:%S}."
+        f"and {conflict.vertical_ft:,.0f} ft apart at {clock(conflict.time)}."
     )
     raise_alert(state, "separation", (a.key, b.key), text, conflict)
