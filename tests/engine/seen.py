@@ -48,9 +48,9 @@ def flown(runway, corners, start_s, every_s=10):
 class Sky(Run):
     """A run in shadow mode at LFPG, which begins landing east."""
 
-    def __init__(self, shadow=True):
+    def __init__(self, shadow=True, **settings):
         super().__init__(airport=LFPG)
-        self.event("start", 0, shadow=shadow)
+        self.event("start", 0, shadow=shadow, **settings)
         self.to_come, self.landing_s = [], {}
 
     def add(self, callsign, runway, corners, start_s, every_s=10, lands=True, **fields):

@@ -40,6 +40,11 @@ def test_a_detour_that_earlier_flights_flew_is_expected_of_the_next_even_after_a
         sky.state = RunState.model_validate_json(sky.state.model_dump_json())
     assert errors_s[0] < -200
     assert abs(errors_s[2]) < abs(errors_s[0]) / 3
+    *_, learnt = (each.experience for each in sky.sent("sequence") if each.experience)
+    later = Sky(experience=learnt)
+    later.add("D", "08R", detour, 0, every_s=30), later.play(440)
+    assert abs(later.error_s("D")) < abs(errors_s[0]) / 3
+    assert "damaged" in Sky(experience=learnt[:-99]).sent("dead_letter")[0].reason
 
 
 def test_what_is_learnt_is_bounded():

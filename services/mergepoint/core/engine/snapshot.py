@@ -58,6 +58,7 @@ def snapshot(state: RunState, outcome: Outcome | None = None) -> Sequence:
             if flight.entry.doubt
         ),
         landings=landings,
+        experience=state.experience.packed() if landings else None,
         shadow=state.shadow,
         runways=state.runways_in_use,
         flow=state.airport.flow_of(state.runways_in_use[0]),

@@ -36,6 +36,7 @@ from mergepoint.core.messages.events import (
     time_of,
 )
 from mergepoint.core.messages.results import Output, refusal
+from mergepoint.core.prediction.experience import Experience
 from mergepoint.core.strategy import Strategy
 
 _HEARTBEAT = timedelta(minutes=1)
@@ -75,6 +76,8 @@ def step(
         return state, [refusal(event, refused.code, refused.reason)]
 
     draft, outputs = _settle_held(draft, event, strategy)
+    if isinstance(event, Start):
+        outputs += _take_experience(draft, event)
     if clock.is_jump(draft, time_of(event)) and not isinstance(event, End):
         draft.held = event
         return draft, outputs
@@ -107,6 +110,18 @@ def _with_settings(
         state.model_commanded &= airport is state.airport
         state.airport, state.model = airport, state.model if state.model_commanded else model
     return state
+
+
+def _take_experience(state: RunState, start: Start) -> list[Output]:
+    """What the run has learnt itself stands. If that of another cannot be read, it does without."""
+    if start.experience and not state.experience.flights:
+        try:
+            state.experience = Experience.unpacked(start.experience)
+        except ValueError:
+            return [
+                refusal(start, "invalid", "experience: it is damaged, so the run begins without")
+            ]
+    return []
 
 
 def _keep_what_fits(state: RunState, airport: Airport) -> None:

@@ -32,6 +32,7 @@ def timeline(
     *,
     send_airport: bool = True,
     shadow: bool = False,
+    experience: str | None = None,
 ) -> Iterator[Event]:
     """Start, the events with a tick at each window's end, and End once the last has entered.
 
@@ -56,6 +57,7 @@ def timeline(
                 model=model,
                 airport_definition=definition,
                 shadow=shadow,
+                experience=experience,
             )
             tick, busy_until = window_end(now, cycle_s), now
         while tick <= min(now, busy_until + _QUIET_AFTER):

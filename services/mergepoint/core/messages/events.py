@@ -98,6 +98,8 @@ class Start(_RunEvent):
     airport_definition: Airport | None = None
     shadow: bool = False
     """True if the aircraft hear no advice. Their landings are then predicted from their reports."""
+    experience: Annotated[str, Field(max_length=200_000)] | None = None
+    """What an earlier run in shadow mode has learnt, as one of its sequence messages gave it."""
 
 
 class Tick(_RunEvent):

@@ -159,6 +159,8 @@ class Sequence(Message):
     """True if the aircraft hear no advice."""
     landings: tuple[Landing, ...] = ()
     """In shadow mode, those that were seen since the sequence before. Each is listed once."""
+    experience: str | None = None
+    """With `landings`: what has been learnt so far, packed. A start event can pass it on."""
     runways: tuple[str, ...] = ()
     """Those in use."""
     flow: str | None = None

@@ -4,15 +4,18 @@ Each earlier flight lends the one moment at which it was most like this one. A G
 those moments gives how much longer than the modelled path the rest will take, and how sure that is.
 """
 
+import base64
 import math
+import zlib
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from statistics import median
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from mergepoint.core.messages.base import Part
 from mergepoint.core.prediction.finals import Sighting
@@ -33,6 +36,7 @@ _FADES_IN_S, _LASTING = 2400.0, 0.75
 _WILD_SPREADS = 3.0
 _SAME_WAY_SHARE = 0.15
 """Of the distance to the airport. A flight that passed within this came the same way."""
+_SAME_HEIGHT_FT, _MOST_BYTES = 1500.0, 1_000_000
 _QUEUED_WITHIN_S, _LEAST_GAPS = 150.0, 3
 _NINE_IN_TEN, _PRIOR_ERRORS = 1.645, 40
 _RECENT_HOLDS, _HOLDS_COUNT_FOR_S = 5, 3600.0
@@ -46,7 +50,7 @@ class Moment(NamedTuple):
     altitude_ft: float
     ground_kt: float
     track_deg: float
-    modelled_s: float
+    modelled_s: Annotated[float, Field(gt=0)]
     """The time to go on vectors."""
     by_route: float
     """How much longer its route would have taken, as a logarithm. Zero if it was off its route."""
@@ -66,7 +70,7 @@ class Landed(Part):
     held_s: float
     fuel_ratio: float = 1.0
     """What it burnt, over what the modelled path would have in the same time."""
-    moments: tuple[Moment, ...]
+    moments: Annotated[tuple[Moment, ...], Field(min_length=1, max_length=MOST_MOMENTS)]
 
 
 class Lesson(NamedTuple):
@@ -96,7 +100,7 @@ class _Table:
 class Experience(Part):
     """It is bounded: the oldest flights and errors make room."""
 
-    flights: tuple[Landed, ...] = ()
+    flights: Annotated[tuple[Landed, ...], Field(max_length=MOST_FLIGHTS)] = ()
     errors: tuple[float, ...] = ()
     """The sizes of past errors, each in spreads of its own prediction."""
 
@@ -137,6 +141,31 @@ class Experience(Part):
             for n, vote in zip(ours, likeness.tolist(), strict=True):
                 votes[self.flights[n].runway] += vote
         return votes
+
+    def has_seen_the_like(self, seen: Sighting, runways: Collection[str]) -> bool:
+        """True if a flight that landed on one of `runways` was here, as high and on this track."""
+        ours = [n for n, flight in enumerate(self.flights) if flight.runway in runways]
+        north_nm, east_nm, altitude_ft, _, track_deg, *_ = self._table.columns[:, ours]
+        off_nm = np.hypot(north_nm - seen.north_nm, east_nm - seen.east_nm)
+        alike = off_nm < _NEAR_NM + _SAME_WAY_SHARE * abs(seen.xy)
+        alike &= abs(altitude_ft - seen.altitude_ft) < _SAME_HEIGHT_FT
+        return bool(
+            (alike & (abs((track_deg - seen.track_deg + 180) % 360 - 180) < _NEAR_DEG)).any()
+        )
+
+    def packed(self) -> str:
+        """As messages carry it."""
+        return base64.b64encode(zlib.compress(self.model_dump_json().encode())).decode()
+
+    @classmethod
+    def unpacked(cls, text: str) -> "Experience":
+        """Raises `ValueError`."""
+        try:
+            return cls.model_validate_json(
+                zlib.decompressobj().decompress(base64.b64decode(text), _MOST_BYTES)
+            )
+        except zlib.error as error:
+            raise ValueError(str(error)) from None
 
     @cached_property
     def usual_gap_s(self) -> float:

@@ -37,6 +37,8 @@ def likeliest(
     # Where the runways in use have just been seen, it is more likely crossing another's final.
     believed = in_use.unseen_s > _JUST_SEEN_S
     ahead = [runway for runway in ahead if runway in in_use.runways] or ahead * believed
+    if not ahead and experience.has_seen_the_like(seen, in_use.runways):
+        ahead = list(in_use.runways)
     runways = ahead or _direction(airport, routed, in_use, seen)
     if len(runways) == 1:
         return runways[0]
