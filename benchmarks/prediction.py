@@ -74,9 +74,9 @@ def is_same_direction(runway, other):
     return abs((int(runway[:2]) - int(other[:2]) + 18) % 36 - 18) < 5
 
 
-def figures(run, landings):
+def figures(run, landings, before_minutes=MINUTES):
     row = {"landings": len(landings)}
-    for minutes in MINUTES:
+    for minutes in before_minutes:
         pairs = [(each, slot) for each in landings if (slot := in_force(run, each, minutes))]
         errors_s = [abs(slot.predicted_time.timestamp() - each.time_s) for each, slot in pairs]
         held = [

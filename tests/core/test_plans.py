@@ -108,8 +108,10 @@ def test_a_vector_is_given_as_time_miles_and_a_dogleg_that_agree():
 
 
 def test_a_turn_point_is_given_by_name_and_position():
-    entries = [entry(f"F{n}", after_s=60 * n) for n in range(4)]
-    advisories = plan(entries, LTFJ.with_planning(advice="voice"), "pms").advisories
+    entries = [entry(f"F{n}", after_s=70 * n) for n in range(5)]
+    advisories = plan(
+        entries, LTFJ.with_planning(advice="voice", clearance_kg=100), "pms"
+    ).advisories
     point = max((a.turn_point for a in advisories), key=lambda point: point.index)
     assert point.index > 0
     assert (point.name, point.direct_to) == (f"INNER-{point.index:02d}", "OBIXI")
@@ -168,7 +170,7 @@ def test_without_time_to_solve_the_fallback_goes_out_and_says_so(model):
 
 
 def test_a_failing_solver_leaves_the_fallback(monkeypatch):
-    monkeypatch.setattr(solve, "run_highs", lambda *_: 1 / 0)
+    monkeypatch.setattr(solve, "sweep", lambda *_, **__: 1 / 0)
     result = plan(traffic(LTFJ, 6, 60, 1), LTFJ, "ps")
     assert (result.status, check(LTFJ, result.advisories)) == ("fallback", [])
 

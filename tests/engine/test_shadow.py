@@ -155,7 +155,7 @@ def test_flights_are_planned_in_the_direction_that_their_entries_give():
         "08R",
         "west",
     )
-    sky.until(sky.landing("WEST") + 60)
+    sky.until(sky.landing("WEST") + 60), sky.tick(sky.now + 10)
     assert (sky.sequence.flow, sky.alerts) == ("east", [])
 
 

@@ -189,6 +189,8 @@ def test_routes_to_the_other_parallel_cross_only_if_they_are_in_everyday_use():
     document = LFPG.model_dump()
     for fix in document["entry_fixes"]:
         fix["runways"] = ()
+    for runway in document["runways"]:
+        runway["final_fix"]["altitude_ft"] = 3500
     found = warnings(Airport.model_validate(document))
     assert any("NORTH to FF08R)" in text and "SOUTH to FF09R)" in text for text in found), found
 

@@ -22,6 +22,7 @@ _MARGIN_S = 0.02
 _NM_PER_BUFFER_S = 0.03
 """The buffer also widens the radar minimum, by less than it does for two flights in trail."""
 _AFTER_MANOEUVRE_S = 40.0
+_AT_START_S, _PARTED_WITHIN_S = 3.0, 180.0
 _DELAYS_TRIED_S = (4, 8, 12, 16, 22, 30, 40, 52, 66, 84, 110, 140, 180, 240, 320)
 _IN_TRAIL_SEVERITY = 1000.0
 
@@ -106,7 +107,9 @@ class Airspace:
                 short &= need.until_s >= self._posed.now_s - other.clock_s
                 at_nm = need.follower_nm[short].min(initial=math.inf)
                 found.append(Clash(j, lacking_s, None, _point_at(ours, at_nm), in_manoeuvre=False))
-            elif loss := loss_between(motion(other), motion(ours), self._margin_nm(j, i)):
+            elif loss := _avoidable(
+                ours, loss_between(motion(other), motion(ours), self._margin_nm(j, i))
+            ):
                 first_s = loss.time_s.item(0)
                 found.append(
                     Clash(j, 0.0, loss, _point_at(ours, path.nm_at(first_s)), first_s < until_s)
@@ -176,6 +179,15 @@ class Airspace:
     def _margin_nm(self, one: int, other: int) -> float:
         buffer_s = min(self._buffer_s(one, other), self._buffer_s(other, one))
         return buffer_s * _NM_PER_BUFFER_S - RESOLUTION_NM / 2
+
+
+def _avoidable(ours: Timed, loss: Loss | None) -> Loss | None:
+    """Two that are too near where the advice begins need some time to part, whatever they do."""
+    start_s = ours.clock_s + ours.samples.path.time_s.item(0)
+    from_the_start = (
+        ours.samples.path.fix_nm is None and loss and loss.time_s.item(0) < start_s + _AT_START_S
+    )
+    return loss.since(start_s + _PARTED_WITHIN_S) if loss and from_the_start else loss
 
 
 def _point_at(ours: Timed, nm: float) -> int:

@@ -47,6 +47,8 @@ class Placed(NamedTuple):
     """Gaps that the model lacked, for a leader's and a follower's way."""
     slips: dict[tuple[int, int], Slip]
     """By arrival and way: the landings that came out much later than the model had them."""
+    unparted: int
+    """How many flights are left too near to another."""
 
 
 class _Tried(NamedTuple):
@@ -79,7 +81,7 @@ class _Placer:
                     (posed.problem.rows[i][choice.way], arrival.times(choice).landing_s)
                 )
                 self._airspace.hopes_to_keep(i, timed(current))
-        self._as_solved = True
+        self._as_solved, self._unparted = True, 0
 
     def placed(self) -> Placed:
         problem, later_kg, slips = self._posed.problem, 0.0, dict[tuple[int, int], Slip]()
@@ -95,7 +97,7 @@ class _Placer:
                 slips[i, way] = Slip(times.landing_s, lost_s if by_vector else 0.0)
             self._placed[i] = problem.rows[i][way], times
             self._queue.append(*self._placed[i])
-        return Placed(flights, self._as_solved, later_kg, self._rows, slips)
+        return Placed(flights, self._as_solved, later_kg, self._rows, slips, self._unparted)
 
     def _place(self, i: int, choice: Choice) -> tuple[Planned | None, int, Times]:
         request, arrival, queue = (
@@ -113,8 +115,10 @@ class _Placer:
             choice, self._as_solved = Choice(runways.index(request.current.advisory.runway)), False
         row, way = self._posed.problem.rows[i][choice.way], arrival.ways[choice.way]
         latest = queue.latest(row, solved, self._kept) if keeps is None else Times(*[math.inf] * 3)
-        latest = latest._replace(landing_s=min(latest.landing_s, self._next_slot_s(i)))
+        if request.options[0].flight.airport.planning.by_voice:  # Its steps are coarse.
+            latest = latest._replace(landing_s=min(latest.landing_s, self._next_slot_s(i)))
         tried, times = queue.fit(row, way, partial(self._separated, i, choice, latest))
+        self._unparted += bool(tried.clashes)
         if (
             request.current
             and keeps is not None

@@ -184,6 +184,7 @@ def _candidates(
     """
     size = len(posed.requests) + len(posed.committed)
     finish_s = _FINISH_S_PER_FLIGHT * len(posed.requests) + _FINISH_S_PER_PAIR * size**2
+    tried = []
     for left in reversed(range(_MOST_SOLVES)):
         budget = (end - finish_s - perf_counter(), airport.planning.gap_tolerance)
         if rows is None:
@@ -193,10 +194,15 @@ def _candidates(
             solution = solve_with_rows(posed.problem, partial(rows, posed), *budget)
             held = posed._replace(problem=_held_to(posed.problem, solution.schedule))
             placed = place(held, solution.schedule, elsewhere)
+        tried.append((solution, placed))
         if not ((placed.rows or placed.slips) and left) or perf_counter() + 3 * finish_s > end:
             break
         posed = posed._replace(problem=_with_what_placing_found(posed.problem, placed))
-    yield solution, placed
+    # A new row or slip may turn out to cost more than it saves.
+    yield min(
+        reversed(tried),
+        key=lambda each: (each[1].unparted, round(each[0].schedule.cost_kg + each[1].later_kg, -1)),
+    )
     if rows:
         return  # The fallback knows nothing of them.
     yield (

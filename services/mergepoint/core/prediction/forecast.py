@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from mergepoint.core.prediction.experience import Experience, Moment
-from mergepoint.core.prediction.finals import Sighting, established_on
+from mergepoint.core.prediction.finals import Sighting, established_on, finals
 from mergepoint.core.prediction.holding import LAP_S, Orbit
-from mergepoint.core.prediction.paths import by_route_s, on_vectors
-from mergepoint.core.prediction.runways import InUse, likeliest
+from mergepoint.core.prediction.paths import by_route_s, on_vectors, vectored_nm
+from mergepoint.core.prediction.runways import InUse, chances
 from mergepoint.core.trajectory.flight import Flight
 
 _LEAST_SPREAD_S = 2.0
@@ -40,11 +40,15 @@ def forecast(
     if orbit and not established:
         inward_deg = math.degrees(cmath.phase(-orbit.xy)) % 360
         seen = seen._replace(north_nm=orbit.north_nm, east_nm=orbit.east_nm, track_deg=inward_deg)
-    runway = on[0] if on and established else likeliest(routed, in_use, seen, experience)
+    odds = {on[0]: 1.0} if on and established else chances(routed, in_use, seen, experience)
+    runway = max(odds, key=odds.__getitem__)
     now = moment_of(routed[runway], seen, established=established)
     parallels = airport.runways_along(airport.runway(runway).course_deg)
     lesson = experience.lesson(now, seen.time_s, parallels, on_final=established)
     flying_s, held_s = now.modelled_s * math.exp(lesson.longer), lesson.held_s * (not established)
+    if len(odds) > 1:
+        miles = {each: vectored_nm(finals(airport)[each], seen) for each in odds}
+        flying_s *= sum(odds[each] * miles[each] for each in odds) / miles[runway]
     if orbit and not established:
         held_s = max(LAP_S / 2, experience.usual_hold_s(seen.time_s) - seen.time_s + orbit.since_s)
     spread_s = math.hypot(_LEAST_SPREAD_S, flying_s * lesson.spread, _HOLD_IN_DOUBT * held_s)

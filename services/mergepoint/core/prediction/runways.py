@@ -12,6 +12,8 @@ from mergepoint.core.trajectory.flight import Flight
 
 _USUAL_VOTES, _SIDE_VOTES = 0.5, 0.25
 """Its fix's usual runway, and the one on its side, count for this many earlier flights."""
+_ANY_VOTES = 0.25
+"""Any runway in use may be given to any flight."""
 _ON_PROFILE_FT_PER_NM, _SLOWING_NM_PER_KT, _LANDING_KT = 300.0, 0.1, 140.0
 """Pilots reckon three miles for 1,000 ft, and one more for each 10 kt that they must lose."""
 _HIGH_SPREAD, _LOW_SPREAD = 0.2, 0.3
@@ -27,10 +29,13 @@ class InUse(NamedTuple):
     """Since traffic last showed that they are. Infinite if it never has."""
 
 
-def likeliest(
+def chances(
     routed: Mapping[str, Flight], in_use: InUse, seen: Sighting, experience: Experience
-) -> str:
-    """Among those whose final it is about to join, or else those of its likeliest direction."""
+) -> dict[str, float]:
+    """The chance of each runway.
+
+    They are those whose final it is about to join, or else those of its likeliest direction.
+    """
     flight = routed[in_use.runways[0]]
     airport, fix = flight.airport, flight.route.fix
     ahead = [runway for runway in joining(airport, seen) if runway in routed]
@@ -41,12 +46,13 @@ def likeliest(
         ahead = list(in_use.runways)
     runways = ahead or _direction(airport, routed, in_use, seen)
     if len(runways) == 1:
-        return runways[0]
+        return {runways[0]: 1.0}
     offsets = {runway: finals(airport)[runway].offset(seen) for runway in runways}
     votes = experience.votes(seen, runways)
     votes[min(runways, key=lambda runway: abs(offsets[runway].right_nm))] += _SIDE_VOTES
     usual = {runway.name for runway in airport.runways_for(fix)}
-    return max(runways, key=lambda runway: votes[runway] + _USUAL_VOTES * (runway in usual))
+    votes = {r: count + _ANY_VOTES + _USUAL_VOTES * (r in usual) for r, count in votes.items()}
+    return {runway: count / sum(votes.values()) for runway, count in votes.items()}
 
 
 def _direction(

@@ -40,9 +40,8 @@ def line_up(state: RunState) -> None:
             if (leader := last.get(runway)) and not prediction.established:
                 gap_s = max(landing_gap_s(leader.physics, physics), state.experience.usual_gap_s)
                 short_s = gap_s - (time - leader.time).total_seconds()
-                time += timedelta(
-                    seconds=round(_mean_wait_s(short_s, _OWN_SHARE * prediction.spread_s), 1)
-                )
+                wait_s = _mean_wait_s(short_s, _OWN_SHARE * prediction.spread_s)
+                time += timedelta(seconds=round(wait_s, 1))
             last[runway] = _Ahead(physics, time)
         state.put(with_slot_in_reach(state, _behind(state, flight, prediction, time)))
 
