@@ -2,7 +2,8 @@
 
 Flights come to two stacks that the airport file does not have, at more than the runway takes for an
 hour and then at less. Each holds in whole laps, above those before it, and is then vectored into
-the next free slot. None of the planner's code flies them.
+the next free slot. None of the planner's code flies them, and nothing parts them before the
+stacks, so their alerts are not counted.
 """
 
 import random
@@ -64,6 +65,7 @@ def main(*intervals_s):
         rows.append(
             {"reports, s": every_s} | figures(watched(events, LFPG), landings, (20, 15, 10, 5, 2))
         )
+        del rows[-1]["alerts"]
     print(markdown_table(list(rows[0]), [list(row.values()) for row in rows]))
 
 

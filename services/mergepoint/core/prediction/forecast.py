@@ -49,9 +49,12 @@ def forecast(
     if len(odds) > 1:
         miles = {each: vectored_nm(finals(airport)[each], seen) for each in odds}
         flying_s *= sum(odds[each] * miles[each] for each in odds) / miles[runway]
+    in_doubt_s = held_s
     if orbit and not established:
-        held_s = max(LAP_S / 2, experience.usual_hold_s(seen.time_s) - seen.time_s + orbit.since_s)
-    spread_s = math.hypot(_LEAST_SPREAD_S, flying_s * lesson.spread, _HOLD_IN_DOUBT * held_s)
+        # It flies its lap out. How many more it flies is for the queue ahead of it to say.
+        usual_s = experience.usual_hold_s(seen.time_s) - (seen.time_s - orbit.since_s)
+        held_s, in_doubt_s = LAP_S / 2, max(LAP_S, usual_s)
+    spread_s = math.hypot(_LEAST_SPREAD_S, flying_s * lesson.spread, _HOLD_IN_DOUBT * in_doubt_s)
     return Forecast(runway, established, flying_s + held_s, spread_s, now)
 
 
