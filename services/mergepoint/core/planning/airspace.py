@@ -56,10 +56,11 @@ class Airspace:
         fixed = [*map(timed, posed.committed), *elsewhere]
         self._settled = dict(enumerate(fixed, len(posed.requests)))
         self._hoped: dict[int, Timed] = {}
+        self._hoped_until_s: dict[int, float] = {}
         self._rules = posed.requests[0].options[0].flight.airport.planning
 
-    def hopes_to_keep(self, i: int, path: Timed) -> None:
-        self._hoped[i] = path
+    def hopes_to_keep(self, i: int, path: Timed, for_s: float = math.inf) -> None:
+        self._hoped[i], self._hoped_until_s[i] = path, self._posed.now_s + for_s
 
     def settle(self, i: int, path: Timed, *, new: bool = False) -> None:
         self._hoped.pop(i, None)
@@ -117,7 +118,10 @@ class Airspace:
         return found
 
     def upsets_a_kept_one(self, i: int, ours: Timed) -> bool:
-        return any(expected_loss(motion(ours), motion(o)) for j, o in self._hoped.items() if j != i)
+        losses = (
+            (j, expected_loss(motion(ours), motion(o))) for j, o in self._hoped.items() if j != i
+        )
+        return any(loss and loss.time_s.item(0) < self._hoped_until_s[j] for j, loss in losses)
 
     def more_delay(self, ours: Timed, clashes: Sequence[Clash], trial: int) -> Times:
         """What it lacks at each of its three times. Each trial asks for it earlier on the way."""

@@ -1,7 +1,7 @@
 """Lays a flight's delay out on its route, as a stretch, a vector or a hold, and flies it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -35,7 +35,8 @@ LONGER_VECTOR = 1.5
 """Where no hold fits, a vector may be this much longer than the longest that is wanted."""
 _USUAL_BASE_NM = 10.0
 _OTHER_BASES = (1.0, 1.5, 0.7)
-_LEVELS_TRIED = 4
+_LEVELS_TRIED, _HOLDS_TRIED = 4, 6
+_SHORTEST_LAP_S = 150.0
 _NEAR_ENOUGH_S = 3.0
 _STEEPER_AFTER_HOLD = 0.5
 
@@ -156,27 +157,21 @@ class Layout:
     def _waiting(
         self, without: Flown, wait_s: float, limit: Times, others: Sequence[Timed]
     ) -> Iterator[_Option]:
-        """Those that lose just that time come first, and then those that cannot lose so little."""
         origin, excess_s = self._remaining.origin, _later(without, wait_s)
         unable, none = self._request.terms.unable, iter(list[_Option]())
         holds = none if "hold" in unable else self._holds(without, excess_s, others)
         vectors = none if "heading" in unable else self._vectors(without, wait_s, limit.start_s)
         if wait_s > LONGER_VECTOR * self._rules.max_vector_s:
             first = list(islice(holds, 1))
-            options = chain(first, holds) if first else vectors  # A long vector beats none.
+            # A long vector beats none.
+            yield from _nearest_first(chain(first, holds) if first else vectors, excess_s)
         elif wait_s > self._rules.max_vector_s or (origin and origin.hold):
-            options = chain(islice(holds, 2), vectors, holds)
+            yield from _nearest_first(chain(islice(holds, 2), vectors, holds), excess_s)
+        elif wait_s > _SHORTEST_LAP_S:
+            yield from _nearest_first(chain(vectors, islice(holds, _HOLDS_TRIED)), excess_s)
         else:
-            options = chain(vectors, islice(holds, 6))
-        too_long = []
-        for option in options:
-            if excess_s(option[1].path) <= _NEAR_ENOUGH_S or (
-                option[1].instruction.vector and option[0].vectors_before_fix
-            ):
-                yield option
-            else:
-                too_long.append(option)
-        yield from sorted(too_long, key=lambda option: excess_s(option[1].path))
+            yield from _nearest_first(vectors, excess_s)
+            yield from _nearest_first(islice(holds, _HOLDS_TRIED // 2), excess_s)
 
     def _vectors(self, without: Flown, wait_s: float, at_fix_s: float) -> Iterator[_Option]:
         """A vector is flown before the entry fix where there is room, and else at once."""
@@ -271,6 +266,18 @@ class Layout:
             flight, request.entry.entry_time, request.not_before
         )
         return remainder(flight, direct_to(flight.route, origin, flight.route.descent[0].name))
+
+
+def _nearest_first(options: Iterable[_Option], excess_s: Excess) -> Iterator[_Option]:
+    """Those that lose just the time that is wanted, and then those that cannot lose so little."""
+    too_long = []
+    for remaining, flown in options:
+        before_fix = flown.instruction.vector and remaining.vectors_before_fix
+        if before_fix or excess_s(flown.path) <= _NEAR_ENOUGH_S:
+            yield remaining, flown
+        else:
+            too_long.append((remaining, flown))
+    yield from sorted(too_long, key=lambda option: excess_s(option[1].path))
 
 
 def _from_own_start(hold: Holding, sketched: Holding) -> Holding:

@@ -26,6 +26,8 @@ _SAID_S = 1.0
 """A new instruction differs from the old by at least this, or it would read the same."""
 _TRIALS, _TRIALS_FOR_CONFLICTS, _RECALIBRATIONS, _LAYOUTS_TRIED = 12, 4, 2, 24
 _SLIP_S, _FOLLOWERS_SEEN = 45.0, 4
+_HARD_TO_MOVE_S = 240.0
+"""A flight that gets a new instruction stays near its old path for about this long."""
 _MOST_GRACE_S = 2.0
 """This much of the buffer may be given up, to spare a flight a further step or a vector."""
 
@@ -81,6 +83,11 @@ class _Placer:
                     (posed.problem.rows[i][choice.way], arrival.times(choice).landing_s)
                 )
                 self._airspace.hopes_to_keep(i, timed(current))
+            elif (
+                current
+                and current.advisory.applies_from.timestamp() < posed.now_s + _HARD_TO_MOVE_S
+            ):
+                self._airspace.hopes_to_keep(i, timed(current), _HARD_TO_MOVE_S)
         self._as_solved, self._unparted = True, 0
 
     def placed(self) -> Placed:
@@ -198,7 +205,11 @@ class _Placer:
                 break
             if spares_kept and len(tried) > spares_kept + 1:
                 break
-        return min(tried, key=lambda each: round(each.badness))
+        best = min(tried, key=lambda each: round(each.badness))
+        # A flight is not taken out of its hold to be only a little less near to another.
+        origin = self._posed.requests[i].options[0].origin
+        stays = origin and origin.hold and best.badness > tried[0].badness / 2
+        return tried[0] if stays else best
 
     def _layouts(
         self, i: int, levers: Levers, way: Way, choice: Choice, latest: Times, limit: Times
