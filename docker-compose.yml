@@ -69,6 +69,7 @@ services:
   display:
     <<: *service
     # Without a token of yours it makes one: `docker compose exec display cat token`.
+    # With DISPLAY_OPTIONS=--guard-reading, the token is needed to see the traffic too.
     command:
       - sh
       - -ec
@@ -76,7 +77,7 @@ services:
         : "$${MERGEPOINT_DISPLAY_TOKEN:=$$(python -c 'import secrets; print(secrets.token_urlsafe())')}"
         export MERGEPOINT_DISPLAY_TOKEN
         (umask 077; echo "$$MERGEPOINT_DISPLAY_TOKEN" > token)
-        exec mergepoint display --host 0.0.0.0 --port 8080 --metrics-host 0.0.0.0 --metrics-port 9464
+        exec mergepoint display --host 0.0.0.0 --port 8080 --metrics-host 0.0.0.0 --metrics-port 9464 ${DISPLAY_OPTIONS:-}
     ports: ["127.0.0.1:8080:8080"]
     environment:
       <<: *environment

@@ -17,8 +17,8 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.detection import airport_for
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.files import read_traffic
 from mergepoint.study.paper.tables import markdown_table
 

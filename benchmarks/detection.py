@@ -22,10 +22,10 @@ from mergepoint import MergepointError, load_airport
 from mergepoint.core.airport.load import bundled_airports
 from mergepoint.ingest.aerodromes import aerodromes
 from mergepoint.ingest.derive.airport_file import airport_file
-from mergepoint.ingest.detection.announcer import Detection
+from mergepoint.ingest.detection.arrivals import inbound_of
 from mergepoint.ingest.detection.destination import Destinations, Outcome
-from mergepoint.ingest.detection.recorded import inbound_of
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.detection.watch import Watch
 from mergepoint.ingest.files import read_batches, read_flights
 from mergepoint.study.paper.tables import markdown_table

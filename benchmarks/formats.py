@@ -16,8 +16,8 @@ from pathlib import Path
 
 from benchmarks.made_up_day import flights
 from mergepoint import load_airport, read_entries
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.live.address import live_source
 from mergepoint.ingest.live.follow import follow
 from mergepoint.study.paper.tables import markdown_table

@@ -23,10 +23,10 @@ from mergepoint.core.engine.step import step
 from mergepoint.core.engine.timeline import timeline
 from mergepoint.ingest.aerodromes import aerodromes
 from mergepoint.ingest.derive.airport_file import airport_file
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.landing import landing_of
 from mergepoint.ingest.detection.recorded import find_traffic
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.files import read_flights
 from mergepoint.study.paper.tables import markdown_table
 

@@ -93,6 +93,6 @@ def test_live_refuses_a_source_that_cannot_be_read_before_it_starts_anything(mon
     assert "Connection refused" in refusal_of(f"sbs://127.0.0.1:{free_port()}", monkeypatch)
     with web_server(lambda _: (404, b"")) as address:
         assert "HTTP 404" in refusal_of(f"{address}/aircraft.json", monkeypatch)
-    monkeypatch.setattr(live, "_FIRST_MESSAGE_S", 0.3)
+    monkeypatch.setattr("mergepoint.ingest.live.trial.FIRST_MESSAGE_S", 0.3)
     with sbs_server(b"*8D4840D6202CC371C32CE0576098;\n") as address:
         assert "SBS is on port 30003" in refusal_of(address, monkeypatch)

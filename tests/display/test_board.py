@@ -172,3 +172,19 @@ def test_memory_stops_growing(messages, full):
         return len(pickle.dumps(board_of(*(m for n in range(count) for m in messages(n)))))
 
     assert size(3 * full) < 1.05 * size(full)
+
+
+@pytest.mark.parametrize(
+    ("key", "record", "named"),
+    [
+        (b"LTFJ", b'{"type": "entry", "run_id": "sim"}', ("LTFJ", "sim")),
+        (b"LTFJ", b'{"type": "entry", "airport": "eidw"}', ("EIDW", "live")),
+        (b"LTFJ", b'{"type": "entry", "airport": 7, "run_id": "a b"}', ("LTFJ", None)),
+        (b"LTFJ", b'{"run_id": "sim", "callsign": "' + 200_000 * b"A", ("LTFJ", "sim")),
+        (b"\xff", b"[", (None, None)),
+    ],
+    ids=["key", "payload", "invalid", "too large", "neither"],
+)
+def test_a_dead_letter_names_the_airport_and_run_where_they_are_valid(key, record, named):
+    letter = decode(key, record, 0)
+    assert (letter.airport, letter.run_id) == named

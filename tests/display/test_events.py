@@ -5,10 +5,10 @@ import json
 
 import pytest
 
+from mergepoint.bus.settings import MOST_EVENT_BYTES
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.messages.events import Start
-from mergepoint.display.events import MOST_EVENT_BYTES, MOST_EVENTS, read_events
-from mergepoint.sequencer import decode
+from mergepoint.display.events import MOST_EVENTS, read_events
 from tests import plain
 from tests.display.support import ENTRY, TICK
 from tests.support import LFPG, at
@@ -58,7 +58,6 @@ def test_a_body_that_is_not_json_is_refused_with_its_line(body):
 
 
 def test_an_event_that_the_sequencer_would_find_too_large_is_refused():
-    assert MOST_EVENT_BYTES == decode.MOST_EVENT_BYTES
     airport = LFPG.model_dump(mode="json")
     airport["waypoints"] += [
         {"name": f"W{n}", "latitude": 49 + n / 9999, "longitude": 2.5} for n in range(2500)

@@ -4,8 +4,8 @@ import json
 from itertools import pairwise
 
 from mergepoint.core import geo
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.detection.watch import Watch
 from mergepoint.ingest.files import read_batches, read_traffic
 from tests.support import LFPG, NOON

@@ -7,8 +7,8 @@ from contextlib import suppress
 
 from mergepoint import MergepointError
 from mergepoint.ingest.adsb.report import Skipped
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.detection.watch import Watch
 from mergepoint.ingest.files import read_traffic
 from mergepoint.ingest.lists.aircraft_table import read_aircraft_table

@@ -7,10 +7,11 @@ import pytest
 from mergepoint.core import geo
 from mergepoint.ingest.adsb.report import Identity, Report
 from mergepoint.ingest.detection.account import Reason
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Inbound, Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.detection.watch import Watch
-from mergepoint.ingest.files import last_entries, read_batches, read_traffic
+from mergepoint.ingest.files import read_batches, read_traffic
+from mergepoint.ingest.traffic import last_entries
 from tests.ingest.flying import (
     RING_S,
     after_noon_s,

@@ -10,9 +10,9 @@ from mergepoint.core import geo
 from mergepoint.core.airport.places import Runway
 from mergepoint.ingest.aerodromes import aerodromes
 from mergepoint.ingest.derive.airport_file import airport_file
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.recorded import find_traffic
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.files import read_flights
 from mergepoint.ingest.procedures.plane import Plane, length_nm
 from mergepoint.study.layout.check import findings_of

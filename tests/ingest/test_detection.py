@@ -3,10 +3,10 @@ import pytest
 from mergepoint import MergepointError
 from mergepoint.core import geo
 from mergepoint.ingest.adsb.report import Identity
-from mergepoint.ingest.files import last_entries
 from mergepoint.ingest.lists.aircraft_table import read_aircraft_table
 from mergepoint.ingest.lists.flight_list import read_flight_list
 from mergepoint.ingest.lists.lookup import Listed, Lookup
+from mergepoint.ingest.traffic import last_entries
 from tests.ingest.flying import (
     LANDING_S,
     RING_S,

@@ -10,9 +10,9 @@ from mergepoint import MergepointError
 from mergepoint.core import geo
 from mergepoint.ingest.adsb.report import Identity
 from mergepoint.ingest.detection.experience import MOST_LESSONS, Experience, Lesson, Traits
-from mergepoint.ingest.files import last_entries
 from mergepoint.ingest.lists.flight_list import read_flight_list
 from mergepoint.ingest.lists.lookup import Listed, Lookup
+from mergepoint.ingest.traffic import last_entries
 from tests.ingest.flying import after_noon_s, at_bearing, events_in, fly, of_type, out, watched
 
 LE_BOURGET = geo.Point(48.9668, 2.4424)

@@ -13,14 +13,15 @@ from prometheus_client import REGISTRY
 from mergepoint import MergepointError, read_entries
 from mergepoint.core.engine.timeline import timeline
 from mergepoint.ingest.adsb.report import Skipped
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.detection.watch import Watch
-from mergepoint.ingest.files import last_entries, read_traffic
+from mergepoint.ingest.files import read_traffic
 from mergepoint.ingest.live import follow as following
 from mergepoint.ingest.live.address import live_source
 from mergepoint.ingest.live.recorder import Recorder
 from mergepoint.ingest.live.source import FeedError
+from mergepoint.ingest.traffic import last_entries
 from tests.ingest.flying import LANDING_S, RING_S, after_noon_s, arrival
 from tests.ingest.formats import (
     jet1090_messages,

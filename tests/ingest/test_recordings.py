@@ -13,8 +13,8 @@ from mergepoint.ingest.adsb import sorting
 from mergepoint.ingest.adsb.documents import read_document
 from mergepoint.ingest.adsb.report import Skipped
 from mergepoint.ingest.adsb.sbs import SbsDecoder
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.files import read_traffic
 from tests.ingest.flying import RING_S, after_noon_s, arrival, saved
 from tests.ingest.formats import WRITERS, sbs_lines

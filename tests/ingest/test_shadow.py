@@ -9,10 +9,11 @@ from mergepoint import MergepointError
 from mergepoint.cli import recordings
 from mergepoint.cli.commands import ingest
 from mergepoint.core import geo
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Ring
-from mergepoint.ingest.files import last_entries, read_traffic
+from mergepoint.ingest.detection.settings import Detection
+from mergepoint.ingest.files import read_traffic
 from mergepoint.ingest.lists.lookup import Listed, Lookup
+from mergepoint.ingest.traffic import last_entries
 from tests.ingest.flying import (
     LANDING_S,
     after_noon_s,

@@ -9,10 +9,11 @@ import pytest
 
 from mergepoint import MergepointError, read_entries
 from mergepoint.cli.commands import ingest
+from mergepoint.cli.sources import open_source
 from mergepoint.core.messages.events import Departure, Metar, Tick
 from mergepoint.ingest.adsb.report import Identity, Report
-from mergepoint.ingest.detection.announcer import Detection
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.files import read_traffic
 from mergepoint.ingest.weather import metars
 from mergepoint.ingest.weather.winds import Winds
@@ -169,5 +170,6 @@ def test_ingest_puts_metars_among_the_events_of_a_recording(tmp_path, flags):
     ingest.configure(parser)
     args = parser.parse_args([*names, "--metar", str(tmp_path / "metars"), *flags])
     with ExitStack() as stack:
-        (first, second, *_), _, shadow = ingest._events(args, LFPG, stack)
-    assert (first.text, second.type, shadow) == (metar(-30), "entry", "--shadow" in flags)
+        source = open_source(args, LFPG, stack)
+        first, second, *_ = source.events
+    assert (first.text, second.type, source.shadow) == (metar(-30), "entry", "--shadow" in flags)

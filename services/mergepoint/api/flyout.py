@@ -40,9 +40,17 @@ _PeriodS = Annotated[float, Field(ge=1, le=86_400)]
 
 _GO_AROUNDS_AMONG = 100
 """In traffic that has no end, the flights that go around are among the first so many."""
-_OF_ADVISORY = ("flight_id", "callsign", "typecode", "wake", "entry_fix", "entry_time", "runway")
+_ADVISORY_FIELDS = (
+    "flight_id",
+    "callsign",
+    "typecode",
+    "wake",
+    "entry_fix",
+    "entry_time",
+    "runway",
+)
 _COLUMNS = (
-    *_OF_ADVISORY,
+    *_ADVISORY_FIELDS,
     *("landing_time", "advised_time", "frozen_time", "error_s", "delay_s"),
     *("fuel_kg", "advised_fuel_kg", "fcfs_fuel_kg", "revision", "clearances", "complies"),
 )
@@ -53,7 +61,7 @@ class Flyout:
     """What `flyout` measured."""
 
     figures: dict[str, object]
-    """Those that `mergepoint flyout --json` prints."""
+    """The figures that `mergepoint flyout --json` prints."""
     flights: list[dict[str, object]] = field(repr=False)
     """What each flight was told and did, in the order that they landed."""
 
@@ -197,7 +205,7 @@ def _row(record: Record) -> dict[str, object] | None:
     advisory, slot, landed_at = record.advisory, record.slot, record.landed_at
     if not (advisory and slot and landed_at):
         return None
-    return {name: getattr(advisory, name) for name in _OF_ADVISORY} | {
+    return {name: getattr(advisory, name) for name in _ADVISORY_FIELDS} | {
         "landing_time": landed_at,
         "advised_time": advisory.landing_time,
         "frozen_time": record.frozen_time,

@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from mergepoint.api.arguments import AirportLike, StrategyLike, airport_from, strategy_from
 from mergepoint.api.refusals import warn_of
-from mergepoint.api.sources import Source, as_files
+from mergepoint.api.sources import Source, as_files, as_one_file
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.engine.timeline import timeline
 from mergepoint.core.errors import MergepointError, excerpt
@@ -22,15 +22,16 @@ from mergepoint.core.messages.events import Event
 from mergepoint.core.messages.frames import frame_of
 from mergepoint.core.messages.results import Output
 from mergepoint.core.strategy import Strategy
-from mergepoint.ingest.detection.recorded import Hindsight, Traffic
+from mergepoint.ingest.detection.arrivals import Hindsight
 from mergepoint.ingest.detection.ring import Ring
 from mergepoint.ingest.detection.settings import Detection
-from mergepoint.ingest.files import column_name, last_entries, read_traffic
+from mergepoint.ingest.files import checked_options, read_traffic
+from mergepoint.ingest.left_out import write_left_out
 from mergepoint.ingest.lists.aircraft_table import read_aircraft_table
 from mergepoint.ingest.lists.flight_list import read_flight_list
 from mergepoint.ingest.lists.lookup import Lookup
 from mergepoint.ingest.reading import ReadOptions
-from mergepoint.ingest.saved.encodings import checked_encoding
+from mergepoint.ingest.traffic import Traffic, last_entries
 from mergepoint.study.replay.comparison import Comparison
 from mergepoint.study.replay.compress import compressed
 from mergepoint.study.replay.files import ResultFiles
@@ -115,17 +116,13 @@ def replay(
     airport = settings.airport
     if shadow and hindsight == "full":
         hindsight = "destination"  # No time is known ahead in shadow mode.
-    chosen = {column_name(name): str(column) for name, column in (columns or {}).items()}
-    options = ReadOptions(timezone, chosen, encoding and checked_encoding(encoding))
+    options = checked_options(columns, encoding, timezone)
     lookup = _lookup(flight_list, aircraft, airport, options)
     with as_files(traffic) as paths:
         detection = Detection(Ring(airport), lookup, shadow=shadow, wind=feed_wind)
         found = read_traffic(paths, detection, hindsight, options=options)
-        for reason, line in found.account.by_reason():
-            log.log(logging.WARNING if reason.cure else logging.INFO, "%s", line)
-        if not any(event.type == "entry" for event in found.events):
-            names = ", ".join(map(str, paths))
-            raise MergepointError(f"{names} holds no arrivals for {airport.icao}")
+        found.account.log_reasons()
+        found.require_arrivals(paths, airport.icao)
     return replay_traffic(found, hindsight, settings)
 
 
@@ -134,17 +131,17 @@ def _lookup(
 ) -> Lookup:
     flights, types = {}, {}
     if flight_list is not None:
-        with as_files(flight_list) as (path, *_):
+        with as_one_file(flight_list) as path:
             flights = read_flight_list(Path(path), airport.icao, options)
     if aircraft is not None:
-        with as_files(aircraft) as (path, *_):
+        with as_one_file(aircraft) as path:
             types = read_aircraft_table(Path(path), options)
     return Lookup(flights, types)
 
 
 @dataclass(frozen=True)
 class ReplaySettings:
-    """They are checked as they are made, so that a mistake shows before a long file is read."""
+    """What to replay with. It is checked at once, so that a mistake shows before any reading."""
 
     airport: Airport
     model: ModelName | Literal["all"]
@@ -180,15 +177,15 @@ def replay_traffic(
     settings: ReplaySettings,
     engine: Engine = outputs_offline,
 ) -> Replay:
-    """Replays traffic that has been read. It empties `traffic.events`, to free their memory."""
-    airport, notes, tracks = settings.airport, _notes(traffic, hindsight, settings), traffic.tracks
+    """Replays traffic that has been read. It drops the traffic's events, to free their memory."""
+    airport, notes = settings.airport, _notes(traffic, hindsight, settings)
     if settings.compress != 1:
-        traffic.events, tracks = compressed(traffic.events, tracks, settings.compress)
-    entries = {entry.key: entry for entry in last_entries(traffic.events)}
+        traffic = _compressed(traffic, settings.compress)
+    entries = {entry.key: entry for entry in last_entries(traffic)}
     log.info("%d arrivals for %s", len(entries), airport.icao)
     with ExitStack() as stack:
         spool = stack.enter_context(closing(EventSpool(traffic.in_order(), airport)))
-        traffic.events.clear()
+        traffic.drop_events()
         files = stack.enter_context(ResultFiles(settings.out)) if settings.out else None
         runs = []
         for model, strategy in settings.runs:
@@ -204,10 +201,18 @@ def replay_traffic(
                 if output.type == "dead_letter":
                     warn_of(output)
             runs.append(tally.finish())
-        comparison = Comparison(airport, runs, tracks)
+        comparison = Comparison(airport, runs, traffic.tracks)
         if files:
             files.finish(comparison, notes)
+    if settings.out and traffic.account.tracks:
+        write_left_out(traffic.account, settings.out / "left-out.csv")
     return Replay(comparison)
+
+
+def _compressed(traffic: Traffic, factor: float) -> Traffic:
+    events, tracks = compressed([*traffic], traffic.tracks, factor)
+    traffic.drop_events()
+    return Traffic(tracks=tracks, account=traffic.account, listed=events)
 
 
 def _notes(traffic: Traffic, hindsight: Hindsight, settings: ReplaySettings) -> list[str]:

@@ -61,7 +61,7 @@ class Sequencer:
 
     @property
     def sequence(self) -> Sequence | None:
-        """The last that was given out."""
+        """The last sequence that was given out."""
         return self._sequence
 
     def send(self, *events: Input) -> list[Output]:

@@ -52,17 +52,9 @@ def read_entries(
     """
     from mergepoint.ingest import files  # It is slow to load, and `plan` often needs none of it.
 
-    with as_files(path) as paths:
-        if len(paths) > 1:
-            raise MergepointError("give one file, or the folder that holds them all")
-        return files.read_entries(
-            paths[0],
-            airport_from(airport),
-            columns=columns,
-            encoding=encoding,
-            timezone=timezone,
-            most_flights=most_flights,
-        )
+    options = files.checked_options(columns, encoding, timezone, most_flights)
+    with as_one_file(path) as file:
+        return files.read_entries(file, airport_from(airport), options)
 
 
 def entries_from(source: Source, airport: AirportLike, most: int | None = None) -> list[Entry]:
@@ -72,6 +64,14 @@ def entries_from(source: Source, airport: AirportLike, most: int | None = None) 
         if all(isinstance(item, Entry) for item in source):
             return source
     return read_entries(source, airport, most_flights=most)
+
+
+@contextmanager
+def as_one_file(source: Source) -> Iterator[str | Path]:
+    with as_files(source) as paths:
+        if len(paths) > 1:
+            raise MergepointError("give one file, or the folder that holds them all")
+        yield paths[0]
 
 
 @contextmanager

@@ -7,6 +7,8 @@ from typing import Any
 from mergepoint.bus.security import Security
 from mergepoint.core.errors import MergepointError, excerpt
 
+MOST_EVENT_BYTES = 128 * 1024
+"""The sequencer refuses a larger record on the events topic."""
 DEFAULT_BROKER = "127.0.0.1:9092"
 DEFAULT_PREFIX = "mergepoint"
 _ADDRESS = re.compile(r"(\[[0-9A-Fa-f:]+\]|[\w.-]+):(\d{1,5})")

@@ -6,7 +6,7 @@ import os
 import secrets
 from collections.abc import Callable
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, get_args
+from typing import get_args
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -15,12 +15,7 @@ from mergepoint.bus.security import Security
 from mergepoint.bus.settings import DEFAULT_BROKER, DEFAULT_PREFIX, BusSettings
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.airport.load import bundled_airports, load_airport
-from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import MODEL_NAMES, PerformanceSource, RunId
-from mergepoint.ingest.reading import DEFAULTS, ReadOptions
-
-if TYPE_CHECKING:
-    from mergepoint.core.messages.events import Entry
 
 AIRPORT_HELP = f"{', '.join(bundled_airports())}, or the path of an airport file"
 EMBEDDED = "embedded"
@@ -146,20 +141,3 @@ def add_metrics(parser: argparse.ArgumentParser, default_port: int | None) -> No
         help="serve /metrics, /healthz and /readyz here; 0 takes a free port "
         f"(default: {default_port or 'off'})",
     )
-
-
-def arrivals(path: str, airport: Airport, options: ReadOptions = DEFAULTS) -> list["Entry"]:
-    """The entries in a file, where finding none is a mistake."""
-    from mergepoint.ingest.files import read_entries
-
-    entries = read_entries(
-        path,
-        airport,
-        columns=options.columns,
-        encoding=options.encoding,
-        timezone=options.zone,
-        most_flights=options.most_flights,
-    )
-    if not entries:
-        raise MergepointError(f"{path} holds no arrivals for {airport.icao}")
-    return entries

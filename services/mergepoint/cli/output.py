@@ -7,15 +7,15 @@ from mergepoint.api.refusals import warn_of
 from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.control import Alert
-from mergepoint.core.messages.events import Entry
+from mergepoint.core.messages.events import Event
 from mergepoint.core.messages.results import DeadLetter, Output
 
 log = logging.getLogger(__name__)
 
 
-def print_entries(entries: Iterable[Entry]) -> None:
-    for entry in entries:
-        print(entry.model_dump_json(exclude_none=True, exclude={"run_id"}))
+def print_events(events: Iterable[Event]) -> None:
+    for event in events:
+        print(event.model_dump_json(exclude_none=True, exclude={"run_id"}))
 
 
 def print_outputs(outputs: Iterable[Output], *, as_json: bool) -> None:

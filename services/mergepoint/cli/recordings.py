@@ -7,18 +7,20 @@ from pathlib import Path
 from typing import get_args
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from mergepoint.cli.left_out import write_left_out
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.errors import MergepointError
-from mergepoint.ingest.detection.announcer import Detection
-from mergepoint.ingest.detection.recorded import Hindsight, Traffic
+from mergepoint.core.messages.events import Entry
+from mergepoint.ingest.detection.arrivals import Hindsight
 from mergepoint.ingest.detection.ring import Ring
-from mergepoint.ingest.files import column_name, read_traffic
+from mergepoint.ingest.detection.settings import Detection
+from mergepoint.ingest.files import column_name, read_entries, read_traffic
+from mergepoint.ingest.left_out import write_left_out
 from mergepoint.ingest.lists.aircraft_table import read_aircraft_table
 from mergepoint.ingest.lists.flight_list import read_flight_list
 from mergepoint.ingest.lists.lookup import Lookup
 from mergepoint.ingest.reading import ReadOptions
 from mergepoint.ingest.saved.encodings import checked_encoding
+from mergepoint.ingest.traffic import Traffic
 
 log = logging.getLogger(__name__)
 
@@ -138,7 +140,7 @@ def detection(
 
 
 def recorded(args: argparse.Namespace, paths: list[str], detection: Detection) -> Traffic:
-    """Also says what became of every track."""
+    """Reads the files, and says what became of every track."""
     if detection.shadow and args.hindsight == "full":
         log.info("shadow mode knows no times ahead, so it takes --hindsight destination")
         args.hindsight = "destination"
@@ -147,8 +149,7 @@ def recorded(args: argparse.Namespace, paths: list[str], detection: Detection) -
     if account.tracks:
         hint = "; --left-out FILE lists them" if account.left_out and not args.left_out else ""
         log.info("%s%s", account.summary(), hint)
-    for reason, line in account.by_reason():
-        log.log(logging.WARNING if reason.cure else logging.INFO, "%s", line)
+    account.log_reasons()
     if args.left_out:
         write_left_out(account, args.left_out)
     return traffic
@@ -156,7 +157,13 @@ def recorded(args: argparse.Namespace, paths: list[str], detection: Detection) -
 
 def arrivals(args: argparse.Namespace, paths: list[str], detection: Detection) -> Traffic:
     """As `recorded`, where finding none is a mistake."""
-    traffic, airport = recorded(args, paths, detection), detection.ring.airport
-    if not any(event.type == "entry" for event in traffic.events):
-        raise MergepointError(f"{', '.join(paths)} holds no arrivals for {airport.icao}")
+    traffic = recorded(args, paths, detection)
+    traffic.require_arrivals(paths, detection.ring.airport.icao)
     return traffic
+
+
+def entries(path: str, airport: Airport, options: ReadOptions) -> list[Entry]:
+    """One entry for each arrival in a file, where finding none is a mistake."""
+    if not (found := read_entries(path, airport, options)):
+        raise MergepointError(f"{path} holds no arrivals for {airport.icao}")
+    return found

@@ -5,13 +5,12 @@ import codecs
 from pydantic import ValidationError
 from pydantic_core import from_json
 
+from mergepoint.bus.settings import MOST_EVENT_BYTES
 from mergepoint.core.errors import MergepointError, describe, excerpt
 from mergepoint.core.messages.commands import Command
 from mergepoint.core.messages.events import EVENTS, TimedEvent
 
 MOST_EVENTS = 1000
-MOST_EVENT_BYTES = 128 * 1024
-"""The sequencer refuses a larger record."""
 _MOST_PROBLEMS = 5
 
 

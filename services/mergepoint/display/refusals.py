@@ -23,7 +23,8 @@ class Refusal(NamedTuple):
 def refusal_in(letter: DeadLetter) -> Refusal | None:
     """None unless the letter is of an entry whose airport can be told.
 
-    The letter of an invalid entry names no run, so its payload is read for what it does say.
+    An earlier release named no airport or run in the letter of an invalid entry, so the payload
+    is read for those too.
     """
     try:
         payload = from_json(letter.payload, allow_partial=letter.truncated)

@@ -99,6 +99,7 @@ def standing_of(icao: str) -> Standing:
 def _standings() -> dict[str, Standing]:
     path = Path(str(distribution("ourairports").locate_file("ourairports/data/airports.csv.gz")))
     header, *lines = gzip.decompress(path.read_bytes()).split(b"\n")
+    # Only fields with scheduled flights, and medium and large ones, are worth parsing.
     wanted = (x for x in lines if b'"yes"' in x or b"m_airport" in x or b"e_airport" in x)
     return {
         code: Standing(size, row["scheduled_service"] == "yes")
@@ -113,7 +114,7 @@ class GlidePath(NamedTuple):
     course_deg: float
     latitude: float
     longitude: float
-    """Of its antenna."""
+    """The position is that of the glide path's antenna."""
 
 
 def glide_paths_at(icao: str) -> list[GlidePath]:

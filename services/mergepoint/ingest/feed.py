@@ -35,7 +35,7 @@ def feed(
     """
     stop = stop or threading.Event()
     entries = 0
-    origin: tuple[float, float] | None = None
+    first_event_s, began_at = None, 0.0
     with closing(Publisher(bus, patience_s=math.inf)) as publisher:
         buffer = _Buffer(publisher)
         try:
@@ -43,8 +43,9 @@ def feed(
                 wait_s = 0.0
                 if event.observed_at:  # A command may have no time.
                     event_s = event.observed_at.timestamp()
-                    origin = origin or (event_s, monotonic())
-                    wait_s = origin[1] + (event_s - origin[0]) / speed - monotonic()
+                    if first_event_s is None:
+                        first_event_s, began_at = event_s, monotonic()
+                    wait_s = began_at + (event_s - first_event_s) / speed - monotonic()
                 if stop.wait(max(0.0, wait_s)):
                     break
                 publisher.send(event)

@@ -1,11 +1,10 @@
 """Reads the files that a user names, whichever kind their content shows them to be."""
 
-import heapq
 import logging
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 from pathlib import Path
 
 from tqdm import tqdm
@@ -13,23 +12,18 @@ from tqdm import tqdm
 from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.errors import MergepointError, excerpt
-from mergepoint.core.messages.events import Cancel, Entry, Event
+from mergepoint.core.messages.events import Entry, Event
 from mergepoint.ingest.adsb import layout
 from mergepoint.ingest.adsb.batch import Batch
 from mergepoint.ingest.adsb.recording import Recordings
 from mergepoint.ingest.adsb.report import Skipped
 from mergepoint.ingest.adsb.sorting import by_aircraft
 from mergepoint.ingest.detection.account import Account
-from mergepoint.ingest.detection.announcer import Detection
+from mergepoint.ingest.detection.arrivals import Hindsight
 from mergepoint.ingest.detection.flights import Flight
-from mergepoint.ingest.detection.recorded import (
-    Hindsight,
-    Traffic,
-    find_traffic,
-    flights_of,
-    time_known,
-)
+from mergepoint.ingest.detection.recorded import find_traffic, flights_of
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.kinds import description, is_entry_list
 from mergepoint.ingest.limit import FlightLimit
 from mergepoint.ingest.lists import entries, flight_list
@@ -38,6 +32,7 @@ from mergepoint.ingest.saved.encodings import checked_encoding
 from mergepoint.ingest.saved.foreign import WHAT_IS_READ
 from mergepoint.ingest.saved.input_file import InputFile
 from mergepoint.ingest.saved.unpacking import files_at, paths_in
+from mergepoint.ingest.traffic import Traffic, last_entries
 from mergepoint.ingest.weather.winds import Winds
 
 log = logging.getLogger(__name__)
@@ -49,27 +44,23 @@ COLUMN_NAMES = (
 
 
 def read_entries(
-    path: str | Path,
-    airport: Airport,
-    *,
-    columns: Mapping[str, str | int] | None = None,
-    encoding: str | None = None,
-    timezone: tzinfo = UTC,
-    most_flights: int | None = None,
+    path: str | Path, airport: Airport, options: ReadOptions = DEFAULTS
 ) -> list[Entry]:
-    """One entry for each arrival in an entry list, an ADS-B recording, or a folder of recordings.
-
-    Files may be compressed or in an archive. The path `-` is standard input. `columns` names a
-    field's column where its title is unusual, or numbers it from 1, as in `{"time": "Zeit"}`.
-    `encoding` is for text whose code page is in doubt, and `timezone` for times that name none.
-    Reading stops with an error as soon as there are more than `most_flights`.
-    """
-    chosen = {column_name(name): str(column) for name, column in (columns or {}).items()}
-    options = ReadOptions(timezone, chosen, encoding and checked_encoding(encoding), most_flights)
+    """One entry for each arrival in an entry list, a recording, or a folder of recordings."""
     traffic = read_traffic([path], Detection(Ring(airport)), "full", options=options)
-    for reason, line in traffic.account.by_reason():
-        log.log(logging.WARNING if reason.cure else logging.INFO, "%s", line)
-    return last_entries(traffic.events)
+    traffic.account.log_reasons()
+    return last_entries(traffic)
+
+
+def checked_options(
+    columns: Mapping[str, str | int] | None,
+    encoding: str | None,
+    zone: tzinfo,
+    most_flights: int | None = None,
+) -> ReadOptions:
+    """From the keywords of the Python functions that read files."""
+    chosen = {column_name(name): str(column) for name, column in (columns or {}).items()}
+    return ReadOptions(zone, chosen, encoding and checked_encoding(encoding), most_flights)
 
 
 def column_name(text: str) -> str:
@@ -79,20 +70,6 @@ def column_name(text: str) -> str:
     if field := layout.field_named(text):
         return field
     raise MergepointError(f"{excerpt(text)} is none of {', '.join(COLUMN_NAMES)}")
-
-
-def last_entries(events: Sequence[Event]) -> list[Entry]:
-    """Each flight's newest estimate, unless it is doubtful or was cancelled after that."""
-    newest: dict[str, Entry | Cancel] = {}
-    for event in events:
-        if isinstance(event, Entry | Cancel):
-            key = event.key if isinstance(event, Entry) else event.flight_id
-            known = newest.get(key, event)
-            if not (
-                known.observed_at and event.observed_at and event.observed_at < known.observed_at
-            ):
-                newest[key] = event
-    return [event for event in newest.values() if isinstance(event, Entry) and not event.doubt]
 
 
 def read_traffic(
@@ -116,11 +93,7 @@ def read_traffic(
         batches = winds.gathering(batches, ring.airport, ring.range_nm)
     flights = flights_of(by_aircraft(batches, ring.airport, ring.range_nm), account)
     traffic = find_traffic(flights, detection, hindsight, account, limit)
-    if weather := [*winds.events_until(math.inf)]:
-        # Both are in order, and merging them keeps each landing where it became known.
-        traffic.events = [*heapq.merge(traffic.events, weather, key=time_known)]
-    traffic.events += listed
-    traffic.as_sent &= not listed
+    traffic.weather, traffic.listed = [*winds.events_until(math.inf)], listed
     return traffic
 
 
@@ -195,8 +168,9 @@ def _files(paths: Paths, encoding: str | None) -> Iterator[tuple[InputFile, bool
     def read_to(position: int) -> None:
         bar.update(done + position - bar.n)
 
-    shape = {"unit": "B", "unit_scale": True, "leave": False, "disable": None}
-    with tqdm(desc="reading", total=sum(sizes), **shape) as bar:  # type: ignore[call-overload]
+    with tqdm(
+        desc="reading", total=sum(sizes), unit="B", unit_scale=True, leave=False, disable=None
+    ) as bar:
         for (path, in_folder), size in zip(stored, sizes, strict=True):
             for file in files_at(path, encoding, None if bar.disable else read_to):
                 yield file, in_folder

@@ -10,12 +10,12 @@ from mergepoint.ingest.saved.foreign import known_kind, unknown_text
 from mergepoint.ingest.saved.input_file import InputFile
 from mergepoint.ingest.saved.parquet import parquet_titles
 
-_OF_LOGS = {"airport", "run_id", "schema_version"}
-_OF_FLIGHT_LISTS = {"destination", "estarrivalairport", "ades", "arrival", "schdto"}
+_KEYS_OF_LOGS = {"airport", "run_id", "schema_version"}
+_COLUMNS_OF_FLIGHT_LISTS = {"destination", "estarrivalairport", "ades", "arrival", "schdto"}
 
 
 def is_entry_list(file: InputFile, options: ReadOptions, *, surely: bool = False) -> bool:
-    """Unless `surely`, also true for a file that is best told what an entry list would need."""
+    """Without `surely`, a file that only resembles one counts too, to be told what it lacks."""
     if surely and not (options.columns or file.is_parquet):
         head = file.head_text.lower()
         if "entry" not in head and "observed_at" not in head:
@@ -26,7 +26,7 @@ def is_entry_list(file: InputFile, options: ReadOptions, *, surely: bool = False
     else:
         ways = [header.titles for header in headers(file.head_text.split("\n", 20))]
     names = {name for titles in ways for name in fields.names(titles)}
-    is_log = file.is_json and {"type", "observed_at"} <= names and bool(_OF_LOGS & names)
+    is_log = file.is_json and {"type", "observed_at"} <= names and bool(_KEYS_OF_LOGS & names)
     if "entry_fix" in names or is_log or (file.is_json and "entry_time" in names):
         return True
     if surely or known_kind(file):
@@ -52,7 +52,7 @@ def _kind(file: InputFile, options: ReadOptions) -> str:
         return unknown_text(file)
     table = f"a table with the columns {excerpt(', '.join(titles), most=300, quote=False)}"
     layout = layout_of(titles, options.columns)
-    if _OF_FLIGHT_LISTS & {*map(plain_name, titles)} and not layout.has_position:
+    if _COLUMNS_OF_FLIGHT_LISTS & {*map(plain_name, titles)} and not layout.has_position:
         return f"a flight list, which goes after --flight-list: {table}"
     missing = [f for f in ("time", "latitude", "longitude") if f not in layout.columns]
     cure = " ".join(f"--column {field}=COLUMN" for field in missing)

@@ -12,16 +12,21 @@ class FlightLimit:
         self._flights: set[str] = set()
 
     def watch(self, events: Iterable[Event], source: str) -> Iterator[Event]:
-        """Passes the events on. A new estimate is no new flight, and a cancelled one makes room."""
+        """Counts the events, and passes them on."""
         for event in events:
-            if self.most is not None:
-                if isinstance(event, Entry):
-                    self._flights.add(event.key)
-                elif isinstance(event, Cancel):
-                    self._flights.discard(event.flight_id)
-                if len(self._flights) > self.most:
-                    raise MergepointError(
-                        f"{source}: over {self.most} flights are too many for one plan; "
-                        "`mergepoint replay` takes any number"
-                    )
+            self.count(event, source)
             yield event
+
+    def count(self, event: Event, source: str) -> None:
+        """A new estimate is no new flight, and a cancelled one makes room."""
+        if self.most is None:
+            return
+        if isinstance(event, Entry):
+            self._flights.add(event.key)
+        elif isinstance(event, Cancel):
+            self._flights.discard(event.flight_id)
+        if len(self._flights) > self.most:
+            raise MergepointError(
+                f"{source}: over {self.most} flights are too many for one plan; "
+                "`mergepoint replay` takes any number"
+            )

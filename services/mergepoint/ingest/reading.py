@@ -8,13 +8,13 @@ from datetime import UTC, tzinfo
 @dataclass(frozen=True)
 class ReadOptions:
     zone: tzinfo = UTC
-    """Of times that name none."""
+    """The zone of the times that name none."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """By our name for a field, the file's name for its column, or its number counted from 1."""
     encoding: str | None = None
-    """Of text that has no byte-order mark."""
+    """The encoding of text that has no byte-order mark."""
     most_flights: int | None = None
-    """A list with more is refused."""
+    """A file with more flights than this is refused."""
 
 
 DEFAULTS = ReadOptions()

@@ -70,7 +70,7 @@ class Assignment:
         for task in self._tasks:
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
-        metrics.forget_share()
+        metrics.forget_assignment()
         with suppress(TimeoutError, KafkaError):
             await asyncio.wait_for(self._app.consumer.commit_offsets(offsets), _BEAT_S)
 

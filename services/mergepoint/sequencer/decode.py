@@ -2,14 +2,18 @@
 
 from datetime import UTC, datetime
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import from_json
 
 from mergepoint.bus.batches import Batch
+from mergepoint.bus.settings import MOST_EVENT_BYTES
 from mergepoint.core.errors import describe
+from mergepoint.core.fields import AirportCode, RunId
+from mergepoint.core.messages.base import LIVE_RUN
 from mergepoint.core.messages.events import EVENTS, Entry, Event
 from mergepoint.core.messages.results import DeadLetter, Origin, RejectionCode
 
-MOST_EVENT_BYTES = 128 * 1024
+_AIRPORT, _RUN = TypeAdapter[str](AirportCode), TypeAdapter[str](RunId)
 
 
 def decode(key: bytes | None, value: bytes | None, timestamp_s: float) -> Event | DeadLetter:
@@ -17,7 +21,19 @@ def decode(key: bytes | None, value: bytes | None, timestamp_s: float) -> Event 
 
     def refuse(code: RejectionCode, reason: str) -> DeadLetter:
         payload = value[:MOST_EVENT_BYTES].decode(errors="backslashreplace")
-        return DeadLetter(code=code, reason=reason, payload=payload, truncated=code == "too_large")
+        truncated = code == "too_large"
+        stated = _members(payload, truncated=truncated)
+        keyed = (key or b"").decode(errors="replace")
+        return DeadLetter(
+            code=code,
+            reason=reason,
+            airport=_valid(_AIRPORT, stated.get("airport")) or _valid(_AIRPORT, keyed),
+            run_id=_valid(
+                _RUN, stated.get("run_id", LIVE_RUN if stated and not truncated else None)
+            ),
+            payload=payload,
+            truncated=truncated,
+        )
 
     if len(value) > MOST_EVENT_BYTES:
         return refuse("too_large", f"{len(value)} bytes, where {MOST_EVENT_BYTES} are allowed")
@@ -38,6 +54,22 @@ def decode(key: bytes | None, value: bytes | None, timestamp_s: float) -> Event 
     except (ValueError, OverflowError, OSError, TypeError) as error:
         return refuse("invalid", f"the record cannot be read: {error}")
     return event
+
+
+def _members(payload: str, *, truncated: bool) -> dict[str, object]:
+    """What a refused record states, if it is a JSON object or the start of one."""
+    try:
+        document = from_json(payload, allow_partial=truncated)
+    except ValueError:
+        return {}
+    return document if isinstance(document, dict) else {}
+
+
+def _valid(kind: TypeAdapter[str], value: object) -> str | None:
+    try:
+        return kind.validate_python(value)
+    except ValidationError:
+        return None
 
 
 def refuse_batch(batch: Batch, code: RejectionCode, reason: str) -> DeadLetter:

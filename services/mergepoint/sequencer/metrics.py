@@ -177,7 +177,7 @@ def drop_old_gauges(older_than_s: float = _GAUGES_KEPT_S) -> None:
                 gauge.remove(*by)
 
 
-def forget_share() -> None:
+def forget_assignment() -> None:
     """For when this sequencer's partitions go to another, which then reports on them."""
     LAG.clear()
     drop_old_gauges(0)

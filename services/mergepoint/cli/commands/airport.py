@@ -10,10 +10,10 @@ from mergepoint.core.airport.airport import Airport
 from mergepoint.core.airport.load import load_airport
 from mergepoint.core.errors import MergepointError, excerpt
 from mergepoint.ingest.aerodromes import aerodromes, icao_of
-from mergepoint.ingest.detection.announcer import Detection
-from mergepoint.ingest.detection.recorded import Traffic
 from mergepoint.ingest.detection.ring import Ring
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.files import read_flights, read_traffic
+from mergepoint.ingest.traffic import Traffic
 
 log = logging.getLogger(__name__)
 

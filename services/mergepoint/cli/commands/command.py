@@ -116,9 +116,9 @@ def run(args: argparse.Namespace) -> None:
 
 def _command(args: argparse.Namespace, icao: str, latest: Sequence | None) -> Command:
     """A time of day is the one nearest to the clock of the run, which may be a recording's."""
-    clock = latest.issued_at if latest else datetime.now(UTC)
+    now = latest.issued_at if latest else datetime.now(UTC)
     fields = {
-        name: _nearest(value, clock) if isinstance(value, time) else value
+        name: _nearest(value, now) if isinstance(value, time) else value
         for name in args.action.model_fields
         if (value := getattr(args, name, None)) is not None
     }
@@ -134,9 +134,9 @@ def _command(args: argparse.Namespace, icao: str, latest: Sequence | None) -> Co
         raise MergepointError(describe(error)) from None
 
 
-def _nearest(of_day: time, clock: datetime) -> datetime:
-    same_day = datetime.combine(clock.date(), of_day)
-    return same_day + timedelta(days=round((clock - same_day) / timedelta(days=1)))
+def _nearest(of_day: time, now: datetime) -> datetime:
+    same_day = datetime.combine(now.date(), of_day)
+    return same_day + timedelta(days=round((now - same_day) / timedelta(days=1)))
 
 
 def _only_run(latest: Iterable[Sequence]) -> str:

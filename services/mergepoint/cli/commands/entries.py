@@ -4,8 +4,9 @@ import argparse
 import logging
 
 from mergepoint.cli import options, recordings
+from mergepoint.cli.output import print_events
 from mergepoint.core.airport.load import load_airport
-from mergepoint.ingest.files import last_entries
+from mergepoint.ingest.traffic import last_entries
 
 log = logging.getLogger(__name__)
 
@@ -19,8 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     airport = load_airport(args.airport)
-    events = recordings.recorded(args, args.tracks, recordings.detection(args, airport)).events
-    arrivals = last_entries(events)
-    for event in arrivals if args.hindsight == "full" else events:
-        print(event.model_dump_json(exclude_none=True, exclude={"run_id"}))
+    traffic = recordings.recorded(args, args.tracks, recordings.detection(args, airport))
+    arrivals = last_entries(traffic)
+    print_events(arrivals if args.hindsight == "full" else traffic)
     log.info("%d arrivals for %s", len(arrivals), airport.icao)

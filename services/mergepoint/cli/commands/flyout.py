@@ -42,11 +42,15 @@ def run(args: argparse.Namespace) -> None:
         strategies.refuse_on_another_sequencer(args)
     airport, strategy = options.planned_airport(args), strategies.strategy(args)
     reading = recordings.read_options(args)
-    given = options.arrivals(args.file, airport, reading) if args.file else traffic(args, airport)
+    given = recordings.entries(args.file, airport, reading) if args.file else traffic(args, airport)
     entries = true_entries(given, airport)
     flying = simulation(args, airport, entries, args.pilot)
-    on_bus = args.broker and fly_on_bus(flying, options.bus(args), lambda _: args.speed)
-    figures = measure(flying, on_bus or fly_offline(flying, strategy), len(entries)).figures
+    windows = (
+        fly_on_bus(flying, options.bus(args), lambda _: args.speed)
+        if args.broker
+        else fly_offline(flying, strategy)
+    )
+    figures = measure(flying, windows, len(entries)).figures
     if args.json:
         print(json.dumps({"schema_version": 1} | figures, indent=2))
         return

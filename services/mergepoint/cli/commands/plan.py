@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> None:
 
     airport, strategy = options.planned_airport(args), strategies.strategy(args)
     reading = replace(recordings.read_options(args), most_flights=MOST_FLIGHTS)
-    entries = options.arrivals(args.entries, airport, reading)
+    entries = recordings.entries(args.entries, airport, reading)
     plan = mergepoint.plan(entries, airport, args.model, strategy=strategy)
     if args.json:
         print(plan.model_dump_json(indent=2))

@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 
 from mergepoint.cli import options, recordings, strategies
-from mergepoint.cli.left_out import write_left_out
 from mergepoint.core.messages.events import Event
 from mergepoint.core.messages.results import Output
 from mergepoint.core.strategy import Strategy
@@ -41,7 +40,7 @@ def run(args: argparse.Namespace) -> None:
     from mergepoint.api.replay import ReplaySettings, replay_traffic
     from mergepoint.study.replay.run import outputs_offline
 
-    if args.broker and args.broker != "embedded":
+    if args.broker and args.broker != options.EMBEDDED:
         strategies.refuse_on_another_sequencer(args)
     airport = options.planned_airport(args)
     settings = ReplaySettings(
@@ -56,8 +55,6 @@ def run(args: argparse.Namespace) -> None:
     patience_s = _PATIENCE_S + airport.planning.deadline_s
     engine = partial(_through_bus, args, patience_s) if args.broker else outputs_offline
     result = replay_traffic(traffic, args.hindsight, settings, engine)
-    if traffic.account.tracks:
-        write_left_out(traffic.account, args.out / "left-out.csv")
     print(result)
     log.info("wrote %s", args.out / "report.html")
 
@@ -72,7 +69,7 @@ def _through_bus(
     from mergepoint.study.replay.run import outputs_from_bus
 
     with ExitStack() as stack:
-        if args.broker == "embedded":
+        if args.broker == options.EMBEDDED:
             steering = [f"--strategy={args.strategy}"] if strategy else []
             bus = stack.enter_context(local_stack(["--metrics-port", "0", *steering])).bus
         else:

@@ -3,7 +3,7 @@
 import argparse
 
 from mergepoint.cli import options
-from mergepoint.cli.output import print_entries
+from mergepoint.cli.output import print_events
 from mergepoint.cli.traffic import add_traffic, traffic
 from mergepoint.core.airport.load import load_airport
 
@@ -15,4 +15,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    print_entries(traffic(args, load_airport(args.airport)))
+    print_events(traffic(args, load_airport(args.airport)))

@@ -4,6 +4,7 @@ import math
 import re
 from contextlib import suppress
 from datetime import tzinfo
+from typing import NamedTuple
 from unicodedata import normalize
 
 import numpy as np
@@ -38,7 +39,16 @@ _ROUNDED_TIME = re.compile(r"\d[.,]\d{1,6}E\+\d\d")
 
 
 class AmbiguousCellError(Exception):
-    """Its arguments are the row, counted from 0, and what is wrong there."""
+    def __init__(self, row: int, problem: str) -> None:
+        """`row` is counted from 0."""
+        super().__init__(problem)
+        self.row = row
+
+
+class Numbers(NamedTuple):
+    values: Floats
+    unreadable: Flags
+    """Which cells were not empty, but held no number."""
 
 
 def is_text(values: pa.Array) -> bool:
@@ -63,7 +73,7 @@ def on_ground(values: pa.Array, *, says_airborne: bool) -> Flags:
 
 def emergencies(squawks: pa.Array, states: pa.Array | None) -> Floats:
     """The values of `Report.emergency`. A state is a flag, or one of readsb's words."""
-    codes = numbers(squawks)[0]
+    codes = numbers(squawks).values
     codes = np.where(codes < 8, np.round(1000 * codes), codes)  # A spreadsheet writes 7,700.
     active, known = np.isin(codes, EMERGENCY_SQUAWKS), ~np.isnan(codes)
     if states is not None:
@@ -72,8 +82,7 @@ def emergencies(squawks: pa.Array, states: pa.Array | None) -> Floats:
     return np.where(known, active, np.nan)
 
 
-def numbers(values: pa.Array) -> tuple[Floats, Flags]:
-    """The values, and which of them were given but could not be read."""
+def numbers(values: pa.Array) -> Numbers:
     try:
         result = values.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
         unreadable = np.zeros(len(values), dtype=bool)
@@ -83,7 +92,7 @@ def numbers(values: pa.Array) -> tuple[Floats, Flags]:
         distinct = np.array([_spelt_number(text) for text in texts], dtype=np.float64)
         given = np.array([text != "" and text not in BLANK_WORDS for text in texts])
         result, unreadable = distinct[rows], (np.isnan(distinct) & given)[rows]
-    return np.where(np.isfinite(result), result, np.nan), unreadable
+    return Numbers(np.where(np.isfinite(result), result, np.nan), unreadable)
 
 
 def _spelt_number(text: str) -> float:
@@ -118,7 +127,7 @@ def positions(values: pa.Array, *, longitude_first: bool) -> tuple[Floats, Float
         values = pc.binary_join(values.cast(pa.list_(pa.string())), ",")
     texts = pc.replace_substring_regex(strings(values), _COMMA_PAIR, r"\1.\2 \3.\4")
     pairs = pc.extract_regex(texts, _PAIR)
-    first, second = (numbers(pc.struct_field(pairs, name))[0] for name in "ab")
+    first, second = (numbers(pc.struct_field(pairs, name)).values for name in "ab")
     swap = pc.starts_with(texts, "POINT", ignore_case=True).to_numpy(zero_copy_only=False)
     swap = swap | longitude_first
     unreadable = np.isnan(first) & ~is_one_of(texts, ("", ",", *map(str.lower, BLANK_WORDS)))
@@ -147,14 +156,21 @@ class Clock:
         if is_text(values):
             return self._from_text(values)
         if pa.types.is_timestamp(values.type):
-            if values.type.tz is None:
-                zone = str(self._zone)
+            return self._from_timestamps(values)
+        return self._from_numbers(numbers(values).values)
+
+    def _from_timestamps(self, values: pa.Array) -> Floats:
+        ahead_s = 0.0
+        if values.type.tz is None:
+            if (fixed := self._zone.utcoffset(None)) is not None:
+                ahead_s = fixed.total_seconds()  # Such a zone has no name that Arrow knows.
+            else:
+                zone = pa.timestamp("s", self._zone).tz
                 values = pc.assume_timezone(
                     values, zone, ambiguous="earliest", nonexistent="latest"
                 )
-            values = values.cast(pa.timestamp("ms", "UTC"), safe=False).cast(pa.int64())
-            return numbers(values)[0] / 1000
-        return self._from_numbers(numbers(values)[0])
+        values = values.cast(pa.timestamp("ms", "UTC"), safe=False).cast(pa.int64())
+        return numbers(values).values / 1000 - ahead_s
 
     def _from_numbers(self, seconds: Floats) -> Floats:
         # A spreadsheet counts days since 1900. As seconds, these reports would be too close.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from mergepoint.core.units import M_PER_FT, MS_PER_KT
@@ -22,6 +23,11 @@ from mergepoint.ingest.adsb.report import (
 _OPENSKY_CATEGORIES = dict(
     enumerate([f"{kind}{n}" for kind in "ABC" for n in range(1, 8)], start=2)
 )
+# Where each value stands in one of OpenSky's state vectors.
+_ADDRESS, _CALLSIGN, _POSITION_TIME, _LONGITUDE, _LATITUDE, _BARO_ALTITUDE = 0, 1, 3, 5, 6, 7
+_ON_GROUND, _VELOCITY, _TRACK, _GEO_ALTITUDE, _SQUAWK, _CATEGORY = 8, 9, 10, 13, 14, 17
+# A point of a readsb trace begins with six values, and may have a whole aircraft object later.
+_trace_values, _TRACE_DETAILS = itemgetter(*range(6)), 8
 
 
 class Document(NamedTuple):
@@ -86,16 +92,18 @@ def readsb_aircraft(now_s: float, aircraft: dict[str, Any]) -> Report | None:
 
 
 def _trace_point(address: str, typecode: str, start_s: float, point: list[Any]) -> Report:
-    details = (point[8] if len(point) > 8 else None) or {}
+    """Reads one point of a readsb trace."""
+    details = (point[_TRACE_DETAILS] if len(point) > _TRACE_DETAILS else None) or {}
+    after_s, latitude, longitude, altitude, speed_kt, track_deg = _trace_values(point)
     return Report(
         identity_of(address, details.get("flight"), typecode, details.get("category")),
-        start_s + number(point[0]),
-        number(point[1]),
-        number(point[2]),
-        number(point[3]),
-        number(point[4]),
-        number(point[5]),
-        point[3] == "ground",
+        start_s + number(after_s),
+        number(latitude),
+        number(longitude),
+        number(altitude),
+        number(speed_kt),
+        number(track_deg),
+        altitude == "ground",
         *(_emergency_and_wind(details) if details else ()),
     )
 
@@ -106,25 +114,26 @@ def _emergency_and_wind(aircraft: dict[str, Any]) -> tuple[float, float, float]:
 
 
 def _state(state: list[Any]) -> Report | None:
-    if state[3] is None or state[6] is None:
+    """Reads one of OpenSky's state vectors."""
+    if state[_POSITION_TIME] is None or state[_LATITUDE] is None:
         return None
-    category = _OPENSKY_CATEGORIES.get(state[17]) if len(state) > 17 else None
-    metres = number(state[7])
+    category = _OPENSKY_CATEGORIES.get(state[_CATEGORY]) if len(state) > _CATEGORY else None
+    metres = number(state[_BARO_ALTITUDE])
     return Report(
-        identity_of(state[0], state[1], None, category),
-        number(state[3]),
-        number(state[6]),
-        number(state[5]),
-        (number(state[13]) if math.isnan(metres) else metres) / M_PER_FT,
-        number(state[9]) / MS_PER_KT,
-        number(state[10]),
-        state[8] is True,
-        emergency_of(state[14]) if len(state) > 14 else math.nan,
+        identity_of(state[_ADDRESS], state[_CALLSIGN], None, category),
+        number(state[_POSITION_TIME]),
+        number(state[_LATITUDE]),
+        number(state[_LONGITUDE]),
+        (number(state[_GEO_ALTITUDE]) if math.isnan(metres) else metres) / M_PER_FT,
+        number(state[_VELOCITY]) / MS_PER_KT,
+        number(state[_TRACK]),
+        state[_ON_GROUND] is True,
+        emergency_of(state[_SQUAWK]) if len(state) > _SQUAWK else math.nan,
     )
 
 
 def _waypoint(address: object, callsign: object, point: list[Any]) -> Report:
-    """Of a track from OpenSky's REST API."""
+    """Reads one point of a track from OpenSky's REST API."""
     time_s, latitude, longitude, metres, track_deg = (number(point[n]) for n in range(5))
     return Report(
         identity_of(address, callsign),

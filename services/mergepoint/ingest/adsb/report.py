@@ -13,7 +13,7 @@ from mergepoint.ingest.lists.times import MILLISECONDS_ABOVE
 log = logging.getLogger(__name__)
 
 LAST_TIME_S = 7e9
-"""In the year 2191, within what a message can hold."""
+"""No later time is believed. It is in the year 2191, within what a message can hold."""
 NO_POSITION = "no valid position"
 NO_TIME = "no valid time"
 NO_ADDRESS = "no valid address (six hex digits)"
@@ -31,7 +31,7 @@ _NOT_TYPES = _BLANKS | {"NA", "ADSB", "ADSC", "ADSR", "MLAT", "TISB", "ARR", "DE
 
 
 class Identity(NamedTuple):
-    """Empty where unknown."""
+    """Who an aircraft says it is. A text is empty where it is not known."""
 
     icao24: str
     callsign: str = ""
@@ -48,7 +48,7 @@ class Identity(NamedTuple):
 
 
 class Report(NamedTuple):
-    """One without a position only tells the aircraft's identity, altitude or speed."""
+    """What an aircraft said at one moment. It may lack a position, and only tell the rest."""
 
     identity: Identity
     time_s: float
@@ -62,7 +62,7 @@ class Report(NamedTuple):
     emergency: float = math.nan
     """1 if it squawks or reports an emergency, and 0 if it is known not to."""
     wind_from_deg: float = math.nan
-    """True. A decoder works the wind out from the aircraft's heading, airspeed and track."""
+    """From true north. A decoder works the wind out from heading, airspeed and track."""
     wind_kt: float = math.nan
 
 

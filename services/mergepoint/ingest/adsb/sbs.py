@@ -22,6 +22,7 @@ _FIELDS = 22
 _ADDRESS, _DATE, _TIME, _LOGGED_DATE, _LOGGED_TIME, _CALLSIGN = 4, 6, 7, 8, 9, 10
 _ALTITUDE, _SPEED, _TRACK, _LATITUDE, _LONGITUDE, _GROUND = 11, 12, 13, 14, 15, 21
 _SQUAWK, _EMERGENCY = 17, 19
+_KIND, _SURFACE_POSITION = 1, "2"
 _SET = ("-1", "1")
 _VALID_S = 30
 _FORGOTTEN_S = 900
@@ -53,7 +54,7 @@ class SbsDecoder:
         self._aircraft: dict[str, _Heard] = {}
         self._swept_s = 0.0
         self.time_s = math.nan
-        """Of the last line."""
+        """The time of the last line that was decoded."""
 
     def decode(self, line: str, received_s: float | None = None) -> Report | None:
         """Raises ValueError, with the reason, for a line that cannot be used."""
@@ -93,7 +94,7 @@ class SbsDecoder:
             altitude_ft if now - altitude_s <= _VALID_S else math.nan,
             speed_kt if moving else math.nan,
             track_deg if moving else math.nan,
-            fields[1] == "2" or fields[_GROUND] in _SET,
+            fields[_KIND] == _SURFACE_POSITION or fields[_GROUND] in _SET,
             heard.squawk_emergency if heard.squawk_emergency >= 0 else heard.flagged_emergency,
         )
         return checked(report)

@@ -24,17 +24,17 @@ _AIRCRAFT, _IDENTITY, _TIME, _COLUMNS = 0, 1, 2, 2 + WIND_FROM
 _NM_PER_RADIAN = 3440.0
 
 
-class Aircraft(NamedTuple):
+class AircraftReports(NamedTuple):
     identity: Identity
-    """As first heard."""
+    """Who it was when it was first heard."""
     reports: Iterator[Report] | None
     """In order of time. None if it had no position within range."""
 
 
 def by_aircraft(
     batches: Iterable[Batch], centre: geo.Located, range_nm: float
-) -> Iterator[Aircraft]:
-    """Those without an ICAO address of their own, marked `~`, come before the others.
+) -> Iterator[AircraftReports]:
+    """Each aircraft with its reports. Those whose address is marked `~` come before the others.
 
     What does not fit in memory waits in a scratch file.
     """
@@ -63,11 +63,16 @@ def beyond(numbers: Floats, centre: geo.Located, range_nm: float) -> NDArray[np.
     return np.asarray(cosine < np.cos(range_nm / _NM_PER_RADIAN))
 
 
+class _Numbered(NamedTuple):
+    number: int
+    identity: Identity
+
+
 class _Piles:
     def __init__(self, scratch: IO[bytes]) -> None:
         self._scratch = scratch
         self._identities: dict[Identity, tuple[int, int]] = {}
-        self._aircraft: dict[str, tuple[int, Identity]] = {}
+        self._aircraft: dict[str, _Numbered] = {}
         self._held: list[Floats] = []
         self._held_rows = 0
         self._parts: list[list[tuple[int, int]]] = [[] for _ in range(2 * _PILES)]
@@ -83,7 +88,7 @@ class _Piles:
         if self._held_rows >= _HELD_ROWS:
             self._put_away()
 
-    def aircraft(self) -> Iterator[Aircraft]:
+    def aircraft(self) -> Iterator[AircraftReports]:
         self._put_away()
         identities, unseen = list(self._identities), dict(self._aircraft.values())
         for parts in filter(None, self._parts):
@@ -97,21 +102,22 @@ class _Piles:
                     no_wind = repeat(np.nan)
                     fields = zip(who, *own[:, _TIME:].T.tolist(), no_wind, no_wind, strict=False)
                     reports = map(tuple.__new__, repeat(Report), fields)  # Faster than Report().
-                    yield Aircraft(unseen.pop(int(own[0, _AIRCRAFT])), reports)
-        yield from (Aircraft(identity, None) for identity in unseen.values())
+                    yield AircraftReports(unseen.pop(int(own[0, _AIRCRAFT])), reports)
+        yield from (AircraftReports(identity, None) for identity in unseen.values())
 
     def _number(self, identity: Identity) -> tuple[int, int]:
-        """Of its aircraft, which is negative for an address marked `~`, and of itself."""
+        """The number of its aircraft, which is negative for an address marked `~`, and its own."""
         if identity not in self._identities:
             # Rows that have only a flight's id are joined to those that have its address too.
             known = self._aircraft.get(identity.flight_id) or self._aircraft.get(identity.key)
             number = (len(self._aircraft) + 1) * (-1 if identity.icao24.startswith("~") else 1)
-            aircraft = known or (number, identity)
-            if len({aircraft[1].icao24, identity.icao24} - {""}) == 2:  # Two aircraft share an id.
-                aircraft = self._aircraft.get(identity.key, (number, identity))
+            aircraft = known or _Numbered(number, identity)
+            addresses = {aircraft.identity.icao24, identity.icao24} - {""}
+            if len(addresses) == 2:  # Two aircraft share an id.
+                aircraft = self._aircraft.get(identity.key, _Numbered(number, identity))
             for key in filter(None, (identity.key, identity.flight_id)):
                 self._aircraft.setdefault(key, aircraft)
-            self._identities[identity] = aircraft[0], len(self._identities)
+            self._identities[identity] = aircraft.number, len(self._identities)
         return self._identities[identity]
 
     def _put_away(self) -> None:
@@ -131,5 +137,6 @@ class _Piles:
             return self._scratch.tell(), self._scratch.write(data)
 
     def _read(self, part: tuple[int, int]) -> bytes:
-        self._scratch.seek(part[0])
-        return self._scratch.read(part[1])
+        offset, size = part
+        self._scratch.seek(offset)
+        return self._scratch.read(size)

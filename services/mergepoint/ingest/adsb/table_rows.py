@@ -53,8 +53,7 @@ class TableRows:
         try:
             numbers, misplaced = self._numbers()
         except AmbiguousCellError as error:
-            row, problem = error.args
-            raise MergepointError(f"{self._skipped.source}, {place(row)}: {problem}") from None
+            raise MergepointError(f"{self._skipped.source}, {place(error.row)}: {error}") from None
         identities, who = self._identities(numbers)
         time_s, placeless = numbers[:, TIME], np.isnan(numbers[:, LATITUDE]) & ~misplaced
         # A row that only says who an aircraft is needs no time, and holds for all its flights.
@@ -89,7 +88,7 @@ class TableRows:
             )
         else:
             latitude, misplaced = cells.numbers(self._columns["latitude"])
-            longitude = cells.numbers(self._columns["longitude"])[0]
+            longitude = cells.numbers(self._columns["longitude"]).values
         placed = (abs(latitude) <= 90) & (abs(longitude) <= 180)
         misplaced = misplaced | ~(placed | (np.isnan(latitude) & np.isnan(longitude)))
         speed, track = self._measure("groundspeed"), self._measure("track")
@@ -106,20 +105,24 @@ class TableRows:
             times = cells.with_dates(times, self._columns["date"])
         time_s = self._clock.seconds(times)
         if "position_age" in self._columns:
-            time_s = time_s - np.nan_to_num(cells.numbers(self._columns["position_age"])[0])
+            time_s = time_s - np.nan_to_num(cells.numbers(self._columns["position_age"]).values)
         if "position_time" in self._columns:
             fixed_s = self._clock.seconds(self._columns["position_time"])
             time_s = np.where((fixed_s > 0) & (fixed_s < LAST_TIME_S), fixed_s, time_s)
         return time_s
 
     def _identities(self, numbers: Floats) -> tuple[list[Identity], NDArray[np.intp]]:
-        texts = [cells.strings(self._column(field)) for field in IDENTITY_FIELDS]
+        texts = {field: cells.strings(self._column(field)) for field in IDENTITY_FIELDS}
         if pa.types.is_integer(self._column("icao24").type):  # Digits, once taken for a number.
-            texts[0] = pc.if_else(pc.equal(texts[0], ""), "", pc.utf8_lpad(texts[0], 6, "0"))
+            texts["icao24"] = pc.if_else(
+                pc.equal(texts["icao24"], ""), "", pc.utf8_lpad(texts["icao24"], 6, "0")
+            )
         if "typecode" in self._columns and self._name("typecode") == "type":
             # It may be the type of a message or of a flight, and those words have no digit.
-            texts[2] = pc.if_else(pc.match_substring_regex(texts[2], r"\d"), texts[2], "")
-        coded = pc.binary_join_element_wise(*texts, _SEPARATOR).dictionary_encode()
+            texts["typecode"] = pc.if_else(
+                pc.match_substring_regex(texts["typecode"], r"\d"), texts["typecode"], ""
+            )
+        coded = pc.binary_join_element_wise(*texts.values(), _SEPARATOR).dictionary_encode()
         joined = coded.dictionary.to_pylist()
         identities = [identify_row(*names.split(_SEPARATOR, 4)) for names in joined]
         who = coded.indices.to_numpy().astype(np.intp)

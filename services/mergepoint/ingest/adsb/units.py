@@ -27,7 +27,7 @@ _FEWEST_LEVELS, _FEWEST_STEPS = 12, 5
 _HIGHEST_M, _HIGHEST_FL = 16_000, 600
 _LEVEL_PER_NM = 40
 _STEP_S, _LONGEST_STEP_S = 30, 300
-_FLYING_KT = (60, 700)
+_SLOWEST_KT, _FASTEST_KT = 60, 700
 # Aircraft descend at about 3 degrees, which is 318 ft or 97 m in a mile. Per mile, a typical drop
 # of 190 would be 5.9 degrees in metres, and one of 130 would be 1.2 degrees in feet.
 _TOO_STEEP_FOR_M, _TOO_SHALLOW_FOR_FT, _TOO_SHALLOW_FOR_M = 190, 130, 10
@@ -35,9 +35,9 @@ _TOO_STEEP_FOR_M, _TOO_SHALLOW_FOR_FT, _TOO_SHALLOW_FOR_M = 190, 130, 10
 
 class Evidence(NamedTuple):
     altitude_unit: str
-    """Where the values themselves prove it, and else empty."""
+    """The unit that the values themselves prove. It is empty if they prove none."""
     drop_per_nm: float
-    """Typical of the descents, or NaN."""
+    """How much a typical descent loses in a mile, in the table's unit. NaN if there is none."""
     speed_unit: str | None
     """None without enough positions to compare with. Empty if no unit fits them."""
 
@@ -154,7 +154,10 @@ class UnitCheck:
         return column.unit or _OPENSKY_NAMES.get(plain_name(column.title), usual)
 
     def _tell(self, units: Units) -> None:
-        columns, shown = self._layout.columns, {"altitude": units[0], "groundspeed": units[1]}
+        columns, shown = (
+            self._layout.columns,
+            {"altitude": units.altitude, "groundspeed": units.speed},
+        )
         used = (
             f"{field}={excerpt(column.title, quote=False)}"
             + (f" ({shown[field] or 'not used'})" if field in shown else "")
@@ -168,7 +171,9 @@ class UnitCheck:
                 self._source,
             )
         elif columns["altitude"].unit not in ("", units.altitude):
-            log.warning("%s: its altitudes are in %s, despite their name", self._source, units[0])
+            log.warning(
+                "%s: its altitudes are in %s, despite their name", self._source, units.altitude
+            )
         if not units.speed:
             log.warning("%s: its speeds fit no unit, so they come from the positions", self._source)
 
@@ -188,7 +193,7 @@ def _evidence(batches: Sequence[Batch]) -> Evidence:
         before, after = _steps(aircraft, numbers)
         step_nm = steps_nm(before, after)
         flown_kt = 3600 * step_nm / (after[:, TIME] - before[:, TIME])
-        real = (flown_kt > _FLYING_KT[0]) & (flown_kt < _FLYING_KT[1])
+        real = (flown_kt > _SLOWEST_KT) & (flown_kt < _FASTEST_KT)
         drops = ((before[:, ALTITUDE] - after[:, ALTITUDE]) / step_nm)[real]
         ratios = (2 * flown_kt / (before[:, SPEED] + after[:, SPEED]))[real]
         return Evidence(

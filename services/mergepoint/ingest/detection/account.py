@@ -1,5 +1,6 @@
 """What became of every track in a recording: it is an arrival, or it is left out for a reason."""
 
+import logging
 from collections import defaultdict
 from dataclasses import dataclass, field
 from enum import Enum
@@ -8,12 +9,14 @@ from typing import NamedTuple
 from mergepoint.core.errors import excerpt
 from mergepoint.ingest.adsb.report import Identity
 
+log = logging.getLogger(__name__)
+
 _MOST_NAMED = 10
 _ASK_A_LIST = "Give --flight-list, with their destinations"
 
 
 class Reason(Enum):
-    """Its words, and the cure if there is one. Those that may hide an arrival come first."""
+    """Why a track is no arrival. Reasons that may hide one come first, and have a cure."""
 
     FIRST_HEARD_INSIDE = (
         "arrived, but were first heard too near the runway to be planned",
@@ -38,11 +41,18 @@ class Reason(Enum):
         self.text, self.cure = text, cure
 
 
+class Sighting(NamedTuple):
+    time_s: float
+    latitude: float
+    longitude: float
+    altitude_ft: float
+
+
 class LeftOut(NamedTuple):
     reason: Reason
     identity: Identity
-    last_heard: tuple[float, float, float, float] | None = None
-    """Its time, latitude, longitude and altitude, when last in the air and within range."""
+    last_heard: Sighting | None = None
+    """Where it was when it was last in the air and within range."""
     other: str = ""
     """The aerodrome that it may have been bound for, or the track that it copies."""
 
@@ -69,6 +79,11 @@ class Account:
         for track in self.left_out:
             names[track.reason].append(track.identity.callsign or track.identity.key)
         return [(reason, _line(reason, names[reason])) for reason in Reason if reason in names]
+
+    def log_reasons(self) -> None:
+        """A reason that may hide an arrival is logged as a warning."""
+        for reason, line in self.by_reason():
+            log.log(logging.WARNING if reason.cure else logging.INFO, "%s", line)
 
 
 def _line(reason: Reason, names: list[str]) -> str:

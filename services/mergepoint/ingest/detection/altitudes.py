@@ -7,12 +7,12 @@ from mergepoint.ingest.detection.landing import GLIDE_FT_PER_NM
 
 _STEEPEST_CLIMB_FT_S, _ERROR_FT = 100, 300
 _MOST_RISE_IN_GAP_FT, _GAP_S = 5000, 65
-"""More than a missed approach climbs, and the silence after which that is all that is believed."""
+"""After so long a silence, a rise of more than a missed approach's climb is not believed."""
 _WILD_FOR_S = 180
 
 
 class Altitudes:
-    """One flight's. The tracker believes any altitude that persists, and some wild ones do."""
+    """Checks one flight's altitudes, since the tracker believes even a wild one that persists."""
 
     def __init__(self, elevation_ft: float) -> None:
         self._elevation_ft = elevation_ft

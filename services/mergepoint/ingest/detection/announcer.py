@@ -22,12 +22,10 @@ from mergepoint.ingest.detection.follower import Follower
 from mergepoint.ingest.detection.guess import LEVEL_FPM, Guess
 from mergepoint.ingest.detection.landing import ABOVE_GLIDE_FT, Landing, last_altitude_ft
 from mergepoint.ingest.detection.ring import Crossing, Inbound, Place
-from mergepoint.ingest.detection.settings import SILENT_S, Detection, flight_id
-
-__all__ = ["SILENT_S", "Announcer", "Detection", "flight_id"]
+from mergepoint.ingest.detection.settings import SILENT_S, Detection
 
 _SETTLED_S = 12
-"""Of track, before its speed and climb mean anything."""
+"""A track must be this long before its speed and climb mean anything."""
 # An estimate is sent again once it has moved by this much, and by this share of the time to go.
 _NEWS_S, _NEWS_SHARE, _NEWS_FT = 5, 0.1, 500
 _DOUBT_FT = 3000
@@ -40,6 +38,7 @@ _DEPARTED_FT = 1500
 _MISSED_REPORTS, _LONGEST_SILENCE_S = 4, 300
 """On a sparse feed, a flight is silent only once it has missed this many reports."""
 _HOLD_UNHEARD_S = 600
+"""A flight that holds outside the ring may be unheard for this long before it is withdrawn."""
 # Receivers lose most arrivals somewhere below this height and within this distance.
 _FADING_FT, _FADING_NM = 6000, 25
 
@@ -57,6 +56,8 @@ class Announcer:
         self.flight = flight
         self._detection, self._arrives = detection, arrives
         self._experience = Experience() if experience is None else experience
+        self._entries_only = arrives and not (detection.shadow or detection.follow)
+        """True if nothing but its entry is ever sent, so that its approach need not be watched."""
         self._take_off = detection.take_off() if detection.shadow else None
         self._begin()
 
@@ -69,6 +70,8 @@ class Announcer:
         self._sent: Entry | None = None
         self._assumed: Crossing | None = None
         """Where it is taken to have entered, if it was first heard inside the ring."""
+        self._unchanged: tuple[Crossing, Identity] | None = None
+        """The real crossing and the identity that were last found to agree with its entry."""
         self._silent = self._landed = False
         self.due_s = math.inf
         """When to call `fall_silent`, if it has no new point by then."""
@@ -97,19 +100,25 @@ class Announcer:
             self._begin()  # It flies again after all. To the sequencer, that is another flight.
         self._so_far.points.append(point := self._altitudes.checked(point))
         place = self._inbound.advance(point)
+        if self._entries_only and self._unchanged == (self._inbound.crossing, point.identity):
+            return
         settled = point.time_s - self._so_far.points[0].time_s >= _SETTLED_S
         if settled or self._inbound.crossing:
             motion = self._so_far.motion(-1)
             if motion.groundspeed_kt > 0:
                 yield from self._advance(place, motion)
-        if self._sent and not self._landed:
+        if self._sent and not (self._landed or self._entries_only):
             spacing_s = self._so_far.spacing_s()
             silence_s = min(max(SILENT_S, _MISSED_REPORTS * spacing_s), _LONGEST_SILENCE_S)
-            self.due_s = self._approach.plain_at_s if self.is_landing else point.time_s + silence_s
+            self.due_s = (
+                self._approach.certain_at_s if self.is_landing else point.time_s + silence_s
+            )
 
     def _advance(self, place: Place, motion: Motion) -> Iterator[Event]:
         time_s, approach = place.point.time_s, self._approach
-        goes_around = approach.goes_around(self._so_far, motion, place.distance_nm)
+        goes_around = not self._entries_only and approach.goes_around(
+            self._so_far, motion, place.distance_nm
+        )
         crossing = self._inbound.crossing
         if crossing is None and place.outside_nm > 0:
             crossing, self._assumed = self._detection.ring.foresee(place, motion), None
@@ -129,7 +138,7 @@ class Announcer:
             return
         if goes_around and had_slot:
             yield GoAround(**self._follower.about(time_s))
-        if approach.landing and approach.plain_at_s <= time_s:
+        if approach.landing and approach.certain_at_s <= time_s:
             yield self._land(approach.landing)
         elif self._reports_progress(time_s) and (self._detection.shadow or not entries):
             yield self._follower.progress(time_s, self._position(place, motion))
@@ -227,7 +236,10 @@ class Announcer:
             crossing = crossing._replace(altitude_ft=sent_ft)
         heard_again, self._silent = self._silent and self._followed, False
         changed = heard_again or (sent is not None and sent.doubt != doubt)
+        self._unchanged = None
         if not (changed or self._is_news(point.identity, crossing, point.time_s)):
+            if crossing is self._inbound.crossing and crossing.time_s < point.time_s:
+                self._unchanged = crossing, point.identity
             return
         late = (changed or sent is None) and place.outside_nm < -_WELL_INSIDE_NM
         self._sent = self._detection.entry(self._so_far, point.identity, crossing).model_copy(

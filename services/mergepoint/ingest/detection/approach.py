@@ -25,9 +25,9 @@ class Approach:
     def __init__(self, airport: Airport) -> None:
         self._airport = airport
         self.landing: Landing | None = None
-        """While its last point is on short final or on the runway."""
-        self.plain_at_s = math.inf
-        """When that landing is plain, if nothing more is heard."""
+        """The landing that it is making, while its last point is on short final or the runway."""
+        self.certain_at_s = math.inf
+        """When that landing counts as certain, if nothing more is heard."""
         self._last: Landing | None = None
         self._on_final_s = self._gone_around_s = -math.inf
         self._final_kt = math.nan
@@ -37,14 +37,14 @@ class Approach:
     def goes_around(self, flight: Flight, motion: Motion, distance_nm: float) -> bool:
         """Takes in the flight's last point. True once for each go-around."""
         point = flight.points[-1]
-        self.landing, self.plain_at_s = None, math.inf
+        self.landing, self.certain_at_s = None, math.inf
         if point.time_s > self._on_final_s + _WATCHED_S:
             self._reset()
         if distance_nm > _NEAR_NM:
             return False
         past = self._last and point.time_s > self._last.time_s
         if past and motion.groundspeed_kt < _ROLLING_SHARE * self._final_kt:
-            self.landing, self.plain_at_s = self._last, point.time_s
+            self.landing, self.certain_at_s = self._last, point.time_s
             return False
         if self._last and self._breaks_off(point):
             self._reset()
@@ -52,7 +52,7 @@ class Approach:
             return True
         if point.time_s < self._gone_around_s + _WATCHED_S:
             return False
-        landing = landing_of(flight, self._airport)
+        landing = landing_of(flight, self._airport, motion)
         if landing and (self._last or (landing.time_s >= point.time_s and _has_come_down(flight))):
             self._continue(flight, motion, landing)
         return False
@@ -61,9 +61,9 @@ class Approach:
         point = flight.points[-1]
         self.landing = self._last = landing
         self._on_final_s = point.time_s
-        self.plain_at_s = point.time_s + max(_QUIET_S, _QUIET_REPORTS * flight.spacing_s())
+        self.certain_at_s = point.time_s + max(_QUIET_S, _QUIET_REPORTS * flight.spacing_s())
         if landing.time_s >= point.time_s:
-            self.plain_at_s = max(self.plain_at_s, landing.time_s + _UNHEARD_S)
+            self.certain_at_s = max(self.certain_at_s, landing.time_s + _UNHEARD_S)
             self._final_kt = motion.groundspeed_kt if landing.runway else math.nan
         if point.altitude_ft < self._lowest_ft:
             self._lowest_ft = point.altitude_ft
@@ -71,7 +71,7 @@ class Approach:
     def _breaks_off(self, point: Report) -> bool:
         """It climbs for some seconds on end, or flies on past the runway."""
         runway = self._last and self._last.runway
-        if runway and offsets_nm(runway, runway.course_deg, point)[0] > _PAST_RUNWAY_NM:
+        if runway and offsets_nm(runway, runway.course_deg, point).along > _PAST_RUNWAY_NM:
             return True
         if point.altitude_ft < self._lowest_ft + _RISEN_FT:
             self._risen = None

@@ -35,7 +35,10 @@ def callsigns_differ(a: Identity, b: Identity) -> bool:
 
 
 def coincide(a: Floats, b: Floats) -> bool | None:
-    """For rows of time, latitude, longitude and altitude. None if too few are of the same time."""
+    """Whether two tracks are in one place at one time. None if they share too little time.
+
+    Each is rows of time, latitude, longitude and altitude.
+    """
     after = np.searchsorted(a[:, TIME], b[:, TIME]).clip(1, len(a) - 1)
     start, end = a[after - 1], a[after]
     span_s, since_s = end[:, TIME] - start[:, TIME], b[:, TIME] - start[:, TIME]

@@ -27,7 +27,7 @@ from mergepoint.ingest.detection.landing import (
 
 SAME_AERODROME_NM = 2
 STEEPEST_FT_PER_NM = 425
-"""4 degrees, with speed brakes."""
+"""An airliner descends at no more than 4 degrees, even with speed brakes."""
 SHALLOWEST_FT_PER_NM = 100
 _APPROACH_NM = 25
 """How far out a localiser can be received."""
@@ -57,7 +57,7 @@ class Outcome(Enum):
 class Ending(NamedTuple):
     outcome: Outcome
     landing: Landing | None = None
-    """Only where it was heard on short final, or on the ground."""
+    """It is None unless the flight was heard on short final, or on the ground."""
     other: str = ""
     """The code of the other aerodrome that it was, or may have been, bound for."""
 

@@ -36,7 +36,7 @@ def direction_of(
         return Direction(last.time_s, False, None)
 
     def aside_nm(other: Runway) -> float:
-        return abs(offsets_nm(other, other.course_deg, runway or last)[1])
+        return abs(offsets_nm(other, other.course_deg, runway or last).across)
 
     alike = (
         other
@@ -48,7 +48,7 @@ def direction_of(
 
 
 def runways_of(directions: Sequence[Direction]) -> list[str | None]:
-    """Where a flight's own is not known, that of the landing nearest in time."""
+    """Each flight's runway, or where that was not seen, that of the landing nearest in time."""
     seen = sorted((d for d in directions if d.seen), key=lambda d: d.time_s)
 
     def borrowed(time_s: float) -> str | None:

@@ -15,12 +15,12 @@ from mergepoint.ingest.aerodromes import standing_of
 from mergepoint.ingest.detection.flights import Flight
 
 MOST_LESSONS = 500
-"""Some hours of a busy terminal area."""
+"""Only the newest lessons count. So many flights are some hours of a busy terminal area."""
 REGISTRATION = "a registration"
 """The operator of every flight that is called by its registration."""
 _REGISTRATION = re.compile(r"[A-Z\d]{1,2}-?[A-Z]{3,4}|N[1-9][A-Z\d]{1,4}|(JA|HL)\d{4}")
 _OPERATOR = re.compile(r"([A-Z]{3})\d[A-Z\d]{0,3}")
-_STEP_NM, _MOST_STEPS = 1.5, 100
+_STEP_NM, MOST_STEPS = 1.5, 100
 # How far the flights of one stream scatter: an RNAV 1 route with its short cuts, the headings of
 # vectors, and two flight levels.
 _STREAM_NM, _STREAM_RAD, _STREAM_FT = 2.0, np.radians(25), 2000.0
@@ -32,7 +32,7 @@ _known_s = attrgetter("known_s")
 
 
 class Traits(NamedTuple):
-    """Empty where unknown."""
+    """Who flew a flight, and in what. A text is empty where it is not known."""
 
     operator: str
     aircraft: str
@@ -40,9 +40,14 @@ class Traits(NamedTuple):
     fast: bool | None = None
     """Whether it came in at an airliner's speed."""
 
+    @property
+    def names(self) -> tuple[str, str]:
+        return self.operator, self.aircraft
+
 
 class Lesson(NamedTuple):
     known_s: float
+    """When the flight's end became known. The lesson counts from then on."""
     aerodrome: str
     """Where it landed or took off. Empty for one that flew past."""
     traits: Traits
@@ -57,10 +62,12 @@ def operator_of(callsign: str) -> str:
 
 def way_of(flight: Flight, chart: geo.Chart) -> Floats:
     """The last part of its track, in even steps."""
-    latitude, longitude, altitude_ft = np.array([point[2:5] for point in flight.points]).T
+    latitude, longitude, altitude_ft = np.array(
+        [(p.latitude, p.longitude, p.altitude_ft) for p in flight.points]
+    ).T
     xy, known = chart.positions(latitude, longitude), ~np.isnan(altitude_ft)
     flown_nm = np.concatenate([[0], np.cumsum(abs(np.diff(xy)))])
-    at_nm = np.arange(0, flown_nm[-1], _STEP_NM)[-_MOST_STEPS:]
+    at_nm = np.arange(0, flown_nm[-1], _STEP_NM)[-MOST_STEPS:]
     if len(at_nm) < 2:
         return np.empty((0, 4))
     places = np.interp(at_nm, flown_nm, xy)
@@ -80,12 +87,12 @@ class Recollection:
         self._lesson_of_row = np.repeat(np.arange(len(flown)), [len(x.way) for x in flown])
         self._names: dict[tuple[str, int], Counter[str]] = defaultdict(Counter)
         self._names_of_kind: dict[tuple[bool, int], Counter[str]] = defaultdict(Counter)
-        """At all the aerodromes that have scheduled flights, and at all that have none."""
+        """The same counts, summed over the aerodromes with scheduled flights and those without."""
         self._usual: dict[tuple[str, Traits], float] = {}
         self._speeds = Counter((lesson.aerodrome, lesson.traits.fast) for lesson in lessons)
         self.movements = Counter(lesson.aerodrome for lesson in lessons if lesson.aerodrome)
         for lesson in lessons:
-            for trait, name in enumerate(lesson.traits[:2]):
+            for trait, name in enumerate(lesson.traits.names):
                 if name and lesson.aerodrome:
                     self._names[lesson.aerodrome, trait][name] += 1
                     self._names_of_kind[standing_of(lesson.aerodrome).scheduled, trait][name] += 1
@@ -119,7 +126,7 @@ class Recollection:
 
     def _usualness(self, aerodrome: str, traits: Traits) -> float:
         ratio, scheduled = 1.0, standing_of(aerodrome).scheduled
-        for trait, name in enumerate(traits[:2]):
+        for trait, name in enumerate(traits.names):
             if name:
                 of_kind = self._names_of_kind.get((scheduled, trait))
                 share = _share(name, of_kind, 1 / _COMMON_NAMES)
@@ -140,7 +147,9 @@ class Experience:
 
     def __init__(self) -> None:
         self._lessons: list[Lesson] = []
-        self._recalled: tuple[int, Recollection] | None = None
+        self._recalled: Recollection | None = None
+        self._recalled_count = 0
+        """How many of the lessons were known when that recollection was made."""
 
     def __len__(self) -> int:
         return len(self._lessons)
@@ -149,6 +158,10 @@ class Experience:
         insort(self._lessons, lesson, key=_known_s)
         self._recalled = None
 
+    def newest(self) -> list[Lesson]:
+        """The lessons that count from now on, oldest first. Any thread may ask for them."""
+        return self._lessons[-MOST_LESSONS:]
+
     def forget_oldest(self) -> None:
         """For a live feed, whose time never goes back."""
         del self._lessons[:-MOST_LESSONS]
@@ -156,6 +169,7 @@ class Experience:
 
     def as_of(self, time_s: float) -> Recollection:
         end = bisect_right(self._lessons, time_s, key=_known_s)
-        if self._recalled is None or self._recalled[0] != end:
-            self._recalled = end, Recollection(self._lessons[max(end - MOST_LESSONS, 0) : end])
-        return self._recalled[1]
+        if self._recalled is None or self._recalled_count != end:
+            self._recalled = Recollection(self._lessons[max(end - MOST_LESSONS, 0) : end])
+            self._recalled_count = end
+        return self._recalled

@@ -15,7 +15,7 @@ _ENDING_S = 300
 _STEEPEST_FT_PER_NM = 2000
 _SPEED_OVER_S = 30
 _CLIMB_OVER_S = (60, 30, 12)
-"""The longest of these that has an altitude at its start."""
+"""The climb is measured over the longest of these times that has an altitude at its start."""
 _time = attrgetter("time_s")
 
 
@@ -28,7 +28,7 @@ class Motion(NamedTuple):
 @dataclass
 class Flight:
     points: list[Report] = field(default_factory=list)
-    """In the air, in order, and some seconds apart. Each has the identity as known by then."""
+    """Its airborne reports, some seconds apart. Each has the identity that was known by then."""
     on_ground: Report | None = None
     """The first report from the ground after the last point."""
     named_later: Identity | None = None
@@ -75,7 +75,7 @@ class Flight:
             speed_kt = point.groundspeed_kt
         if abs(geo.turn_deg(track_deg, point.track_deg)) <= 60:
             track_deg = point.track_deg % 360
-        backs = [self.earlier(index, seconds) for seconds in _CLIMB_OVER_S]
+        backs = (self.earlier(index, seconds) for seconds in _CLIMB_OVER_S)
         back = next((b for b in backs if not math.isnan(b.altitude_ft)), back)
         climb_fpm = 60 * (point.altitude_ft - back.altitude_ft) / (point.time_s - back.time_s)
         return Motion(speed_kt, track_deg, climb_fpm)

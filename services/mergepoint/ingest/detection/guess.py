@@ -12,21 +12,21 @@ from mergepoint.ingest.detection.destination import SHALLOWEST_FT_PER_NM, STEEPE
 from mergepoint.ingest.detection.experience import Experience
 from mergepoint.ingest.detection.flights import Motion
 from mergepoint.ingest.detection.landing import FINAL_NM, GLIDE_FT_PER_NM, offsets_nm
-from mergepoint.ingest.detection.odds import CIRCUIT_NM, Pace, Verdict
+from mergepoint.ingest.detection.odds import CIRCUIT_NM, EntrySpeed, Verdict
 from mergepoint.ingest.detection.ring import HOLDING_NM, ON_ROUTE_NM, Crossing, Place
 from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.detection.turns import Turns
 
 LEVEL_FPM = 300
 _LEVEL_CHANGE_FT = 1500
-"""More than the next flight level."""
+"""A change of more than one flight level is a real climb or descent."""
 _SLOWEST_KT, _SLOWEST_LEVEL_KT = 100, 150
 _INBOUND_DEG, _STRAIGHT_IN_DEG = 60, 15
 _STRAYING_S = 30
 _TERMINAL_NM = 12
 """Nearer in, a climb may be a go-around, and an arrival may have any heading."""
 _FINALS_BELOW_FT = 5000
-"""Above the airport. Finals are flown below this height, and holds above it."""
+"""Finals are flown below this height above the airport, and holds above it."""
 _MISSED_APPROACH_FT = 8000
 _WEIGHED_EVERY_S, _REMEMBERED_S = 10, 45
 # As logarithms of odds. It is listed from 1 in 30, firm from evens, and doubtful again at 1 to 2.
@@ -35,7 +35,7 @@ _ROUTE_TABLE, _ON_FINAL = math.log(50), math.log(200)
 
 
 class Guess:
-    """About one flight."""
+    """Whether one flight is an arrival, revised with each of its points."""
 
     def __init__(self, detection: Detection, experience: Experience) -> None:
         self._detection, self._experience = detection, experience
@@ -43,12 +43,12 @@ class Guess:
         self.doubt: str | None = None
         """Why it may be bound elsewhere, while that is likelier than not."""
         self.turns = Turns()
-        self._pace = Pace(detection.ring.radius_nm)
+        self._entry_speed = EntrySpeed(detection.ring.radius_nm)
         self._arriving = self._gone_around = False
         self._highest_ft = self._on_route_s = self._weighed_s = -math.inf
         self._first_ft = self._log_odds = math.nan
         self._lowest_ft = self._nearest_nm = math.inf
-        """Since it was taken for an arrival."""
+        """How low and how near it has been since it was taken for an arrival."""
         self._on_final = False
 
     def confirm(self, *, gone_around: bool = False) -> None:
@@ -75,7 +75,7 @@ class Guess:
     def _note(self, place: Place, motion: Motion) -> None:
         altitude_ft = place.point.altitude_ft
         self.turns.advance(place.point.time_s, motion.track_deg)
-        self._pace.advance(place.point, motion, place.distance_nm)
+        self._entry_speed.advance(place.point, motion, place.distance_nm)
         if math.isnan(self._first_ft):
             self._first_ft = altitude_ft
         if altitude_ft > self._highest_ft:
@@ -181,7 +181,7 @@ class Guess:
             point,
             motion,
             detection.lookup.aircraft(point.identity),
-            self._pace,
+            self._entry_speed,
             self._off_route_nm(place, motion, crossing) if crossing else None,
             self._experience.as_of(point.time_s),
         )

@@ -9,7 +9,7 @@ from mergepoint.ingest.detection.destination import Outcome
 from mergepoint.ingest.detection.experience import Lesson, way_of
 from mergepoint.ingest.detection.flights import Flight
 from mergepoint.ingest.detection.landing import ABOVE_GLIDE_FT
-from mergepoint.ingest.detection.odds import Pace, traits_of
+from mergepoint.ingest.detection.odds import EntrySpeed, traits_of
 from mergepoint.ingest.detection.settings import SILENT_S, Detection
 from mergepoint.ingest.lists.lookup import is_aeroplane
 
@@ -20,7 +20,7 @@ _ABOVE_FIXES_FT = 5000
 
 
 def lesson_of(flight: Flight, detection: Detection) -> Lesson | None:
-    """From nothing later than the silence after its last point."""
+    """It uses nothing that was heard after the flight fell silent, as on a live feed."""
     airport, last = detection.ring.airport, flight.points[-1]
     if len(flight.points) < 2 or not is_aeroplane(last.identity):
         return None
@@ -43,12 +43,12 @@ def lesson_of(flight: Flight, detection: Detection) -> Lesson | None:
 
 
 def _came_fast(flight: Flight, detection: Detection) -> bool | None:
-    pace = Pace(detection.ring.radius_nm)
+    entry_speed = EntrySpeed(detection.ring.radius_nm)
     for index, point in enumerate(flight.points):
-        if index and not pace.fast:
+        if index and not entry_speed.fast:
             distance_nm = geo.distance_nm(detection.ring.airport, point)
-            pace.advance(point, flight.motion(index), distance_nm)
-    return pace.fast
+            entry_speed.advance(point, flight.motion(index), distance_nm)
+    return entry_speed.fast
 
 
 def _origin(flight: Flight, lowest_ft: float, detection: Detection) -> str | None:

@@ -60,7 +60,7 @@ def traits_of(callsign: str, aircraft: Aircraft, fast: bool | None = None) -> Tr
     return Traits(operator_of(callsign), kind, fast)
 
 
-class Pace:
+class EntrySpeed:
     """Whether a flight comes in at an airliner's speed, which light jets and turboprops do not."""
 
     def __init__(self, ring_nm: float) -> None:
@@ -94,14 +94,14 @@ class Odds:
         point: Report,
         motion: Motion,
         aircraft: Aircraft,
-        pace: Pace,
+        entry_speed: EntrySpeed,
         off_fix_nm: float | None,
         earlier: Recollection,
     ) -> Verdict:
         """`off_fix_nm` is how far it is off our ways in. One first heard inside has none."""
         xy = self._chart.xy(point)
         heading = self._chart.direction(motion.track_deg, xy)
-        traits = traits_of(point.identity.callsign, aircraft, pace.fast)
+        traits = traits_of(point.identity.callsign, aircraft, entry_speed.fast)
         movements = _BELIEVED_MOVEMENTS * self._traffic + [
             *map(earlier.movements.__getitem__, self._codes)
         ]

@@ -48,10 +48,10 @@ class Gate(NamedTuple):
 class Place(NamedTuple):
     point: Report
     gate: Gate
-    """That it is bound for, or has entered by."""
+    """The fix that it is bound for, or has entered by."""
     bearing_deg: float
     distance_nm: float
-    """From the airport."""
+    """This and the bearing are measured from the airport."""
 
     @property
     def fix(self) -> EntryFix:
@@ -89,20 +89,21 @@ class Ring:
 
     def gate(self, bearing_deg: float, distance_nm: float) -> Gate:
         """The fix that a flight there is bound for. If it has passed them, the one behind it."""
-        key = round(10 * bearing_deg), bisect_left(self._ranges_nm, distance_nm)
+        key = tenths, ahead = round(10 * bearing_deg), bisect_left(self._ranges_nm, distance_nm)
         if key not in self._chosen:
-            self._chosen[key] = self._choose(key[0] / 10, self._gates[: key[1]])
+            self._chosen[key] = self._choose(tenths / 10, self._gates[:ahead])
         return self._chosen[key]
 
     def foresee(self, place: Place, motion: Motion) -> Crossing:
-        """From outside the ring: the present speed and track, and a descent at 3 degrees."""
+        """Where a flight outside will cross, at its present speed and track and 3 degrees down."""
         off_deg = max(-_WIDEST_DEG, min(_WIDEST_DEG, place.off_deg(motion)))
 
         def reach(gate: Gate) -> tuple[float, geo.Point]:
             nm = (place.distance_nm - gate.range_nm) / math.cos(math.radians(off_deg))
             return nm, geo.travel(place.point, place.bearing_deg + 180 + off_deg, nm)
 
-        gate = self.gate(geo.bearing_deg(self.airport, reach(place.gate)[1]), place.distance_nm)
+        _, reached = reach(place.gate)
+        gate = self.gate(geo.bearing_deg(self.airport, reached), place.distance_nm)
         gate = gate if gate.range_nm < place.distance_nm else place.gate
         (to_go_nm, there), altitude_ft = reach(gate), place.point.altitude_ft
         above_ft = altitude_ft - gate.fix.altitude_ft

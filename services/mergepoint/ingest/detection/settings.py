@@ -10,6 +10,7 @@ from mergepoint.core.messages.events import Departure, Entry
 from mergepoint.ingest.adsb.report import Identity
 from mergepoint.ingest.aerodromes import Aerodrome, aerodromes_near
 from mergepoint.ingest.detection.destination import SAME_AERODROME_NM, Destinations
+from mergepoint.ingest.detection.experience import Experience
 from mergepoint.ingest.detection.flights import Flight
 from mergepoint.ingest.detection.odds import Odds
 from mergepoint.ingest.detection.ring import Crossing, Ring
@@ -17,6 +18,7 @@ from mergepoint.ingest.detection.takeoff import TakeOff
 from mergepoint.ingest.lists.lookup import Lookup
 
 SILENT_S = 120
+"""A flight that has not been heard for this long has landed, or is out of range."""
 
 
 def neighbours_of(ring: Ring) -> list[Aerodrome]:
@@ -34,6 +36,11 @@ class Detection:
     """The aircraft hear no advice. Each is followed from its announcement to the ground."""
     wind: bool | None = None
     """Send the wind that aircraft report. By default, that is done in shadow mode."""
+    experience: Experience | None = None
+    """What earlier runs have taught about who lands where. This run adds to it."""
+
+    def starting_experience(self) -> Experience:
+        return Experience() if self.experience is None else self.experience
 
     @property
     def sends_wind(self) -> bool:

@@ -19,7 +19,7 @@ _ROLL_NM = 0.3
 
 
 class TakeOff:
-    """One flight's. A go-around is none, since its track begins before the runway."""
+    """Watches one flight for a take-off. A go-around is none: its track begins too far out."""
 
     def __init__(self, airport: Airport, runways: list[Final], others: Iterable[Aerodrome]) -> None:
         self._airport, self._runways, self._others = airport, runways, others

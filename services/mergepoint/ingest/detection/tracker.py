@@ -23,7 +23,7 @@ _VALID_S = 30
 """How long an altitude or a speed stands for the positions that come without one."""
 
 
-class _Gate:
+class _Filter:
     """Believes a value that follows from the last. A rival wins once it has lasted longer."""
 
     def __init__(self, follows: Callable[[Report, Report], bool]) -> None:
@@ -52,7 +52,11 @@ def could_fly(a: Report, b: Report) -> bool:
 
 
 def _repeats(report: Report, before: Report | None) -> bool:
-    return before is not None and before[2:4] == report[2:4]
+    return (
+        before is not None
+        and before.latitude == report.latitude
+        and before.longitude == report.longitude
+    )
 
 
 def _could_climb(a: Report, b: Report) -> bool:
@@ -61,7 +65,7 @@ def _could_climb(a: Report, b: Report) -> bool:
 
 
 class Tracker:
-    """One aircraft. `flight` is replaced after a landing or a long silence."""
+    """Follows one aircraft. `flight` is replaced after a landing or a long silence."""
 
     def __init__(self) -> None:
         self.heard_s = -math.inf
@@ -79,7 +83,7 @@ class Tracker:
     def _begin(self) -> None:
         self.flight = Flight()
         self._said, self._identity, self._name = Identity(""), self._always, CallsignVote()
-        self._position, self._altitude = _Gate(could_fly), _Gate(_could_climb)
+        self._position, self._altitude = _Filter(could_fly), _Filter(_could_climb)
         self._climbing = False
         self.emergency = math.nan
 
@@ -128,8 +132,8 @@ class Tracker:
         if 0 < len(points) < _MOST_SUPPORT and not could_fly(points[-1], report):
             self.flight = Flight()  # It was the first positions that were wrong.
         self._hear_altitude(report)
-        gate, velocity = self._altitude, self._velocity
-        if gate.believed is not report or gate.support < 2:
+        altitudes, velocity = self._altitude, self._velocity
+        if altitudes.believed is not report or altitudes.support < 2:
             report = report._replace(altitude_ft=self._carried_altitude_ft(report.time_s))
         if (
             velocity
@@ -139,7 +143,17 @@ class Tracker:
             report = report._replace(
                 groundspeed_kt=velocity.groundspeed_kt, track_deg=velocity.track_deg
             )
-        report = Report(self._identity, *report[1:7], False, self.emergency)
+        report = Report(
+            self._identity,
+            report.time_s,
+            report.latitude,
+            report.longitude,
+            report.altitude_ft,
+            report.groundspeed_kt,
+            report.track_deg,
+            False,
+            self.emergency,
+        )
         self.flight.on_ground = None
         self.flight.points.append(report)
 
@@ -185,16 +199,16 @@ class Tracker:
             self._begin()
 
     def _hear_altitude(self, report: Report) -> None:
-        gate, before, altitude_ft = self._altitude, self._altitude.believed, report.altitude_ft
+        altitudes, before, altitude_ft = self._altitude, self._altitude.believed, report.altitude_ft
         # An altitude of 0 in flight is how many programs write an unknown one.
         if not (altitude_ft and _LOWEST_FT <= altitude_ft <= _HIGHEST_FT):
             return
-        if gate.admits(report, not before or _could_climb(before, report)) and before:
+        if altitudes.admits(report, not before or _could_climb(before, report)) and before:
             rise_ft = altitude_ft - before.altitude_ft
             # After a gap almost any altitude is within reach, so a new climb needs a second report.
             after_gap = report.time_s - before.time_s > _GAP_S
             if after_gap and rise_ft > _ALTITUDE_ERROR_FT and not self._climbing:
-                gate.support = 1
+                altitudes.support = 1
             self._climbing = rise_ft > _ALTITUDE_STEP_FT
 
     def _carried_altitude_ft(self, time_s: float) -> float:

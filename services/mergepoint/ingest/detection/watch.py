@@ -9,22 +9,22 @@ import numpy as np
 from mergepoint.core import geo
 from mergepoint.core.messages.events import Event
 from mergepoint.ingest.adsb.report import Report
-from mergepoint.ingest.detection.announcer import SILENT_S, Announcer, Detection
+from mergepoint.ingest.detection.announcer import Announcer
 from mergepoint.ingest.detection.copies import (
     SAME_LEVEL_FT,
     SAME_PLACE_NM,
     callsigns_differ,
     may_be_copy,
 )
-from mergepoint.ingest.detection.experience import Experience
 from mergepoint.ingest.detection.flights import Flight, step_nm
 from mergepoint.ingest.detection.lessons import lesson_of
+from mergepoint.ingest.detection.settings import SILENT_S, Detection
 from mergepoint.ingest.detection.tracker import NEW_FLIGHT_AFTER_S, Tracker
 from mergepoint.ingest.weather.winds import Winds
 
 _RECENT_S, _MOST_MISSES = 35, 3
 _FARTHEST_NM = 8
-"""More than an aircraft flies in `_RECENT_S`."""
+"""No aircraft flies this far in `_RECENT_S`, so tracks further apart are not compared."""
 
 
 @dataclass(eq=False)
@@ -47,7 +47,8 @@ class Watch:
         self._aircraft: dict[str, _Aircraft] = {}
         self._landing: list[Announcer] = []
         """Those whose flights have ended before their landings were plain."""
-        self._experience, self._winds = Experience(), Winds(detection.ring.airport.icao)
+        self._experience = detection.starting_experience()
+        self._winds = Winds(detection.ring.airport.icao)
 
     def __len__(self) -> int:
         """The aircraft that have had a position within range."""

@@ -60,7 +60,7 @@ class Lookup:
     flights: dict[str, Listed] = field(default_factory=dict)
     """By the keys of `listing_keys` and `route_key`."""
     types: dict[str, str] = field(default_factory=dict)
-    """By address."""
+    """Each aircraft's type, by its address."""
 
     def listed(self, identity: Identity) -> Listed | None:
         keys = listing_keys(identity) if self.flights else ()

@@ -16,7 +16,7 @@ from mergepoint.ingest.live.source import Source
 
 _RECEIVER_POLL_S = 2
 _OPENSKY_POLL_S = 10
-"""The resolution of its anonymous data."""
+"""OpenSky gives anonymous users a new picture only this often."""
 
 
 def live_source(name: str, ring: Ring, zone: tzinfo | None, poll_s: float | None) -> Source | None:

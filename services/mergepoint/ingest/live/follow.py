@@ -13,13 +13,12 @@ from time import monotonic
 from prometheus_client import Counter, Gauge
 
 from mergepoint.bus import health
-from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.events import Event, Tick
 from mergepoint.ingest.adsb.report import Skipped
-from mergepoint.ingest.detection.announcer import Detection
+from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.detection.watch import Watch
 from mergepoint.ingest.live.recorder import Recorder
-from mergepoint.ingest.live.source import FeedEndedError, FeedError, Message, Source
+from mergepoint.ingest.live.source import FeedEndedError, FeedError, Message, Source, cause_of
 
 log = logging.getLogger(__name__)
 
@@ -90,6 +89,7 @@ def follow(
     try:
         while not (stop and stop.is_set()):
             messages = reader.take()
+            reports.inc(sum(not math.isnan(r.latitude) for m in messages for r in m.reports))
             if recorder:
                 recorder.add([message.text for message in messages])
             for message in messages:
@@ -98,7 +98,6 @@ def follow(
                     for report in message.reports:
                         if abs(report.time_s - message.time_s) <= _JUMP_S:
                             yield from watch.add(report)
-            reports.inc(sum(not math.isnan(r.latitude) for m in messages for r in m.reports))
             yield from pass_time()
             if monotonic() >= status_at:
                 status_at = monotonic() + _STATUS_EVERY_S
@@ -145,8 +144,7 @@ class _Reader(threading.Thread):
                     return
                 self._failures.inc()
                 pause_s = max(wait_s * random.uniform(0.8, 1), getattr(error, "wait_s", 0))
-                cause = excerpt(getattr(error, "strerror", None) or error, most=200, quote=False)
-                log.warning("%s: %s; trying again in %.0f s", name, cause, pause_s)
+                log.warning("%s: %s; trying again in %.0f s", name, cause_of(error), pause_s)
                 wait_s, flowing = min(2 * wait_s, _LONGEST_WAIT_S), False
                 self.stop.wait(pause_s)
             except Exception as error:  # Raised again in the thread that takes it.

@@ -11,8 +11,11 @@ _SAVE_EVERY_S = 2
 
 
 class Recorder:
-    """It adds to the file. A name that ends in .gz is compressed, in parts that are each whole, so
-    that a killed process leaves a file that opens."""
+    """Adds lines to a file.
+
+    One whose name ends in .gz is compressed in parts that are each whole, so that a killed
+    process leaves a file that opens.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path

@@ -4,14 +4,15 @@ import threading
 from collections.abc import Iterator
 from typing import NamedTuple, Protocol
 
+from mergepoint.core.errors import excerpt
 from mergepoint.ingest.adsb.report import Report, Skipped
 
 
 class Message(NamedTuple):
     text: str
-    """As one line of a recording."""
+    """The message as it is written to a recording, on one line."""
     time_s: float
-    """By the feed's clock."""
+    """When it was sent, by the feed's clock."""
     reports: list[Report]
 
 
@@ -21,6 +22,11 @@ class FeedError(Exception):
     def __init__(self, reason: str, wait_s: float = 0) -> None:
         super().__init__(reason)
         self.wait_s = wait_s
+
+
+def cause_of(error: FeedError | OSError) -> str:
+    """Why a source failed, in words that are fit for a log."""
+    return excerpt(getattr(error, "strerror", None) or error, most=200, quote=False)
 
 
 class FeedEndedError(Exception):

@@ -40,7 +40,7 @@ class InputFile:
     head: bytes
     """The first bytes, which show what kind of file it is."""
     encoding: str | None = None
-    """As the user stated it."""
+    """The encoding that the user stated, if any."""
     among_others: bool = False
     """True for a member of an archive, and for a sheet of a workbook that has several."""
 

@@ -47,6 +47,11 @@ class _Found(NamedTuple):
         return min(times, key=lambda time: abs(time - now), default=None)
 
 
+class _Issued(NamedTuple):
+    time: datetime
+    text: str
+
+
 class Metars:
     """With `live`, the source is read again and again for as long as this is open."""
 
@@ -82,7 +87,7 @@ class Metars:
     def among(self, events: Iterable[Event]) -> Iterator[Event]:
         """The events, which are in order of time, with each METAR once its time has come."""
         found, sent, now, resolved_at = None, None, None, None
-        reports: list[tuple[datetime, str]] = []
+        reports: list[_Issued] = []
         for event in events:
             if event.observed_at and (now is None or event.observed_at > now):
                 now = event.observed_at
@@ -93,10 +98,10 @@ class Metars:
                 ):
                     found, resolved_at = self._found, now
                     reports = _in_order(found, now)
-                at = bisect_right(reports, now, key=lambda report: report[0])
-                if at and reports[at - 1] != sent and now - reports[at - 1][0] <= _VALID:
+                at = bisect_right(reports, now, key=lambda report: report.time)
+                if at and reports[at - 1] != sent and now - reports[at - 1].time <= _VALID:
                     sent = reports[at - 1]
-                    yield Metar(airport=self._icao, observed_at=now, text=sent[1])
+                    yield Metar(airport=self._icao, observed_at=now, text=sent.text)
             yield event
         if now and not sent:
             log.warning("%s has no METAR of %s for the time of this run", self._name, self._icao)
@@ -128,10 +133,10 @@ def _url(text: str) -> httpx.URL:
     raise MergepointError("--metar is a file, or an http or https address")
 
 
-def _in_order(found: list[_Found], now: datetime) -> list[tuple[datetime, str]]:
+def _in_order(found: list[_Found], now: datetime) -> list[_Issued]:
     """Of two for the same minute, a correction comes last, and otherwise the later line."""
-    timed = [(time, report.text) for report in found if (time := report.issued(now))]
-    return sorted(timed, key=lambda report: (report[0], "COR" in report[1].split()))
+    timed = [_Issued(time, report.text) for report in found if (time := report.issued(now))]
+    return sorted(timed, key=lambda report: (report.time, "COR" in report.text.split()))
 
 
 def _metars_in(lines: Iterable[str], icao: str) -> Iterator[_Found]:

@@ -89,7 +89,9 @@ class Winds:
             newest |= self._periods.get(earlier, {})
         by_layer = defaultdict(list)
         for (layer, _), sample in newest.items():
-            by_layer[layer].append((*sample[:2], sample.wind_kt.real, sample.wind_kt.imag))
+            by_layer[layer].append(
+                (sample.time_s, sample.altitude_ft, sample.wind_kt.real, sample.wind_kt.imag)
+            )
         for layer, rows in by_layer.items():
             if len(rows) >= _FEWEST_AIRCRAFT:
                 time_s, altitude_ft, north_kt, east_kt = np.median(rows, axis=0).tolist()

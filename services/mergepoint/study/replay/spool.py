@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from itertools import chain
 from tempfile import TemporaryFile, gettempdir
 
 from mergepoint.core.airport.airport import Airport
@@ -20,11 +21,14 @@ class EventSpool:
         def observed(event: Event) -> datetime:
             return event.observed_at or time_of(announced(event, airport, LIVE_RUN))
 
-        ordered = sorted(events, key=observed) if isinstance(events, list) else list(events)
-        self.first_time, self.last_time = observed(ordered[0]), observed(ordered[-1])
+        ordered = iter(sorted(events, key=observed) if isinstance(events, list) else events)
+        first = next(ordered)
+        self.first_time = self.last_time = observed(first)
         try:
             self._file = TemporaryFile()  # noqa: SIM115
-            self._file.writelines(event.model_dump_json().encode() + b"\n" for event in ordered)
+            for event in chain([first], ordered):
+                self._file.write(event.model_dump_json().encode() + b"\n")
+                self.last_time = observed(event)
             self._file.flush()
         except OSError as error:
             raise MergepointError(f"cannot write in {gettempdir()}: {error.strerror}") from None

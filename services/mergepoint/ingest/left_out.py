@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from mergepoint.core.errors import MergepointError
-from mergepoint.ingest.detection.account import Account, LeftOut, Reason
+from mergepoint.ingest.detection.account import Account, LeftOut, Reason, Sighting
 
-_HEADER = ("callsign", "icao24", "flight_id", "reason", "other", "last_heard")
-_HEADER_OF_PLACE = ("latitude", "longitude", "altitude_ft")
+_HEADER = ("callsign", "icao24", "flight_id", "reason", "other")
+_HEADER_OF_PLACE = ("last_heard", "latitude", "longitude", "altitude_ft")
 
 
 def write_left_out(account: Account, path: Path) -> None:
@@ -25,19 +25,28 @@ def write_left_out(account: Account, path: Path) -> None:
 
 
 def _row(track: LeftOut) -> list[str]:
-    identity, reason, place = track.identity, track.reason, [""] * 4
-    if track.last_heard:
-        time_s, latitude, longitude, altitude_ft = track.last_heard
-        place = [f"{datetime.fromtimestamp(time_s, UTC):%Y-%m-%dT%H:%M:%SZ}"]
-        place += [f"{latitude:.5f}", f"{longitude:.5f}"]
-        place.append("" if math.isnan(altitude_ft) else f"{altitude_ft:.0f}")
-    texts = (
+    identity, reason = track.identity, track.reason
+    names = [
         identity.callsign,
         identity.icao24,
         identity.flight_id,
         reason.name.lower(),
         track.other,
-    )
-    # The apostrophe keeps a spreadsheet from taking a callsign for a formula.
-    names = ["'" * text.startswith(tuple("=+-@")) + text for text in texts]
-    return [*names, *place, reason.text, reason.cure]
+    ]
+    return [*map(_text_cell, names), *_place(track.last_heard), reason.text, reason.cure]
+
+
+def _place(heard: Sighting | None) -> list[str]:
+    if heard is None:
+        return ["", "", "", ""]
+    return [
+        f"{datetime.fromtimestamp(heard.time_s, UTC):%Y-%m-%dT%H:%M:%SZ}",
+        f"{heard.latitude:.5f}",
+        f"{heard.longitude:.5f}",
+        "" if math.isnan(heard.altitude_ft) else f"{heard.altitude_ft:.0f}",
+    ]
+
+
+def _text_cell(text: str) -> str:
+    """The apostrophe keeps a spreadsheet from taking a callsign for a formula."""
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
