@@ -64,17 +64,29 @@ def test_a_replay_keeps_a_callsign_as_text_in_its_page_and_table(tmp_path, capsy
         ("synth --airport LTFJ --rate 0", "--rate: must be between"),
         ("synth --airport LTFJ --heavy 0.9 --light 0.9", "must not exceed 1"),
         ("watch --broker nonsense", "must be HOST:PORT"),
+    ],
+)
+def test_a_users_mistake_exits_2_with_a_message(tmp_path, capsys, arguments, message):
+    (tmp_path / "empty").touch()
+    with pytest.raises(SystemExit) as ending:  # A mistake in an option exits by itself.
+        sys.exit(main(arguments.format(empty=tmp_path / "empty").split()))
+    printed = capsys.readouterr()
+    assert (ending.value.code, printed.out) == (2, "")
+    assert message in printed.err
+    assert "Traceback" not in printed.err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
         ("watch --broker 127.0.0.1:{port}", "no Kafka broker answers"),
         ("broker --broker 127.0.0.1:{port}", "Choose another with --port"),
         ("sequencer --broker 127.0.0.1:{port} --metrics-port {port}", "with --metrics-port"),
     ],
 )
-def test_a_users_mistake_exits_2_with_a_message_and_no_traceback(tmp_path, arguments, message):
-    (tmp_path / "empty").touch()
+def test_a_wrong_port_exits_2_with_a_message_and_no_traceback(arguments, message):
     with socket.create_server(("127.0.0.1", 0)) as mute:
-        done = mergepoint(
-            *arguments.format(port=mute.getsockname()[1], empty=tmp_path / "empty").split()
-        )
+        done = mergepoint(*arguments.format(port=mute.getsockname()[1]).split())
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
