@@ -10,8 +10,8 @@ KAFKA_JARS := out/kafka/.fetched
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install install-bluesky runtime supported demo live test test-browser test-wheel test-bluesky \
-  test-kafka chaos kafka kafka-jars lint schemas constraints paris replay-sample bench bench-release bench-bus \
-  bench-setup clean
+  test-kafka chaos kafka kafka-jars lint schemas docs constraints paris replay-sample bench bench-release \
+  bench-bus bench-setup clean
 
 # Each checks .venv, and installs only if something is missing or out of date.
 install: supported
@@ -73,6 +73,10 @@ lint: install
 
 schemas: runtime
 	$(BIN)/python -m mergepoint.bus.schemas schemas
+
+# Writes the reference tables of docs/ from the code.
+docs: runtime
+	$(BIN)/python -m scripts.manual
 
 # Pins the newest versions that pyproject.toml allows. It needs a Python that pyBADA accepts.
 constraints:

@@ -1,4 +1,4 @@
-# `docker compose up` runs it all, on synthetic traffic. docs/deploy.md has the rest.
+# `docker compose up` runs it all, on synthetic traffic. docs/how-to/deploy.md has the rest.
 x-service: &service
   build:
     context: .

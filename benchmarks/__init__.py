@@ -1,1 +1,1 @@
-"""Measurements of speed and memory. `make bench` runs them all; docs/solver.md has the figures."""
+"""Measurements of speed and memory. `make bench` runs them all; docs/figures.md has the figures."""

@@ -14,7 +14,7 @@ OLDEST_PYTHON, NEWEST_PYTHON = "3.11", "3.14"
 OLDEST_GLIBC = "2.28"
 OLDEST_MACOS = {"x86_64": "13", "arm64": "14"}
 
-_DOCKER = "run Mergepoint in Docker, as docs/deploy.md describes"
+_DOCKER = "run Mergepoint in Docker, as docs/how-to/deploy.md describes"
 
 
 class Host(NamedTuple):

@@ -1,4 +1,4 @@
-"""docs/consume.md, as a reader follows it."""
+"""docs/how-to/consume.md, as a reader follows it."""
 
 import json
 import os
@@ -23,7 +23,7 @@ from tests.processes import eventually, get
 
 @pytest.mark.parametrize("apache", [False, True], ids=["embedded", "apache"])
 def test_the_manuals_commands_send_an_entry_and_read_its_advisory(apache, tmp_path):
-    page = (ROOT / "docs" / "consume.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "how-to" / "consume.md").read_text(encoding="utf-8")
     services, *steps = re.findall(r"```sh\n(.*?)```", page, re.DOTALL)
     broker, sequencer = map(shlex.split, services.splitlines())
     address, metrics_port = f"{LOOPBACK}:{(port := free_port())}", free_port()

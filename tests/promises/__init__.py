@@ -1,1 +1,1 @@
-"""Tests of the two promises in docs/compatibility.md, from what the release itself wrote."""
+"""Tests of the two promises in docs/how-to/upgrade.md, from what the release itself wrote."""

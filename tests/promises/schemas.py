@@ -9,7 +9,7 @@ from tests.promises import release
 
 OUTPUTS = ("advisory", "sequence", "answer", "alert", "dead-letter", "plan")
 _OPEN_LISTS = ("code", "flags")
-"""The outputs' members that may gain values, as docs/compatibility.md says."""
+"""The outputs' members that may gain values, as docs/how-to/upgrade.md says."""
 _UPPER = ("maximum", "exclusiveMaximum", "maxLength", "maxItems")
 _LOWER = ("minimum", "exclusiveMinimum", "minLength", "minItems")
 

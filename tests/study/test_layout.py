@@ -107,7 +107,7 @@ def test_the_table_has_the_miles_of_a_straight_route():
 
 
 def test_the_example_in_the_docs_has_a_leg_and_no_warning(tmp_path):
-    page = (Path(__file__).parents[2] / "docs" / "airports.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "reference" / "airports.md").read_text("utf-8")
     (tmp_path / "a.toml").write_text(page.split("```toml")[1].split("```")[0], "utf-8")
     airport = load_airport(tmp_path / "a.toml")
     assert airport.routes["pms", "EAST", "09"].leg

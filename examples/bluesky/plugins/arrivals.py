@@ -1,4 +1,4 @@
-"""Hands aircraft of a BlueSky scenario to a running Mergepoint sequencer. See docs/bluesky.md."""
+"""Hands BlueSky's aircraft to a running Mergepoint sequencer. See docs/how-to/flyout.md."""
 
 import os
 import secrets

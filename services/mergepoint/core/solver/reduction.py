@@ -1,4 +1,4 @@
-"""Time windows and pair orders that cost no optimum. docs/solver.md has the arguments."""
+"""Time windows and pair orders that cost no optimum. docs/explanation/solver.md says why."""
 
 import math
 from dataclasses import replace

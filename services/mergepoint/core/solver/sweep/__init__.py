@@ -1,7 +1,7 @@
 """Presolve: a sweep over landing orders, one place at a time, that discards the dominated ones.
 
 It gives the MILP a first schedule and a lower bound. Where the two meet, every other order is
-proven no better, and the MILP's order variables can be fixed. docs/solver.md has the argument.
+proven no better, and the MILP's order variables can be fixed. docs/explanation/solver.md says why.
 """
 
 from time import perf_counter
