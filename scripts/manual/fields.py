@@ -97,7 +97,8 @@ class _Tables:
         if field.get("format") == "date-time":
             return "time"
         bounds = [f"{sign} {field[key]:g}" for key, sign in _BOUNDS.items() if key in field]
-        return " ".join([_WORDS.get(field["type"], field["type"]), ", ".join(bounds)])
+        kind: str = field["type"]
+        return f"{_WORDS.get(kind, kind)} {', '.join(bounds)}"
 
     def _link(self, name: str) -> str:
         definition = self._definitions[name]
