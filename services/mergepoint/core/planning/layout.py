@@ -294,9 +294,8 @@ def _from_own_start(hold: Holding, sketched: Holding) -> Holding:
 
 def _can_leave(path: Trajectory, without: Trajectory) -> bool:
     """True if every corner of the hold is reached, and what follows it is not too steep."""
-    missed = sum(turn.missed for turn in path.turns) > sum(turn.missed for turn in without.turns)
     return (
-        not missed and path.descent.lacking_nm <= _STEEPER_AFTER_HOLD * path.descent.room_nm + 0.5
+        path.awkward_turns <= without.awkward_turns and path.descent.lacking_nm <= _STEEPER_AFTER_HOLD * path.descent.room_nm + 0.5
     )
 
 

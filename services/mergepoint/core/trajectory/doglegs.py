@@ -110,7 +110,7 @@ def doglegs(
         offset = math.sqrt(extra_nm * (2 * abs(line) + extra_nm)) / abs(line)
         return by_way_of(base, base.start + line * complex(1, base.side * offset) / 2)
 
-    missed, too_long = sum(turn.missed for turn in plain.turns), []
+    too_long = []
     if kind == "vector" and not roughly and (present := _present_heading(remaining)):
         heading = (present.end - present.start) / abs(present.end - present.start)
         flown = least_that_suffices(
@@ -119,7 +119,7 @@ def doglegs(
             2 * wanted_nm,
             2 * nm_per_s,
         )
-        if flown and excess_s(flown.path) <= _NEAR_ENOUGH_S and _turns_gently(flown.path, missed):
+        if flown and excess_s(flown.path) <= _NEAR_ENOUGH_S and _turns_gently(flown.path, plain):
             yield flown
     for base in _bases(remaining, bare, kind, start, wanted_nm):
         guess_nm = wanted_nm + base.skipped_nm
@@ -133,7 +133,7 @@ def doglegs(
         else:
             found = iter([least_that_suffices(partial(even, base), excess_s, guess_nm, nm_per_s)])
         for flown in found:
-            if flown and sum(turn.missed for turn in flown.path.turns) <= missed:
+            if flown and flown.path.awkward_turns <= plain.awkward_turns:
                 if excess_s(flown.path) <= _NEAR_ENOUGH_S:
                     yield flown
                     break
@@ -150,12 +150,12 @@ def _present_heading(remaining: Remainder) -> _Base | None:
     return _Base(here, rejoin, here + chart.direction(origin.track_deg, here), 0.0, 0)
 
 
-def _turns_gently(path: Trajectory, missed: int) -> bool:
+def _turns_gently(path: Trajectory, plain: Trajectory) -> bool:
     """True if it does not come to the fix that it rejoins at from beyond it."""
     back, onward = (
         path.xy_at(path.turns[k].end_nm + 0.05) - path.xy_at(path.turns[k].end_nm) for k in (1, 2)
     )
-    reached = sum(turn.missed for turn in path.turns) <= missed
+    reached = path.awkward_turns <= plain.awkward_turns
     return reached and abs(cmath.phase(onward * back.conjugate())) < _SHARPEST_REJOIN
 
 

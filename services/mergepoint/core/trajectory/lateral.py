@@ -16,6 +16,7 @@ SHARPEST_FLY_BY = math.radians(150)
 _NODE_EVERY = math.radians(15)
 _MOST_OF_NEXT_SEGMENT = 0.9
 _AT_NM = 0.01
+_RIGHT_BEHIND, _BARELY_OUTSIDE = math.radians(168), 1.12
 
 
 class Corner(NamedTuple):
@@ -35,6 +36,8 @@ class Turn(NamedTuple):
     fly_over: bool
     missed: bool = False
     """True if the turn before it left no room to reach the corner, so that it was left out."""
+    doubtful: bool = False
+    """True if a pilot who is a little off might turn the other way, or miss the next corner."""
 
     @classmethod
     def at(cls, nm: float, *, fly_over: bool = False, missed: bool = False) -> "Turn":
@@ -57,7 +60,9 @@ class GroundTrack:
                 self.turns.append(Turn.at(self.nm[-1], missed=True))
                 expected = math.tau
                 continue
-            self.turns[at] = self._turn(corners[at].turning, angle, self.turns[at].fly_over)
+            doubtful = abs(angle) > 1 and self._is_doubtful(corners[at].turning, target.xy)
+            turn = self._turn(corners[at].turning, angle, self.turns[at].fly_over)
+            self.turns[at] = turn._replace(doubtful=True) if doubtful else turn
             expected = self._fly_straight(target, None if last else corners[index + 1].xy)
             at = index
         # A corner that was left out counts as passed when the turn that missed it has ended.
@@ -76,6 +81,13 @@ class GroundTrack:
             return turning.angle_toward(self._track, to_target, long_way=True)
         turns_back = angle is not None and abs(angle) > expected + math.pi / 2
         return None if turns_back and not last else angle
+
+    def _is_doubtful(self, turning: Turning, target: complex) -> bool:
+        """True if `target` lies right behind the aircraft, or barely outside its turn."""
+        ahead = (target - self.xy[-1]) * cmath.rect(1, -self._track)
+        from_centre = complex(ahead.real, abs(ahead.imag) - turning.radius_nm)
+        behind = abs(cmath.phase(ahead)) > _RIGHT_BEHIND
+        return behind or abs(from_centre) < _BARELY_OUTSIDE * turning.radius_nm
 
     def _turn(self, turning: Turning, angle: float, fly_over: bool) -> Turn:
         start, start_nm, heading = self.xy[-1], self.nm[-1], turning.heading(self._track)

@@ -79,6 +79,11 @@ class Trajectory:
             (c, turn) for c, turn in zip(self.corners, self.turns, strict=True) if not turn.missed
         ]
 
+    @cached_property
+    def awkward_turns(self) -> int:
+        """How many corners are left out, or might be flown otherwise than they are here."""
+        return sum(turn.missed or turn.doubtful for turn in self.turns)
+
     def time_at(self, nm: float) -> float:
         return float(np.interp(nm, self.nm, self.time_s))
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.messages.advisory import Advisory, PathPoint
-from mergepoint.core.messages.clearance import Clearance
+from mergepoint.core.messages.clearance import Clearance, ClearanceKind
 from mergepoint.study.flyout.autopilot import Autopilot, Waypoint, offset_nm
 
 _TURNS = ("heading", "direct")
@@ -51,6 +51,7 @@ class Briefing:
         self._track_s, self._latitude, longitude, *_ = np.array(advisory.track).T
         self._longitude = np.unwrap(longitude, period=360)
         self._late_s = {clearance: self._lateness_s(clearance) for clearance in advisory.clearances}
+        self._selected_after_s: dict[ClearanceKind, float] = {}
 
     def cues(self) -> list[Cue]:
         return sorted(
@@ -113,9 +114,18 @@ class Briefing:
             if k + 1 < len(path):
                 cas_kt = _end_of_change([p.cas_kt for p in path[k:]]) + self._habits.speed_error_kt
                 speed = partial(self._aircraft.select_speed, cas_kt)
-                yield self._cue(after_s, late_s=self._late_at("speed", after_s), select=speed)
-                level = partial(self._select_level, path[k:])
-                yield self._cue(after_s, late_s=self._late_at("descend", after_s), select=level)
+                yield self._selection("speed", after_s, speed)
+                yield self._selection("descend", after_s, partial(self._select_level, path[k:]))
+
+    def _selection(self, kind: ClearanceKind, after_s: float, select: Callable[[], None]) -> Cue:
+        """A pilot who has answered early does not then go back to the value before."""
+
+        def unless_overtaken() -> None:
+            if after_s >= self._selected_after_s.get(kind, 0.0):
+                self._selected_after_s[kind] = after_s
+                select()
+
+        return self._cue(after_s, late_s=self._late_at(kind, after_s), select=unless_overtaken)
 
     def _select_level(self, path: Sequence[PathPoint]) -> None:
         """It aims from where it is at the next point that is far enough to aim at."""
