@@ -19,7 +19,7 @@ _OFF_PATH_NM, _OFF_PATH_FT = 1.5, 1000.0
 _DRIFT_SHARE = 0.08
 """Of the distance flown on a heading. It is what 20 kt across does at 250 kt."""
 _SPEED_ERROR_STEP_KT = 0.8
-_NEAR_START_NM = 15.0
+_NEAR_START_NM, _LEVEL_FT = 15.0, 200.0
 _OFF_PATH_REPORTS = 2
 """In a row, since one alone may be a wild value."""
 _TRUSTED_AGAIN_AFTER = timedelta(minutes=2)
@@ -92,6 +92,12 @@ def _approach_start(state: RunState, flight: Tracked, report: Progress, path: Tr
         entry_time = flight.entry.entry_time + timedelta(seconds=later_s)
         flight = flight.changed(entry=flight.entry.model_copy(update={"entry_time": entry_time}))
         re_estimate(state, flight, estimate.late_s + later_s)
+    # One that is already at its advised level and speed shows its pilot's error before it is frozen.
+    at_level = abs(report.altitude_ft - path.altitude_ft.item(0)) < _LEVEL_FT
+    if at_level and state.airport.planning.learn_wind and report.track_deg is not None:
+        cas_kt = path.cas_kt.item(0)
+        if learnt := _with_its_speed(state, report, cas_kt, report.track_deg):
+            _apply_speed_error(state, state.flights[flight.entry.key], learnt)
 
 
 def _follow(
@@ -146,13 +152,22 @@ def _learnt_from(
     steady = not path.turn_at(nm, _STEADY_NM) and abs(before_kt - after_kt) < _STEADY_KT
     if not (report and steady) or report.groundspeed_kt is None:
         return True, None
-    air, feet = wind_error.air_in(state), report.altitude_ft
     track_deg = path.track_deg_at(nm) if report.track_deg is None else report.track_deg
-    tas_kt = air.true_kt(true_airspeed_kt(path.at(path.cas_kt, nm), feet), feet)
-    faster_kt = report.groundspeed_kt - air.ground_kt(tas_kt, feet, track_deg).item()
-    seen = wind_error.Sighting(flight.entry.key, report.observed_at, feet, track_deg, faster_kt)
-    learnt = wind_error.observe(state.wind_error, seen, state.flights)
+    learnt = _with_its_speed(state, report, path.at(path.cas_kt, nm), track_deg)
     return learnt is not None, learnt
+
+
+def _with_its_speed(
+    state: RunState, report: Progress, cas_kt: float, track_deg: float
+) -> WindError | None:
+    """What is known once this ground speed is taken in. None if it does not fit `cas_kt`."""
+    if report.groundspeed_kt is None:
+        return None
+    air, feet = wind_error.air_in(state), report.altitude_ft
+    tas_kt = air.true_kt(true_airspeed_kt(cas_kt, feet), feet)
+    faster_kt = report.groundspeed_kt - air.ground_kt(tas_kt, feet, track_deg).item()
+    seen = wind_error.Sighting(report.flight_id, report.observed_at, feet, track_deg, faster_kt)
+    return wind_error.observe(state.wind_error, seen, state.flights)
 
 
 def _apply_speed_error(state: RunState, flight: Tracked, learnt: WindError) -> None:
