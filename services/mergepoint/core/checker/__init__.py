@@ -29,6 +29,7 @@ def check(
     """Every fault in `advisories`, and between them and `committed`. Empty if there is none.
 
     `alerted` has the ids of the pairs that are known to come too close, and go out with an alert.
+    An id that stands alone in it is of a flight that is known to reach a closed runway.
     """
     faults, sound, source = [], [], airport.planning.performance
     for a in advisories:
@@ -43,7 +44,9 @@ def check(
             reflown = Reflown(
                 airport.chart, aircraft, conditions.air._replace(speed_error_kt=a.speed_error_kt), a
             )
-            problems = [*reflown.faults(), *closure_faults(conditions, a)]
+            problems = list(reflown.faults())
+            if frozenset([a.flight_id]) not in alerted:
+                problems += closure_faults(conditions, a)
         faults += [f"{a.callsign}: {problem}" for problem in problems]
     now_s = max((a.issued_at.timestamp() for a in advisories), default=0.0)
     for pair in (*combinations(sound, 2), *product(sound, committed)):

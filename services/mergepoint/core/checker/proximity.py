@@ -7,7 +7,7 @@ import numpy as np
 
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.checker.stated import Stated
-from mergepoint.core.units import Flags, Floats, Vectors
+from mergepoint.core.units import Flags, Floats, Ints, Vectors
 
 _STEP_S, _LONGEST_S = 3.0, 3 * 3600
 _TOLERANCE_NM, _TOLERANCE_FT = 0.08, 30.0
@@ -31,9 +31,10 @@ def proximity_faults(airport: Airport, one: Stated, other: Stated, now_s: float)
     near = (apart_nm < rules.radar_nm - _TOLERANCE_NM) & (
         apart_ft < rules.vertical_ft - _TOLERANCE_FT
     )
-    if one.advisory.runway != other.advisory.runway:
-        near &= ~(_on_final(airport, one, ours) & _on_final(airport, other, theirs))
-    elif rules.wake.unit == "s":
+    if near.any():
+        our_final, their_final = _final_at(airport, ours), _final_at(airport, theirs)
+        near &= ~((our_final > 0) & (their_final > 0) & (our_final != their_final))
+    if rules.wake.unit == "s" and one.advisory.runway == other.advisory.runway:
         near &= ~(_on_approach(one, times_s) & _on_approach(other, times_s))
     if near.any():
         worst = np.where(near, apart_nm, np.inf).argmin()
@@ -42,12 +43,16 @@ def proximity_faults(airport: Airport, one: Stated, other: Stated, now_s: float)
         yield f"{pair}: {apart_nm[worst]:.2f} NM and {apart_ft[worst]:.0f} ft at {time:%H:%M:%S}"
 
 
-def _on_final(airport: Airport, flight: Stated, xy: Vectors) -> Flags:
-    runway = airport.runway(flight.advisory.runway)
-    assert runway.final_fix is not None
-    threshold, final_fix = airport.chart.xy(runway), airport.chart.xy(runway.final_fix)
-    across_nm = ((xy - threshold) / (threshold - final_fix)).imag * abs(threshold - final_fix)
-    return np.asarray(abs(across_nm) < _ON_FINAL_NM)
+def _final_at(airport: Airport, xy: Vectors) -> Ints:
+    """The number of the runway whose centre line is flown at each place, from 1; or else 0."""
+    across_nm, flown = [np.full(len(xy), _ON_FINAL_NM)], np.diff(xy, append=2 * xy[-1] - xy[-2:][0])
+    for runway in airport.runways:
+        if runway.final_fix:
+            threshold = airport.chart.xy(runway)
+            final = threshold - airport.chart.xy(runway.final_fix)
+            off_nm = abs(((xy - threshold) / final).imag) * abs(final)
+            across_nm.append(np.where((flown / final).real >= 0, off_nm, np.inf))
+    return np.asarray(np.argmin(across_nm, axis=0))
 
 
 def _on_approach(flight: Stated, times_s: Floats) -> Flags:

@@ -51,6 +51,11 @@ class Holding(Coordinates):
     start: Coordinates | None = None
     """Where a flight that has no origin begins to make for its level."""
 
+    def unflown(self, altitude_ft: float) -> "Holding":
+        """The pattern alone, at this level."""
+        nothing = {"steps": (), "laps": 0, "turn_back": None, "start": None}
+        return self.model_copy(update=nothing | {"altitude_ft": altitude_ft})
+
 
 class MissedApproachAhead(Part):
     """What is left of a missed approach."""

@@ -16,6 +16,7 @@ from mergepoint.core.planning.conflicts import (
 from mergepoint.core.planning.encounters import encounter
 from mergepoint.core.planning.formulate import Posed
 from mergepoint.core.planning.spacing import SHORT_BY_S, Timed, asked_s, minimum_s, timed
+from mergepoint.core.planning.stack_levels import Begun, Traffic
 from mergepoint.core.solver.problem import LANDING, MERGE, START, Times
 
 _MARGIN_S = 0.02
@@ -55,20 +56,28 @@ class Airspace:
         self._posed, self._new = posed, set[int]()
         fixed = [*map(timed, posed.committed), *elsewhere]
         self._settled = dict(enumerate(fixed, len(posed.requests)))
-        self._hoped: dict[int, Timed] = {}
-        self._hoped_until_s: dict[int, float] = {}
+        self._hoped: dict[int, Begun] = {}
+        self._unalterable = {
+            i: Begun(timed(request.current), origin.time.timestamp())
+            for i, request in enumerate(posed.requests)
+            if request.current and (origin := request.options[0].origin)
+        }
+        """What each flight flies before any new instruction can apply."""
         self._rules = posed.requests[0].options[0].flight.airport.planning
 
     def hopes_to_keep(self, i: int, path: Timed, for_s: float = math.inf) -> None:
-        self._hoped[i], self._hoped_until_s[i] = path, self._posed.now_s + for_s
+        self._hoped[i] = Begun(path, self._posed.now_s + for_s)
 
     def settle(self, i: int, path: Timed, *, new: bool = False) -> None:
         self._hoped.pop(i, None)
         self._settled[i] = path
         self._new |= {i} if new else set()
 
-    def others(self, i: int) -> list[Timed]:
-        return [path for j, path in self._settled.items() if j != i]
+    def others(self, i: int) -> Traffic:
+        return Traffic(
+            [Begun(path) for j, path in self._settled.items() if j != i],
+            [begun for j, begun in self._hoped.items() if j != i],
+        )
 
     def earliest(self, limit: Times) -> Times:
         """The end of a closure has no buffer to give up."""
@@ -79,9 +88,9 @@ class Airspace:
             landing_s=max((s for s in ends_s if s <= limit.landing_s + 1e-3), default=-math.inf)
         )
 
-    def clashes_of_kept(self, i: int) -> list[Clash]:
+    def clashes_of_kept(self, i: int, ours: Timed) -> list[Clash]:
         """The solver has spaced it from the other kept ones, and knows of no conflict."""
-        ours, found = self._hoped[i], []
+        found = []
         soon_s = self._posed.now_s + self._rules.notice_s
         for j, other in self._settled.items():
             pair = sorted(((i, ours), (j, other)), key=lambda each: each[1].landing_s)
@@ -115,19 +124,21 @@ class Airspace:
                 found.append(
                     Clash(j, 0.0, loss, _point_at(ours, path.nm_at(first_s)), first_s < until_s)
                 )
+        for j, begun in self._unalterable.items():
+            if j != i and (loss := _avoidable(ours, _loss_with(begun, ours))):
+                found.append(Clash(j, 0.0, loss, START, in_manoeuvre=True))
         return found
 
     def upsets_a_kept_one(self, i: int, ours: Timed) -> bool:
-        losses = (
-            (j, expected_loss(motion(ours), motion(o))) for j, o in self._hoped.items() if j != i
-        )
-        return any(loss and loss.time_s.item(0) < self._hoped_until_s[j] for j, loss in losses)
+        return any(j != i and _loss_with(begun, ours) for j, begun in self._hoped.items())
 
     def more_delay(self, ours: Timed, clashes: Sequence[Clash], trial: int) -> Times:
         """What it lacks at each of its three times. Each trial asks for it earlier on the way."""
         more_s = np.zeros(3)
         for clash in clashes:
             lacking_s = clash.lacking_s * 1.5 ** max(0, trial - 1) + _MARGIN_S
+            if clash.other not in self._settled:
+                continue  # It comes too soon for any delay to help.
             if clash.is_conflict:
                 other, margin_nm = (
                     motion(self._settled[clash.other]),
@@ -183,6 +194,13 @@ class Airspace:
     def _margin_nm(self, one: int, other: int) -> float:
         buffer_s = min(self._buffer_s(one, other), self._buffer_s(other, one))
         return buffer_s * _NM_PER_BUFFER_S - RESOLUTION_NM / 2
+
+
+def _loss_with(other: Begun, ours: Timed) -> Loss | None:
+    if ours.clock_s + ours.samples.path.time_s.item(0) + _AT_START_S > other.until_s:
+        return None
+    loss = expected_loss(motion(other.path), motion(ours))
+    return loss if loss and loss.time_s.item(0) < other.until_s else None
 
 
 def _avoidable(ours: Timed, loss: Loss | None) -> Loss | None:

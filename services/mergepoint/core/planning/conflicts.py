@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from mergepoint.core.advice.phraseology import clock
 from mergepoint.core.messages.control import Conflict
 from mergepoint.core.planning.request import Expected
 from mergepoint.core.planning.spacing import Timed, timed
-from mergepoint.core.units import Flags, Floats, Vectors
+from mergepoint.core.units import Flags, Floats, Ints, Vectors
 
 _STEP_S = 2.0
 _LONGEST_S = 3 * 3600
@@ -44,14 +44,30 @@ class Motion:
         self.xy: Vectors = np.interp(own_s, path.time_s, path.xy)
         self.altitude_ft: Floats = np.interp(own_s, path.time_s, path.altitude_ft)
         self.end = self.first + len(own_s)
-        final_fix, threshold = (path.chart.xy(point) for point in self.flight.route.points[-2:])
-        course = (threshold - final_fix) / abs(threshold - final_fix)
-        along = (self.xy - threshold) / course
-        self.established: Flags = (abs(along.imag) < _ON_CENTRELINE_NM) & (
-            along.real > -_FINAL_FROM_NM
-        )
-        self.established &= (along.real < _UPWIND_NM) & (np.diff(along.real, prepend=-np.inf) > 0)
         self.on_approach: Flags = own_s >= path.time_at(max(path.turn_nm, path.route_nm))
+
+    def at(self, times_s: Floats) -> tuple[Ints, Vectors, Floats]:
+        """Which of these times it flies at, and its place and altitude at the nearest ticks."""
+        ticks = (times_s / _STEP_S).round().astype(np.intp) - self.first
+        flying = np.flatnonzero((ticks >= 0) & (ticks < len(self.xy)))
+        return flying, self.xy[ticks[flying]], self.altitude_ft[ticks[flying]]
+
+    @cached_property
+    def final(self) -> Ints:
+        """The number of the runway whose centre line it flies along, from 1; or else 0.
+
+        That need not be its own. One that goes around may be given another.
+        """
+        airport, off_nm = self.flight.airport, [np.full(len(self.xy), _ON_CENTRELINE_NM)]
+        for runway in (each for each in airport.runways if each.final_fix):
+            assert runway.final_fix is not None
+            final_fix, threshold = airport.chart.xy(runway.final_fix), airport.chart.xy(runway)
+            along = (self.xy - threshold) / (threshold - final_fix) * abs(threshold - final_fix)
+            inward = (along.real > -_FINAL_FROM_NM) & (along.real < _UPWIND_NM)
+            inward &= np.diff(along.real, append=np.inf) > 0
+            off_nm.append(np.where(inward, abs(along.imag), np.inf))
+        nearest: Ints = np.argmin(off_nm, axis=0)
+        return nearest
 
 
 motion = lru_cache(maxsize=512)(Motion)
@@ -87,9 +103,12 @@ def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -
     if not near.any():
         return None
     near &= abs(a.altitude_ft[ours] - b.altitude_ft[theirs]) < rules.vertical_ft - _LEVEL_KEEPING_FT
-    if a.flight.route.runway != b.flight.route.runway:
-        near &= ~(a.established[ours] & b.established[theirs])
-    elif rules.wake.unit == "s":  # On one approach the table's seconds are the only rule.
+    if not near.any():
+        return None
+    our_final, their_final = a.final[ours], b.final[theirs]
+    near &= (our_final == their_final) | (our_final == 0) | (their_final == 0)
+    if rules.wake.unit == "s" and a.flight.route.runway == b.flight.route.runway:
+        # On one approach the table's seconds are the only rule.
         near &= ~(a.on_approach[ours] & b.on_approach[theirs])
     time_s = (first + np.flatnonzero(near).astype(np.float64)) * _STEP_S
     return Loss(time_s, apart_nm[near].astype(np.float64)) if near.any() else None

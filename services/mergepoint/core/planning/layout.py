@@ -1,7 +1,7 @@
 """Lays a flight's delay out on its route, as a stretch, a vector or a hold, and flies it."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from mergepoint.core.messages.advisory import Coordinates, Holding
 from mergepoint.core.planning import stacks
 from mergepoint.core.planning.levers import AfterMerge, Levers
 from mergepoint.core.planning.request import Request
-from mergepoint.core.planning.spacing import Timed
+from mergepoint.core.planning.stack_levels import Traffic, levels
 from mergepoint.core.solver.problem import Times
 from mergepoint.core.trajectory.doglegs import (
     USUAL_TURN_DEG,
@@ -35,7 +35,7 @@ LONGER_VECTOR = 1.5
 """Where no hold fits, a vector may be this much longer than the longest that is wanted."""
 _USUAL_BASE_NM = 10.0
 _OTHER_BASES = (1.0, 1.5, 0.7)
-_LEVELS_TRIED, _HOLDS_TRIED = 4, 6
+_HOLDS_TRIED = 6
 _SHORTEST_LAP_S = 150.0
 _NEAR_ENOUGH_S = 3.0
 _STEEPER_AFTER_HOLD = 0.5
@@ -74,11 +74,8 @@ class Layout:
             0.0, *(least_s - time_s for least_s, time_s in zip(limit, self._times, strict=True))
         )
 
-    def meeting(self, limit: Times, others: Sequence[Timed]) -> Iterator[tuple[Planned, Times]]:
-        """Ways to meet `limit` with the least delay, the best first, and the three times of each.
-
-        `others` are the flights whose levels in a hold are taken.
-        """
+    def meeting(self, limit: Times, others: Traffic) -> Iterator[tuple[Planned, Times]]:
+        """Ways to meet `limit` with the least delay, the best first, each with its three times."""
         levers, plain, lacking_s = self._levers, self._plain, self.lacking_s(limit)
         most_stretch_s = levers.fpa.most_s * self._setting.stretches
         wait_s = max(0.0, limit.start_s - self._times.start_s, lacking_s - most_stretch_s)
@@ -155,7 +152,7 @@ class Layout:
         return doglegs(self._remaining, shallow, "stretch", _later(self._plain, stretch_s))
 
     def _waiting(
-        self, without: Flown, wait_s: float, limit: Times, others: Sequence[Timed]
+        self, without: Flown, wait_s: float, limit: Times, others: Traffic
     ) -> Iterator[_Option]:
         origin, excess_s = self._remaining.origin, _later(without, wait_s)
         unable, none = self._request.terms.unable, iter(list[_Option]())
@@ -214,19 +211,19 @@ class Layout:
         bases_nm = (min(room_nm, max(shortest_nm, share * usual_nm)) for share in _OTHER_BASES)
         return [self._inbound(nm) for nm in dict.fromkeys(bases_nm)]
 
-    def _holds(
-        self, without: Flown, excess_s: Excess, others: Sequence[Timed]
-    ) -> Iterator[_Option]:
-        for place in stacks.places(self._remaining):
+    def _holds(self, without: Flown, excess_s: Excess, others: Traffic) -> Iterator[_Option]:
+        current = self._request.current
+        for place in stacks.places(self._remaining, current.advisory if current else None):
             remaining = place.remaining
             bare = without.instruction._replace(stretch=None, fpa_deg=remaining.direct.fpa_deg)
             if remaining is not self._remaining:
                 bare = remaining.direct
             if (pattern := self._begun_in_time(place.pattern)) is None:
                 continue
-            if (sketch := in_racetrack(remaining, bare, pattern, excess_s)) is None:
+            sketch = in_racetrack(remaining, bare, pattern, excess_s)
+            if sketch is None or sketch.path.awkward_turns > without.path.awkward_turns:
                 continue
-            for hold in islice(stacks.levels(place, sketch.path, others), _LEVELS_TRIED):
+            for hold in levels(place, sketch.path, others):
                 hold = _from_own_start(self._begun_in_time(hold) or pattern, pattern)
                 flown = sketch if hold == pattern else in_racetrack(remaining, bare, hold, excess_s)
                 if flown and _can_leave(flown.path, without.path):
@@ -295,7 +292,8 @@ def _from_own_start(hold: Holding, sketched: Holding) -> Holding:
 def _can_leave(path: Trajectory, without: Trajectory) -> bool:
     """True if every corner of the hold is reached, and what follows it is not too steep."""
     return (
-        path.awkward_turns <= without.awkward_turns and path.descent.lacking_nm <= _STEEPER_AFTER_HOLD * path.descent.room_nm + 0.5
+        path.awkward_turns <= without.awkward_turns
+        and path.descent.lacking_nm <= _STEEPER_AFTER_HOLD * path.descent.room_nm + 0.5
     )
 
 

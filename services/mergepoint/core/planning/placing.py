@@ -6,7 +6,7 @@ those ahead: by another side or level where that will do, and else by more delay
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
@@ -28,6 +28,8 @@ _TRIALS, _TRIALS_FOR_CONFLICTS, _RECALIBRATIONS, _LAYOUTS_TRIED = 12, 4, 2, 24
 _SLIP_S, _FOLLOWERS_SEEN = 45.0, 4
 _HARD_TO_MOVE_S = 240.0
 """A flight that gets a new instruction stays near its old path for about this long."""
+_WAY_OUT_S = 480.0
+"""Within this time a flight reaches a hold, or the clear air that it needs."""
 _MOST_GRACE_S = 2.0
 """This much of the buffer may be given up, to spare a flight a further step or a vector."""
 
@@ -49,8 +51,8 @@ class Placed(NamedTuple):
     """Gaps that the model lacked, for a leader's and a follower's way."""
     slips: dict[tuple[int, int], Slip]
     """By arrival and way: the landings that came out much later than the model had them."""
-    unparted: int
-    """How many flights are left too near to another."""
+    unparted: dict[int, Timed]
+    """By arrival, the best that was found for each flight that is left too near to another."""
 
 
 class _Tried(NamedTuple):
@@ -63,13 +65,21 @@ class _Tried(NamedTuple):
         return sum(clash.severity for clash in self.clashes)
 
 
-def place(posed: Posed, schedule: Schedule, elsewhere: Sequence[Timed]) -> Placed:
-    """`elsewhere` are the flights of other streams."""
-    return _Placer(posed, schedule, elsewhere).placed()
+def place(
+    posed: Posed, schedule: Schedule, elsewhere: Sequence[Timed], squeezed: Mapping[int, Timed]
+) -> Placed:
+    """`elsewhere` are other streams' flights. `squeezed` is `unparted` of earlier attempts."""
+    return _Placer(posed, schedule, elsewhere, squeezed).placed()
 
 
 class _Placer:
-    def __init__(self, posed: Posed, schedule: Schedule, elsewhere: Sequence[Timed]) -> None:
+    def __init__(
+        self,
+        posed: Posed,
+        schedule: Schedule,
+        elsewhere: Sequence[Timed],
+        squeezed: Mapping[int, Timed],
+    ) -> None:
         self._posed, self._schedule, self._queue = posed, schedule, Queue(posed.problem)
         self._airspace = Airspace(posed, elsewhere)
         self._kept: list[tuple[int, float]] = []
@@ -83,12 +93,14 @@ class _Placer:
                     (posed.problem.rows[i][choice.way], arrival.times(choice).landing_s)
                 )
                 self._airspace.hopes_to_keep(i, timed(current))
+            elif i in squeezed:
+                self._airspace.hopes_to_keep(i, squeezed[i], _WAY_OUT_S)
             elif (
                 current
                 and current.advisory.applies_from.timestamp() < posed.now_s + _HARD_TO_MOVE_S
             ):
                 self._airspace.hopes_to_keep(i, timed(current), _HARD_TO_MOVE_S)
-        self._as_solved, self._unparted = True, 0
+        self._as_solved, self._unparted = True, dict[int, Timed]()
 
     def placed(self) -> Placed:
         problem, later_kg, slips = self._posed.problem, 0.0, dict[tuple[int, int], Slip]()
@@ -112,31 +124,43 @@ class _Placer:
             self._posed.problem.arrivals[i],
             self._queue,
         )
-        solved, keeps = arrival.times(choice), None
+        solved, clashes = arrival.times(choice), None
         if request.current and arrival.ways[choice.way].is_fixed:
-            keeps = choice.way
-            if not (clashes := self._airspace.clashes_of_kept(i)):
+            if not (clashes := self._airspace.clashes_of_kept(i, timed(request.current))):
                 self._airspace.settle(i, timed(request.current))
-                return None, keeps, solved
+                return None, choice.way, solved
             runways = [option.flight.route.runway for option in request.options]
             choice, self._as_solved = Choice(runways.index(request.current.advisory.runway)), False
         row, way = self._posed.problem.rows[i][choice.way], arrival.ways[choice.way]
-        latest = queue.latest(row, solved, self._kept) if keeps is None else Times(*[math.inf] * 3)
+        latest = Times(*[math.inf] * 3) if clashes else queue.latest(row, solved, self._kept)
         if request.options[0].flight.airport.planning.by_voice:  # Its steps are coarse.
             latest = latest._replace(landing_s=min(latest.landing_s, self._next_slot_s(i)))
         tried, times = queue.fit(row, way, partial(self._separated, i, choice, latest))
-        self._unparted += bool(tried.clashes)
-        if (
-            request.current
-            and keeps is not None
-            and tried.badness >= sum(c.severity for c in clashes) / 2
-        ):
-            # A new instruction would not part them either.
-            self._airspace.settle(i, timed(request.current))
-            return None, keeps, solved
+        if (current := request.current) and self._had_better_keep(i, tried, clashes):
+            self._as_solved = False
+            self._airspace.settle(i, timed(current))
+            return None, len(arrival.ways) - 1, arrival.ways[-1].undelayed
+        if tried.clashes:
+            self._unparted[i] = _timed(tried.planned)
         self._as_solved &= queue.committed_behind(row, times) == queue.committed_behind(row, solved)
         self._airspace.settle(i, _timed(tried.planned), new=True)
         return tried.planned, choice.way, times
+
+    def _had_better_keep(self, i: int, tried: _Tried, clashes_of_kept: list[Clash] | None) -> bool:
+        """True if the instruction that it has is no worse than the new one that was found."""
+        problem, current = self._posed.problem, self._posed.requests[i].current
+        if clashes_of_kept:
+            return tried.badness >= sum(clash.severity for clash in clashes_of_kept) / 2
+        kept = problem.arrivals[i].ways[-1]
+        if not (current and kept.is_fixed):
+            return False
+        stack, new = current.advisory.hold, tried.planned.instruction.hold
+        changes_stack = bool(stack and new and current.advisory.origin and stack.fix != new.fix)
+        return (
+            (bool(tried.clashes) or changes_stack)
+            and self._queue.admits(problem.rows[i][-1], kept.undelayed)
+            and not self._airspace.clashes_of_kept(i, timed(current))
+        )
 
     def _next_slot_s(self, i: int) -> float:
         """The latest landing that delays none of the flights that the schedule has behind it."""
@@ -166,11 +190,18 @@ class _Placer:
             if not tried.clashes:
                 best = tried
                 break
+            if any(_before_leaving_its_hold(tried.planned, clash) for clash in tried.clashes):
+                break  # A longer wait cannot mend that.
             for_conflicts += all(clash.is_conflict for clash in tried.clashes)
             more = self._airspace.more_delay(_timed(tried.planned), tried.clashes, trial)
             if max(more) <= 0 or for_conflicts > _TRIALS_FOR_CONFLICTS:
                 break
             cause = next((clash for clash in tried.clashes if clash.is_conflict), cause)
+            if more.merge_s and not any(clash.is_conflict for clash in tried.clashes):
+                # One that must come to the leg later can fly less of it, and land as it would have.
+                leg_s = tried.times.landing_s - tried.times.merge_s
+                leg_s -= way.undelayed.landing_s - way.undelayed.merge_s
+                more = more._replace(landing_s=max(more.landing_s - leg_s, 0.0))
             limit = Times(
                 *(
                     max(s, t + m) if m > 0 else s
@@ -238,6 +269,11 @@ class _Placer:
         # If it cannot wait, it flies on. The others then make room, or the pair is alerted.
         for planned, times in chain([next(found, None) or layout.without_waiting()], found):
             yield planned, _shifted(times, -now_s)
+
+
+def _before_leaving_its_hold(planned: Planned, clash: Clash) -> bool:
+    path = planned.path
+    return bool(path.hold and clash.loss and clash.loss.time_s[0] < path.time_at(path.hold.end_nm))
 
 
 def _shifted(times: Times, by_s: float) -> Times:

@@ -36,7 +36,8 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 _MOST_SOLVES = 3
-_UPSET_FROM_S = 60.0
+_UPSET_FROM_S, _UPSET_TO_S = 60.0, 600.0
+"""A longer delay has a cause that no buffer makes up for."""
 _ROWS_KEPT_TO_S, _NO_SLIP_KG = 0.001, 2.0
 _WORST_FIRST: tuple[PlanStatus, ...] = ("fallback", "feasible", "optimal")
 # Set aside from the deadline for placing, wording and checking. Measured, with a margin.
@@ -127,7 +128,7 @@ def _upset_s(requests: Sequence[Request], placed: Placed) -> float:
         for request, planned in zip(requests, placed.flights, strict=True)
         if planned and request.current and request.current.frozen
     )
-    return sum(seconds for seconds in later_s if seconds > _UPSET_FROM_S)
+    return sum(seconds for seconds in later_s if _UPSET_FROM_S < seconds < _UPSET_TO_S)
 
 
 def _plan_stream(
@@ -151,6 +152,8 @@ def _plan_stream(
         known = _unresolved(new, others)
         if last_resort:
             known |= _short_in_trail([*new, *others], posed.now_s)
+            # One that has nowhere to wait flies on, and is told to go around if it has to.
+            known |= {frozenset([a.flight_id]) for a in advisories if a.origin and not a.hold}
         if faults := check(airport, advisories, [*map(_stated, others)], posed.conditions, known):
             log.error("the checker refused a plan (%s): %s", solution.status, "; ".join(faults[:5]))
             continue
@@ -181,33 +184,39 @@ def _candidates(
     """The best schedule, and then the fallback.
 
     A conflict that placing had to resolve by delay becomes a row, and the model is solved again.
+    If a flight was left with no way out, those ahead of it keep one free at the next attempt.
     """
     size = len(posed.requests) + len(posed.committed)
     finish_s = _FINISH_S_PER_FLIGHT * len(posed.requests) + _FINISH_S_PER_PAIR * size**2
-    tried = []
+    tried, squeezed = [], dict[int, Timed]()
     for left in reversed(range(_MOST_SOLVES)):
         budget = (end - finish_s - perf_counter(), airport.planning.gap_tolerance)
         if rows is None:
             solution = solve(posed.problem, *budget)
-            placed = place(posed, solution.schedule, elsewhere)
+            placed = place(posed, solution.schedule, elsewhere, squeezed)
         else:
             solution = solve_with_rows(posed.problem, partial(rows, posed), *budget)
             held = posed._replace(problem=_held_to(posed.problem, solution.schedule))
-            placed = place(held, solution.schedule, elsewhere)
+            placed = place(held, solution.schedule, elsewhere, squeezed)
         tried.append((solution, placed))
-        if not ((placed.rows or placed.slips) and left) or perf_counter() + 3 * finish_s > end:
+        is_news = placed.rows or placed.slips or placed.unparted.keys() - squeezed.keys()
+        squeezed |= placed.unparted
+        if not (is_news and left) or perf_counter() + 3 * finish_s > end:
             break
         posed = posed._replace(problem=_with_what_placing_found(posed.problem, placed))
     # A new row or slip may turn out to cost more than it saves.
     yield min(
         reversed(tried),
-        key=lambda each: (each[1].unparted, round(each[0].schedule.cost_kg + each[1].later_kg, -1)),
+        key=lambda each: (
+            len(each[1].unparted),
+            round(each[0].schedule.cost_kg + each[1].later_kg, -1),
+        ),
     )
     if rows:
         return  # The fallback knows nothing of them.
     yield (
         solution._replace(schedule=solution.fcfs, status="fallback"),
-        place(posed, solution.fcfs, elsewhere),
+        place(posed, solution.fcfs, elsewhere, squeezed),
     )
 
 

@@ -1,30 +1,26 @@
-"""Where a flight can hold, and at which levels: above all that leave the hold before it."""
+"""Where a flight can hold."""
 
 import math
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-import numpy as np
-
 from mergepoint.core import geo
 from mergepoint.core.airport.places import Hold
 from mergepoint.core.airport.route import RoutePoint
-from mergepoint.core.messages.advisory import Holding, StepDown
-from mergepoint.core.planning.spacing import Timed
+from mergepoint.core.airport.rules import VERTICAL_FT
+from mergepoint.core.messages.advisory import Advisory, Holding
 from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.joining import best_join, direct_to
 from mergepoint.core.trajectory.remainder import Remainder, remainder
 from mergepoint.core.trajectory.trajectory import Trajectory
 
-_LEVEL_FT = 1000.0
 _GENERIC_LEVELS, _BELOW_ENTRY_FT = 9, 4000.0
-_MOST_CLIMB_TO_BOTTOM_FT, _MOST_CLIMB_FT = 4000.0, 8000.0
+_MOST_CLIMB_TO_BOTTOM_FT = 4000.0
 _OUTER_HOLDS_NM = (24.0, 48.0)
-_OFF_ROUTE_WITHIN_NM = 35.0
+_HOLDS_AHEAD_NM = (6.0, 24.0)
+_OFF_ROUTE_WITHIN_NM, _BEFORE_WAYPOINT_NM = 35.0, 4.0
 _ICAO_SPEEDS = ((14_000, 230), (20_000, 240), (math.inf, 260))
 """The most that is flown in a hold up to each level, to the ten below."""
-_CLEAR_AFTER_S, _NEAR_BEFORE_S, _SETTLED_S = 60.0, 150.0, 12.0
-_STEP_NM = 3.5
 
 
 class Place(NamedTuple):
@@ -33,20 +29,29 @@ class Place(NamedTuple):
     pattern: Holding
 
 
-def places(remaining: Remainder) -> Iterator[Place]:
-    """The best first: the hold that it is in, the airport's on its way, and then the rest.
+def places(remaining: Remainder, advised: Advisory | None) -> Iterator[Place]:
+    """The best first: the hold that it is in or is flying to, and then the others."""
+    origin, own = remaining.origin, None
+    if origin and origin.hold:
+        own = origin.hold
+    elif origin and advised and advised.hold and origin.time < (advised.hold_until or origin.time):
+        own = advised.hold.unflown(advised.hold.bottom_ft)
+    if own:
+        yield Place(remaining, own)
+    for place in _all_places(remaining):
+        if not (own and (own.fix, own.turn) == (place.pattern.fix, place.pattern.turn)):
+            yield place
 
-    Where the airport has none that is free, it holds at a waypoint, or short of its entry fix.
-    """
+
+def _all_places(remaining: Remainder) -> Iterator[Place]:
+    """Where the airport has no hold that is free, it holds at a waypoint, or short of one."""
     flight, origin, path = remaining.flight, remaining.origin, undelayed(remaining).path
     published = {hold.fix: hold for hold in flight.airport.holds}
     reachable = {
         name: hold
         for name, hold in published.items()
-        if hold.min_ft <= _highest_ft(remaining, _MOST_CLIMB_TO_BOTTOM_FT)
+        if hold.min_ft <= highest_ft(remaining, _MOST_CLIMB_TO_BOTTOM_FT)
     }
-    if origin and origin.hold:
-        yield Place(remaining, origin.hold)
     ahead = [(c, turn) for c, turn in path.steered[:-2] if c.name and c in flight.route.points]
     ahead = [
         (c, turn) for c, turn in ahead if not (origin and origin.hold and origin.hold.fix == c.name)
@@ -58,6 +63,8 @@ def places(remaining: Remainder) -> Iterator[Place]:
         yield from _off_its_way(
             remaining, [h for h in reachable.values() if all(h.fix != c.name for c, _ in ahead)]
         )
+    if origin and origin.stage == "descent" and not (origin.hold or origin.missed_approach):
+        yield from _on_its_way(remaining, path)
     for point, turn in ahead:
         if point.name not in reachable:
             at_entry = point.name == flight.route.fix.name
@@ -68,7 +75,7 @@ def places(remaining: Remainder) -> Iterator[Place]:
             )
             feet = path.at(path.altitude_ft, turn.abeam_nm)
             bottom_ft = (
-                max(feet - _BELOW_ENTRY_FT, min(feet, flight.route.merge.max_ft + _LEVEL_FT))
+                max(feet - _BELOW_ENTRY_FT, min(feet, flight.route.merge.max_ft + VERTICAL_FT))
                 if at_entry
                 else feet
             )
@@ -88,7 +95,8 @@ def places(remaining: Remainder) -> Iterator[Place]:
         yield from _behind(remaining)
 
 
-def _highest_ft(remaining: Remainder, climb_ft: float) -> float:
+def highest_ft(remaining: Remainder, climb_ft: float) -> float:
+    """The highest that it may be asked to hold, if it may climb by `climb_ft`."""
     origin = remaining.origin
     missed_ft = origin.missed_approach.altitude_ft if origin and origin.missed_approach else 0.0
     usual_ft = remaining.flight.airframe.aircraft.usual_ft + remaining.flight.airport.elevation_ft
@@ -114,9 +122,9 @@ def _published(place: geo.Located, hold: Hold) -> Holding:
 
 def _generic(point: RoutePoint, course_deg: float, bottom_ft: float) -> Iterator[Holding]:
     """Toward the point as the route comes to it, with turns to the right and else to the left."""
-    bottom_ft = _LEVEL_FT * math.ceil(bottom_ft / _LEVEL_FT - 0.1)
+    bottom_ft = VERTICAL_FT * math.ceil(bottom_ft / VERTICAL_FT - 0.1)
     cas_kt = next(kt for feet, kt in _ICAO_SPEEDS if bottom_ft <= feet)
-    top_ft = bottom_ft + (_GENERIC_LEVELS - 1) * _LEVEL_FT
+    top_ft = bottom_ft + (_GENERIC_LEVELS - 1) * VERTICAL_FT
     figures = {
         "inbound_course_deg": round(course_deg),
         "min_ft": bottom_ft,
@@ -135,6 +143,18 @@ def _off_its_way(remaining: Remainder, holds: Iterable[Hold]) -> Iterator[Place]
         near = geo.distance_nm(origin, known[hold.fix]) < _OFF_ROUTE_WITHIN_NM
         if near and not (origin.hold and origin.hold.fix == hold.fix):
             yield _rejoining(remaining, _published(known[hold.fix], hold))
+
+
+def _on_its_way(remaining: Remainder, path: Trajectory) -> Iterator[Place]:
+    """Soon after its origin, short of the next waypoint. It can stay as high as it is there."""
+    point, turn = path.steered[1]
+    for nm in (path.turns[0].end_nm + ahead_nm for ahead_nm in _HOLDS_AHEAD_NM):
+        if point.name and nm < turn.start_nm - _BEFORE_WAYPOINT_NM:
+            place = path.place_at(nm)
+            course_deg, short_nm = geo.bearing_and_distance(place, point)
+            fix = RoutePoint(f"{point.name}/{short_nm:.0f}", *place)
+            for pattern in _generic(fix, course_deg, path.at(path.altitude_ft, nm) - VERTICAL_FT):
+                yield Place(remaining, pattern)
 
 
 def _behind(remaining: Remainder) -> Iterator[Place]:
@@ -161,44 +181,3 @@ def _rejoining(remaining: Remainder, pattern: Holding) -> Place:
         route, free, best_join(route, leaving)
     )
     return Place(remainder(remaining.flight, joined), pattern)
-
-
-def levels(place: Place, sketch: Trajectory, others: Iterable[Timed]) -> Iterator[Holding]:
-    """The hold at the lowest levels that are free, and then with a higher bottom.
-
-    `sketch` is the flight in that hold, at any level. Nothing comes if the stack is full.
-    """
-    pattern, span = place.pattern, sketch.hold
-    assert span is not None
-    times_s = np.arange(
-        sketch.time_at(span.start_nm) - _NEAR_BEFORE_S, sketch.time_at(span.end_nm), 5.0
-    )
-    times_s = np.append(times_s[times_s >= sketch.time_s[0]], sketch.time_at(span.end_nm))
-    taken_ft = np.full(len(times_s), -np.inf)
-    for other in others:
-        path = other.samples.path
-        if path.hold and abs(path.xy_at(path.hold.end_nm) - sketch.xy_at(span.end_nm)) < 0.5:
-            entered_s, left_s = (path.time_at(nm) + other.clock_s for nm in path.hold)
-            if left_s < times_s[-1]:
-                own_s = np.clip(times_s - _SETTLED_S, entered_s, left_s) - other.clock_s
-                feet = np.interp(own_s, path.time_s, path.altitude_ft)
-                taken_ft = np.maximum(
-                    taken_ft, np.where(times_s < left_s + _CLEAR_AFTER_S, feet, -np.inf)
-                )
-    taken_ft = np.maximum.accumulate(taken_ft[::-1])[::-1]
-    origin = place.remaining.origin
-    within = bool(origin and origin.hold and origin.hold.fix == pattern.fix)
-    highest_ft = min(pattern.top_ft, _highest_ft(place.remaining, _MOST_CLIMB_FT))
-    above = np.ceil((taken_ft - pattern.bottom_ft) / _LEVEL_FT - 0.01) + 1
-    for lowest in range(round((highest_ft - pattern.bottom_ft) // _LEVEL_FT) + 1):
-        level_ft = pattern.bottom_ft + _LEVEL_FT * np.maximum(above, lowest)
-        if level_ft[0] > highest_ft:
-            return
-        first_ft = max(level_ft.item(0), pattern.altitude_ft if within else 0.0)
-        drops = np.flatnonzero(np.diff(level_ft, prepend=first_ft) < 0).tolist()
-        steps = (
-            StepDown(after_nm=round(sketch.nm_at(times_s[k]), 2), altitude_ft=level_ft[k])
-            for k in drops
-        )
-        in_time = tuple(step for step in steps if step.after_nm < span.end_nm - _STEP_NM / 2)
-        yield pattern.model_copy(update={"altitude_ft": first_ft, "steps": in_time})

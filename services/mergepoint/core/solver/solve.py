@@ -38,6 +38,8 @@ _MANY_FLIGHTS, _NARROW_SWEEP = 100, (8, False)
 # Handing a model to HiGHS cannot be interrupted, so time is set aside: measured, and doubled.
 _FIXED_ORDER_S, _FIXED_ORDER_S_PER_FLIGHT, _OPEN_ORDER_S_PER_PAIR = 0.02, 0.002, 0.001
 _NEIGHBOURING_STEPS = 1
+_MOST_OPEN_PAIRS = 45
+"""As among ten flights. With more, HiGHS uses up any deadline, and improves on no sweep."""
 
 
 class NoScheduleError(Exception):
@@ -177,7 +179,7 @@ def _solve_open(
     """The whole MILP, where presolve has not settled the order."""
     open_pairs = int((~known.precedence & ~known.precedence.T).sum()) // 2
     reserve_s = _FIXED_ORDER_S + _OPEN_ORDER_S_PER_PAIR * open_pairs
-    if perf_counter() + 2 * reserve_s > end:
+    if open_pairs > _MOST_OPEN_PAIRS or perf_counter() + 2 * reserve_s > end:
         return best
     return _run(problem, _milp(problem, known), best, max(enough_kg, PROOF_KG), end - reserve_s)
 

@@ -16,7 +16,7 @@ SHARPEST_FLY_BY = math.radians(150)
 _NODE_EVERY = math.radians(15)
 _MOST_OF_NEXT_SEGMENT = 0.9
 _AT_NM = 0.01
-_RIGHT_BEHIND, _BARELY_OUTSIDE = math.radians(168), 1.12
+_RIGHT_BEHIND, _BARELY_OUTSIDE = math.radians(172), 1.12
 
 
 class Corner(NamedTuple):

@@ -89,9 +89,7 @@ def _in_hold(flight: Flight, path: Trajectory, nm: float, hold: Holding) -> Wher
     feet = path.at(path.altitude_ft, nm)
     levels_ft = (hold.altitude_ft, *(step.altitude_ft for step in hold.steps))
     level_ft = max((ft for ft in levels_ft if ft <= feet + 1), default=hold.altitude_ft)
-    pattern = hold.model_copy(
-        update={"altitude_ft": level_ft, "steps": (), "laps": 0, "turn_back": None, "start": None}
-    )
+    pattern = hold.unflown(level_ft)
     assert path.hold is not None
     here = state_on(path, nm, path.time_at(nm), *making_for(flight, path, path.hold.end_nm))
     return here.model_copy(update={"holding": True, "hold": pattern, "outbound": outbound})

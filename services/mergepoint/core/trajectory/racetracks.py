@@ -18,6 +18,7 @@ _LONGER_LEG = 1.2
 _SHORTEST_LEG_NM = 1.5
 _ROOM_TO_ROLL_OUT = 1.1
 """With these two, a pilot who is a little fast, or in a little more wind, still reaches the fix."""
+_WIDER = 1.6
 _POINTS_PER_TURN = 12
 _MOST_LAPS = 40
 """A wait of many hours gets longer legs instead. No aircraft has the fuel for it anyway."""
@@ -27,6 +28,18 @@ def in_racetrack(
     remaining: Remainder, bare: Instruction, hold: Holding, excess_s: Excess
 ) -> Flown | None:
     """Equal laps, as few as will do. It may lose too much, since no lap is less than a circle."""
+    flown = _laps(remaining, bare, hold, excess_s, _ROOM_TO_ROLL_OUT)
+    if flown and (span := flown.path.hold):
+        in_hold = (t for t in flown.path.turns if t.abeam_nm >= span.start_nm)
+        if next(in_hold).doubtful:  # Another width makes it plain which way to turn on entering.
+            return _laps(remaining, bare, hold, excess_s, _WIDER) or flown
+    return flown
+
+
+def _laps(
+    remaining: Remainder, bare: Instruction, hold: Holding, excess_s: Excess, diameters: float
+) -> Flown | None:
+    """In a racetrack that is as wide as so many `diameters` of a turn."""
     flight, origin = remaining.flight, remaining.origin
     chart = flight.airport.chart
     fix, cas_kt = chart.xy(hold), min(hold.cas_kt, remaining.nominal_cas_kt)
@@ -34,7 +47,7 @@ def in_racetrack(
     inbound, side = chart.direction(hold.inbound_course_deg, fix), 1 if hold.turn == "right" else -1
     # In a crosswind one turn is wider than the other. The outbound leg must suit both.
     drift = turning.drift_nm(math.pi) / inbound
-    width_nm = _ROOM_TO_ROLL_OUT * 2 * turning.radius_nm + abs(drift.imag)
+    width_nm = diameters * 2 * turning.radius_nm + abs(drift.imag)
     nm_per_s = abs(turning.velocity(0) - turning.velocity(math.pi)) / 2
     least_nm = _SHORTEST_LEG_NM + abs(drift.real)
     outbound = bool(origin and origin.hold and origin.hold.fix == hold.fix and origin.outbound)

@@ -122,7 +122,7 @@ class Monitor:
         near &= abs(feet - feet[:, None]) < self.airport.separation.vertical_ft - _LEVEL_KEEPING_FT
         for i, j in np.argwhere(np.triu(near, 1)).tolist():
             a, b = inside[i], inside[j]
-            if a.plan.route.runway != b.plan.route.runway and all(map(_is_established, (a, b))):
+            if len({self._final_of(a), self._final_of(b)} - {None}) == 2:
                 continue  # On the finals of two runways, where the stagger is the only rule.
             pair = (a.entry.key, b.entry.key)
             nm = geo.distance_nm(a.aircraft.state, b.aircraft.state)
@@ -133,6 +133,17 @@ class Monitor:
             key = Encounter(*pair, _relation_of_routes(a, b))
             self.closest_nm[key] = min(nm, self.closest_nm.get(key, math.inf))
 
+    def _final_of(self, flight: SimulatedFlight) -> str | None:
+        """The runway whose centre line it is established on."""
+        state = flight.aircraft.state
+        off_nm = {
+            runway.name: abs(geo.along_and_across_nm(runway.final_fix, runway, state)[1])
+            for runway in self.airport.runways
+            if runway.final_fix and abs(geo.turn_deg(runway.course_deg, state.track_deg)) < 45
+        }
+        nearest = min(off_nm, key=off_nm.__getitem__, default=None)
+        return nearest if nearest and off_nm[nearest] < _ON_FINAL_NM else None
+
     def _note(self, a: _Passed, b: _Passed, spare: float, unit: Literal["s", "NM"]) -> None:
         ids = a.flight.entry.key, b.flight.entry.key
         self.margins.append(Margin(b.passing.name, *ids, spare, unit))
@@ -142,16 +153,6 @@ def _passes_clear(a: _Passed, b: _Passed) -> bool:
     """No minimum in trail applies between two that pass a point 1,000 ft apart, as for a hold."""
     apart_ft = abs(a.passing.altitude_ft - b.passing.altitude_ft)
     return apart_ft >= a.flight.plan.airport.separation.vertical_ft - _LEVEL_KEEPING_FT
-
-
-def _is_established(flight: SimulatedFlight) -> bool:
-    final_fix, threshold = flight.plan.route.points[-2:]
-    state = flight.aircraft.state
-    off_deg = geo.turn_deg(geo.bearing_deg(final_fix, threshold), state.track_deg)
-    return (
-        abs(geo.along_and_across_nm(final_fix, threshold, state)[1]) < _ON_FINAL_NM
-        and abs(off_deg) < 45
-    )
 
 
 def _relation_of_routes(a: SimulatedFlight, b: SimulatedFlight) -> Routes:

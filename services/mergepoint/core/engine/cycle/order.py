@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mergepoint.core.engine.cycle.requests import RETIME_AFTER, jumps_queue
+from mergepoint.core.engine.cycle.requests import RETIME_AFTER, has_priority, jumps_queue
+from mergepoint.core.engine.runways import closures
 from mergepoint.core.engine.state import Estimate, RunState, Tracked
 from mergepoint.core.planning.request import Request
 from mergepoint.core.trajectory.doglegs import undelayed
@@ -35,6 +36,9 @@ class _Claim(NamedTuple):
     is_new: bool
     stack: str | None = None
     """The fix that it is holding at."""
+    keeps_its_place: bool = False
+    """True for a flight that goes around from a closed runway. It is the lowest of all that will
+    hold, so it leaves first."""
 
 
 def ordered(
@@ -53,7 +57,9 @@ def ordered(
         for flight, a, e in state.slotted()
         if a.flight_id not in newcomers
     }
-    claims = placed | {key: _newcomer(state.flights[key], requests[key]) for key in newcomers}
+    claims = placed | {
+        key: _newcomer(state, state.flights[key], requests[key]) for key in newcomers
+    }
     order = sorted((key for key in placed if key in requests), key=lambda key: claims[key].time)
     for key in sorted(newcomers, key=lambda key: (claims[key].time, key)):
         ahead = [n for n, other in enumerate(order, 1) if _goes_first(claims[other], claims[key])]
@@ -76,6 +82,8 @@ def ordered(
 
 
 def _goes_first(other: _Claim, new: _Claim) -> bool:
+    if new.keeps_its_place:
+        return other.seniority <= new.seniority
     senior = other.seniority <= new.seniority or other.flight.frozen_time is not None
     return other.time <= new.time or (senior and not jumps_queue(new.flight))
 
@@ -84,6 +92,12 @@ def _passing_kg(first: _Claim, second: _Claim, reorder_kg: float, *, starved: bo
     """If `second` lands before `first`. A starved flight gives way to no more of its juniors."""
     if first.stack and first.stack == second.stack:
         return math.inf  # A stack is left from the bottom.
+    if (
+        first.keeps_its_place
+        and first.runways == second.runways
+        and not has_priority(second.flight)
+    ):
+        return math.inf
     if first.is_new or (second.is_new and jumps_queue(second.flight)):
         return 0.0
     if first.runways != second.runways and not (second.is_new and first.flight.frozen_time):
@@ -107,12 +121,13 @@ def _place(estimate: Estimate) -> datetime:
     return estimate.landing_time if slipped else estimate.reviewed_time
 
 
-def _newcomer(flight: Tracked, request: Request) -> _Claim:
+def _newcomer(state: RunState, flight: Tracked, request: Request) -> _Claim:
     soonest, runways = request.earliest_landing, request.runways
     nominal_s = min(
         undelayed(remainder(each.flight, None)).path.landing_s for each in request.options
     )
     seniority = request.entry.entry_time + timedelta(seconds=nominal_s)
-    return _Claim(
-        flight, max(soonest, request.terms.not_before or soonest), seniority, runways, True
-    )
+    time = max(soonest, request.terms.not_before or soonest)
+    closed = {c.runway for c in closures(state) if c.start_time <= time < c.end_time}
+    sent_round = bool(flight.resume and flight.resume.missed_approach) and runways <= closed
+    return _Claim(flight, time, seniority, runways, True, keeps_its_place=sent_round)

@@ -21,6 +21,8 @@ _FROZEN_KG_S = 3.0
 """Enough that a few seconds nearer to the frozen time earn a change."""
 _UNSEEN_CHANGE_KG = 1000.0
 """For a flight whose track is lost: all else is tried first."""
+_HOLD_CHANGE_KG = 100.0
+"""About three minutes of holding. An expected approach time does not move for less."""
 RETIME_AFTER = timedelta(seconds=60)
 """The landing time in an advisory's text is to the minute, so this much drift is news."""
 
@@ -33,6 +35,12 @@ def has_priority(flight: Tracked) -> bool:
 def jumps_queue(flight: Tracked) -> bool:
     """When it needs a place, it takes the one that its time gives it, even among the frozen."""
     return has_priority(flight) or flight.frozen_time is not None
+
+
+def is_bound_for_a_hold(state: RunState, flight: Tracked) -> bool:
+    """True if it is in a hold, or is flying the instruction that takes it to one."""
+    until = flight.advisory.hold_until if flight.advisory else None
+    return bool(until and until > state.soon and flight.is_under_way(state.soon))
 
 
 def request_of(state: RunState, flight: Tracked, found: Review) -> Request:
@@ -102,6 +110,7 @@ def _terms(state: RunState, flight: Tracked, request: Request) -> Terms:
     terms = Terms(time_kg_s=_PRIORITY_KG_S * has_priority(flight))
     if request.current and estimate and flight.advisory:
         change_kg = rules.change_kg if flight.stability == "free" else rules.stable_change_kg
+        change_kg += _HOLD_CHANGE_KG * is_bound_for_a_hold(state, flight)
         terms = terms._replace(
             change_kg=_UNSEEN_CHANGE_KG if "lost" in flight.flags else change_kg,
             runway_change_kg=rules.reorder_kg,

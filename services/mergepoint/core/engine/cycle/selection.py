@@ -8,7 +8,12 @@ from typing import NamedTuple
 from mergepoint.core.airport.streams import streams
 from mergepoint.core.engine.alerts import is_alerted
 from mergepoint.core.engine.cycle.order import Placing
-from mergepoint.core.engine.cycle.requests import RETIME_AFTER, jumps_queue, request_of
+from mergepoint.core.engine.cycle.requests import (
+    RETIME_AFTER,
+    is_bound_for_a_hold,
+    jumps_queue,
+    request_of,
+)
 from mergepoint.core.engine.cycle.review import Review
 from mergepoint.core.engine.runways import open_to
 from mergepoint.core.engine.shadow.advice import awaits_a_report, renew_those_in_the_way
@@ -41,6 +46,8 @@ class _Need(NamedTuple):
     fix: str
     time: datetime
     is_repair: bool
+    is_newcomer: bool = False
+    """A newcomer joins the queue behind those that are holding."""
 
 
 def open_flights(
@@ -75,7 +82,7 @@ def open_flights(
         if not state.shadow and (
             len(opened.requests) > 1 or not _fits_undelayed(state, made, found)
         ):
-            needs.append(_Need(fix, soonest, jumps_queue(flight)))
+            needs.append(_Need(fix, soonest, jumps_queue(flight), not jumps_queue(flight)))
         if flight.landing_time:
             needs.append(_Need(fix, flight.landing_time, is_repair=False))
         if jumps_queue(flight) or flight.resume or not flight.estimate or state.shadow:
@@ -91,7 +98,7 @@ def open_flights(
     for fixes in streams(state.airport.separation, frozenset(routes)):
         ours = [need for need in needs if need.fix in fixes]
         flights = [each for each in found.expected.values() if each.advisory.entry_fix in fixes]
-        opened.requests.update(_behind(ours, flights, request))
+        opened.requests.update(_behind(state, ours, flights, request))
     return opened
 
 
@@ -158,14 +165,18 @@ def _needs(
 
 
 def _behind(
-    needs: list[_Need], flights: list[Expected], request: _Requester
+    state: RunState, needs: list[_Need], flights: list[Expected], request: _Requester
 ) -> Iterator[tuple[str, Request]]:
     """The flights of one stream that its needs open. None may pass one that stays committed."""
     open_from = min((need.time for need in needs), default=_NEVER) - _NEIGHBOURS
     repair_from = min((n.time for n in needs if n.is_repair), default=_NEVER) - _NEIGHBOURS
+    stacks_from = min((n.time for n in needs if not n.is_newcomer), default=_NEVER) - _NEIGHBOURS
     last_committed: dict[str, datetime] = {}
     for advisory, *_, frozen in flights:
-        is_open = advisory.landing_time >= (repair_from if frozen else open_from)
+        holds = is_bound_for_a_hold(state, state.flights[advisory.flight_id])
+        is_open = advisory.landing_time >= (
+            repair_from if frozen else stacks_from if holds else open_from
+        )
         made = request(advisory.flight_id) if is_open else None
         if made is None:
             last_committed[advisory.runway] = advisory.landing_time

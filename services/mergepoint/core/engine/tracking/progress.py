@@ -92,7 +92,7 @@ def _approach_start(state: RunState, flight: Tracked, report: Progress, path: Tr
         entry_time = flight.entry.entry_time + timedelta(seconds=later_s)
         flight = flight.changed(entry=flight.entry.model_copy(update={"entry_time": entry_time}))
         re_estimate(state, flight, estimate.late_s + later_s)
-    # One that is already at its advised level and speed shows its pilot's error before it is frozen.
+    # One that is at its advised level and speed shows its pilot's error before it is frozen.
     at_level = abs(report.altitude_ft - path.altitude_ft.item(0)) < _LEVEL_FT
     if at_level and state.airport.planning.learn_wind and report.track_deg is not None:
         cas_kt = path.cas_kt.item(0)
