@@ -10,7 +10,7 @@ from mergepoint.core.planning.request import usual_runways
 
 _FOR_GOOD = timedelta(days=2)
 """Longer than any closure that a command can make."""
-_NO_ROOM = timedelta(seconds=10)
+_NO_ROOM, _WORTH_CROSSING = timedelta(seconds=10), timedelta(minutes=5)
 _LANDS_WITHIN = timedelta(minutes=90)
 """Of its entry. What happens to a runway later than that is no concern of a flight's yet."""
 
@@ -108,6 +108,14 @@ def open_to(state: RunState, flight: Tracked, model: ModelName) -> list[str]:
     if clear := [runway for runway in usual if runway not in closed]:
         unopened = {p.runway for p in periods if p.end_time > until and p.start_time <= state.now}
         possible = [r for r in possible if r in (*clear, present) or r in {*usual} - unopened]
+    elif usual:
+        # Flights do not cross the airport to wait for a runway that opens no sooner than their own.
+        opens = {r: max(p.end_time for p in periods if p.runway == r) for r in closed}
+        worth_it = min(opens[runway] for runway in usual) - _WORTH_CROSSING
+        flying_to = present if flight.advisory and flight.advisory.issued_at < state.now else None
+        possible = [
+            r for r in possible if r in (*usual, flying_to) or r not in opens or opens[r] < worth_it
+        ]
     return sorted(possible, key=lambda r: (r not in state.runways_in_use, r not in usual))
 
 

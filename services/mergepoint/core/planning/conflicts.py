@@ -15,7 +15,7 @@ from mergepoint.core.planning.request import Expected
 from mergepoint.core.planning.spacing import Timed, timed
 from mergepoint.core.units import Flags, Floats, Ints, Vectors
 
-_STEP_S = 2.0
+_STEP_S, _SLACK_TICKS = 2.0, 3
 _LONGEST_S = 3 * 3600
 _ON_CENTRELINE_NM, _FINAL_FROM_NM, _UPWIND_NM = 0.35, 35.0, 8.0
 _LEVEL_KEEPING_FT = 5.0
@@ -89,7 +89,10 @@ class Loss(NamedTuple):
 
 
 def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -> Loss | None:
-    """With the radar minimum wider by `margin_nm`, and with `b` as if it were `later_s` later."""
+    """With the radar minimum wider by `margin_nm`, and with `b` as if it were `later_s` later.
+
+    Where there is a margin, either may also change its level a few seconds late.
+    """
     shift = round(later_s / _STEP_S)
     first, end = max(a.first, b.first + shift), min(a.end, b.end + shift)
     if first >= end:
@@ -102,7 +105,12 @@ def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -
     near = apart_nm < rules.radar_nm + margin_nm
     if not near.any():
         return None
-    near &= abs(a.altitude_ft[ours] - b.altitude_ft[theirs]) < rules.vertical_ft - _LEVEL_KEEPING_FT
+    our_ft, their_ft = a.altitude_ft[ours], b.altitude_ft[theirs]
+    apart_ft = abs(our_ft - their_ft)
+    if margin_nm > 0 and len(our_ft) > (k := _SLACK_TICKS):
+        apart_ft[k:] = np.minimum(apart_ft[k:], abs(our_ft[k:] - their_ft[:-k]))
+        apart_ft[k:] = np.minimum(apart_ft[k:], abs(our_ft[:-k] - their_ft[k:]))
+    near &= apart_ft < rules.vertical_ft - _LEVEL_KEEPING_FT
     if not near.any():
         return None
     our_final, their_final = a.final[ours], b.final[theirs]

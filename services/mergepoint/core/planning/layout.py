@@ -159,9 +159,7 @@ class Layout:
         holds = none if "hold" in unable else self._holds(without, excess_s, others)
         vectors = none if "heading" in unable else self._vectors(without, wait_s, limit.start_s)
         if wait_s > LONGER_VECTOR * self._rules.max_vector_s:
-            first = list(islice(holds, 1))
-            # A long vector beats none.
-            yield from _nearest_first(chain(first, holds) if first else vectors, excess_s)
+            yield from _nearest_first(holds, excess_s)
         elif wait_s > self._rules.max_vector_s or (origin and origin.hold):
             yield from _nearest_first(chain(islice(holds, 2), vectors, holds), excess_s)
         elif wait_s > _SHORTEST_LAP_S:

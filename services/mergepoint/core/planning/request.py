@@ -25,7 +25,7 @@ class Terms(NamedTuple):
     change_kg: float = 0.0
     """What a new instruction must earn."""
     keep_kg: float = 0.0
-    """What it costs to keep the present one, since its buffer behind another is nearly gone."""
+    """What it costs to keep the present one, if it is early or has little buffer left."""
     runway_change_kg: float = 0.0
     time_kg_s: float = 0.0
     """What a second of delay costs, beyond what it costs any flight."""

@@ -60,7 +60,7 @@ class GroundTrack:
                 self.turns.append(Turn.at(self.nm[-1], missed=True))
                 expected = math.tau
                 continue
-            doubtful = abs(angle) > 1 and self._is_doubtful(corners[at].turning, target.xy)
+            doubtful = abs(angle) > 1 and self._is_doubtful(corners[at], target.xy)
             turn = self._turn(corners[at].turning, angle, self.turns[at].fly_over)
             self.turns[at] = turn._replace(doubtful=True) if doubtful else turn
             expected = self._fly_straight(target, None if last else corners[index + 1].xy)
@@ -82,12 +82,13 @@ class GroundTrack:
         turns_back = angle is not None and abs(angle) > expected + math.pi / 2
         return None if turns_back and not last else angle
 
-    def _is_doubtful(self, turning: Turning, target: complex) -> bool:
+    def _is_doubtful(self, corner: Corner, target: complex) -> bool:
         """True if `target` lies right behind the aircraft, or barely outside its turn."""
         ahead = (target - self.xy[-1]) * cmath.rect(1, -self._track)
-        from_centre = complex(ahead.real, abs(ahead.imag) - turning.radius_nm)
+        radius_nm = max(corner.turning.radius_nm, corner.arriving.radius_nm)
+        from_centre = complex(ahead.real, abs(ahead.imag) - radius_nm)
         behind = abs(cmath.phase(ahead)) > _RIGHT_BEHIND
-        return behind or abs(from_centre) < _BARELY_OUTSIDE * turning.radius_nm
+        return behind or abs(from_centre) < _BARELY_OUTSIDE * radius_nm
 
     def _turn(self, turning: Turning, angle: float, fly_over: bool) -> Turn:
         start, start_nm, heading = self.xy[-1], self.nm[-1], turning.heading(self._track)

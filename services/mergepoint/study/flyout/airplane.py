@@ -35,12 +35,15 @@ class Airplane:
         self._heading = self._wanted_heading = self._heading_for(math.radians(state.track_deg))
         self._bank, self._wanted_kt = 0.0, state.cas_kt
         self._wanted_ft, self._ft_per_nm = state.altitude_ft, 0.0
+        self._closing = False
+        """True once its next waypoint has been ahead of it."""
 
     @property
     def roll_s(self) -> float:
         return self._most_bank() / _ROLL_RATE / 2
 
     def fly_route(self, waypoints: Sequence[Waypoint]) -> None:
+        self._closing &= bool(self._route and waypoints and self._route[0] == waypoints[0])
         self._route = deque(waypoints)
 
     def fly_heading(self, true_deg: float) -> None:
@@ -99,7 +102,10 @@ class Airplane:
             off = _wrapped(track - math.radians(self.state.track_deg))
             radius_nm = self._tas_kt**2 / _GRAVITY_KT_S / math.tan(self._most_bank()) / 3600
             inside_turn = to_go_nm < 1.9 * radius_nm * abs(math.sin(off))
-            passed = inside_turn or (abs(off) > math.pi / 2 and to_go_nm < radius_nm / 2)
+            # It turns toward one that it cannot quite reach, until that is abeam.
+            behind = abs(off) > math.pi / 2
+            self._closing |= not behind
+            passed = behind and (to_go_nm < radius_nm / 2 or (inside_turn and self._closing))
             due_s = math.inf
             if abs(off) < math.radians(12) and to_go_nm < 6 * radius_nm:
                 due_s = 3600 * (to_go_nm - self._lead_nm(track)) / self.state.ground_kt
@@ -108,6 +114,7 @@ class Airplane:
                 break
             straight_s = 0.0 if passed or self._is_banked() else max(due_s, 0.0)
             self._route.popleft()
+            self._closing = False
         return straight_s
 
     def _lead_nm(self, track: float) -> float:

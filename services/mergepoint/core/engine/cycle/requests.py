@@ -6,7 +6,7 @@ from mergepoint.core.advice.compose import Past
 from mergepoint.core.engine.cycle.review import Review
 from mergepoint.core.engine.runways import open_to, out_of_use_from
 from mergepoint.core.engine.state import RunState, Tracked
-from mergepoint.core.engine.tracking.estimates import origin_of
+from mergepoint.core.engine.tracking.estimates import is_unsaid, origin_of
 from mergepoint.core.engine.tracking.wind_error import air_in
 from mergepoint.core.planning.request import Request, Terms, request_for
 from mergepoint.core.trajectory.flight import flights_for
@@ -57,7 +57,7 @@ def request_of(state: RunState, flight: Tracked, found: Review) -> Request:
     if rules.by_voice and any(follower == flight.entry.key for _, follower in found.tight):
         # That is worth a speed or a later turn, but not a vector.
         worth_kg = 2 * rules.clearance_kg + terms.time_kg_s * rules.buffer_s
-        terms = terms._replace(keep_kg=terms.change_kg + worth_kg)
+        terms = terms._replace(keep_kg=max(terms.keep_kg, terms.change_kg + worth_kg))
     return request._replace(terms=terms)
 
 
@@ -81,7 +81,9 @@ def _from_where_it_is(state: RunState, flight: Tracked) -> Request:
             state.airport, model, as_advised, air._replace(speed_error_kt=advisory.speed_error_kt)
         )
         times = flight.estimate or advisory
-        past = Past(times.fix_time, times.merge_time, advisory)
+        past = Past(
+            times.fix_time, times.merge_time, None if is_unsaid(state, flight) else advisory
+        )
     if (
         origin
         and origin.time < soon
@@ -132,7 +134,10 @@ def _terms(state: RunState, flight: Tracked, request: Request) -> Terms:
         )
     if rules.by_voice and "pinned" not in flight.flags:
         # Spoken corrections come in steps, and the one nearest to its time may be a little early.
-        terms = terms._replace(
-            not_before=flight.frozen_time - timedelta(seconds=rules.frozen_tolerance_s)
+        # To be on time is worth a clearance or two, but not a hold for the flight behind.
+        worth_kg = terms.change_kg + 2 * (rules.clearance_kg - time_kg_s * late_s)
+        return terms._replace(
+            not_before=flight.frozen_time - timedelta(seconds=rules.frozen_tolerance_s),
+            keep_kg=worth_kg * (late_s < 0),
         )
     return terms._replace(may_keep=terms.may_keep and late_s > 0)

@@ -38,11 +38,25 @@ def origin_of(state: RunState, flight: Tracked, by_s: float = math.inf) -> Where
         flight.advisory and (flight.is_under_way(state.soon) or (flight.given and flight.estimate))
     ):
         return None
+    if is_unsaid(state, flight):
+        return flight.advisory.origin
     advisory, path = flight.advisory, path_of(state, flight)
     time_s = min(max(state.soon, _left_alone_until(state, flight)).timestamp(), by_s)
     time = datetime.fromtimestamp(time_s, UTC)
     origin = origin_on(physics_of(state, advisory), path, time, advisory.origin, advisory.hold)
     return _with_its_drift(state, flight, path, origin)
+
+
+def is_unsaid(state: RunState, flight: Tracked) -> bool:
+    """True for a revision of this very moment, as between two commands that are given together."""
+    advisory = flight.advisory
+    return bool(
+        advisory
+        and advisory.origin
+        and advisory.issued_at == state.now
+        and not flight.given
+        and state.airport.planning.by_voice
+    )
 
 
 def _with_its_drift(
