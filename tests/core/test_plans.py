@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from mergepoint import plan
 from mergepoint.core import geo
 from mergepoint.core.checker import check
-from mergepoint.core.planning import planner
+from mergepoint.core.planning import planner, stream_plan
 from mergepoint.core.solver import solve
 from tests.conftest import HAS_BADA
 from tests.plain import LFPG, LTFJ, STAGGERED, TWO_RUNWAYS
@@ -176,7 +176,7 @@ def test_a_failing_solver_leaves_the_fallback(monkeypatch):
 
 
 def test_a_plan_that_fails_the_checker_is_never_returned(monkeypatch):
-    monkeypatch.setattr(planner, "check", lambda *_: ["too close"])
+    monkeypatch.setattr(stream_plan, "check", lambda *_: ["too close"])
     with pytest.raises(planner.UncheckedPlanError, match="too close"):
         plan([entry("A")], LTFJ, "ps")
 

@@ -16,7 +16,8 @@ SHARPEST_FLY_BY = math.radians(150)
 _NODE_EVERY = math.radians(15)
 _MOST_OF_NEXT_SEGMENT = 0.9
 _AT_NM = 0.01
-_RIGHT_BEHIND, _BARELY_OUTSIDE = math.radians(172), 1.12
+_RIGHT_BEHIND, _BEHIND_AT_START = math.radians(172), math.radians(160)
+_BARELY_OUTSIDE = 1.12
 
 
 class Corner(NamedTuple):
@@ -87,7 +88,8 @@ class GroundTrack:
         ahead = (target - self.xy[-1]) * cmath.rect(1, -self._track)
         radius_nm = max(corner.turning.radius_nm, corner.arriving.radius_nm)
         from_centre = complex(ahead.real, abs(ahead.imag) - radius_nm)
-        behind = abs(cmath.phase(ahead)) > _RIGHT_BEHIND
+        # At its start it may be in a turn, and its track is then less sure.
+        behind = abs(cmath.phase(ahead)) > (_RIGHT_BEHIND if self.nm[-1] else _BEHIND_AT_START)
         return behind or abs(from_centre) < _BARELY_OUTSIDE * radius_nm
 
     def _turn(self, turning: Turning, angle: float, fly_over: bool) -> Turn:
