@@ -117,7 +117,7 @@ def plan_stream(
             + modelled_fuel_kg(posed, solution.fcfs)
             - modelled_fuel_kg(posed, solution.schedule),
             _upset_s(posed.requests, placed),
-            leaves_a_pair_too_close=bool(known),
+            leaves_a_pair_too_close=last_resort or bool(placed.unparted),
         )
     raise UncheckedPlanError(f"no plan passed the checker: {'; '.join(faults[:5])}")
 
