@@ -18,6 +18,9 @@ from mergepoint.core.conditions import UNDISTURBED, Conditions
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.performance.fleet import identify
 
+_LONG_GONE_S = 900.0
+"""No minimum reaches from a landing to a flight whose advice begins this much later."""
+
 
 def check(
     airport: Airport,
@@ -50,6 +53,9 @@ def check(
         faults += [f"{a.callsign}: {problem}" for problem in problems]
     now_s = max((a.issued_at.timestamp() for a in advisories), default=0.0)
     for pair in (*combinations(sound, 2), *product(sound, committed)):
+        one, other = pair
+        if max(one.time_s[0] - other.time_s[-1], other.time_s[0] - one.time_s[-1]) > _LONG_GONE_S:
+            continue
         if frozenset(each.advisory.flight_id for each in pair) not in alerted:
             faults += separation_faults(airport, *pair, now_s) or proximity_faults(
                 airport, *pair, now_s

@@ -25,6 +25,7 @@ _NM_PER_BUFFER_S = 0.03
 _AFTER_MANOEUVRE_S = 40.0
 _AT_START_S, _PARTED_WITHIN_S = 3.0, 180.0
 _DELAYS_TRIED_S = (4, 8, 12, 16, 22, 30, 40, 52, 66, 84, 110, 140, 180, 240, 320)
+_LONGEST_GAP_S = 900.0
 _IN_TRAIL_SEVERITY = 1000.0
 
 
@@ -73,9 +74,14 @@ class Airspace:
         self._settled[i] = path
         self._new |= {i} if new else set()
 
-    def others(self, i: int) -> Traffic:
+    def _in_the_air(self, from_s: float) -> list[tuple[int, Timed]]:
+        """The settled flights, less those that have landed so long before that no gap can bind."""
+        landed_s = from_s - _LONGEST_GAP_S
+        return [(j, path) for j, path in self._settled.items() if path.landing_s > landed_s]
+
+    def others(self, i: int, from_s: float) -> Traffic:
         return Traffic(
-            [Begun(path) for j, path in self._settled.items() if j != i],
+            [Begun(path) for j, path in self._in_the_air(from_s) if j != i],
             [begun for j, begun in self._hoped.items() if j != i],
         )
 
@@ -110,7 +116,7 @@ class Airspace:
             if unnamed
             else -math.inf
         )
-        for j, other in self._settled.items():
+        for j, other in self._in_the_air(ours.clock_s + path.time_s.item(0)):
             if lacking_s := self._lacking_behind_s(i, ours, j, other):
                 need = encounter(other.samples, ours.samples).need
                 short = need.behind_s > ours.clock_s - other.clock_s - self._buffer_s(j, i)

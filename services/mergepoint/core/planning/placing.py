@@ -197,7 +197,7 @@ class _Placer:
             if max(more) <= 0 or for_conflicts > _TRIALS_FOR_CONFLICTS:
                 break
             cause = next((clash for clash in tried.clashes if clash.is_conflict), cause)
-            if more.merge_s and not any(clash.is_conflict for clash in tried.clashes):
+            if all(clash.point < LANDING for clash in tried.clashes):
                 # One that must come to the leg later can fly less of it, and land as it would have.
                 leg_s = tried.times.landing_s - tried.times.merge_s
                 leg_s -= way.undelayed.landing_s - way.undelayed.merge_s
@@ -265,7 +265,7 @@ class _Placer:
             )
             aimed = aimed._replace(landing_s=hoped.landing_s + lacking_s + 2 * NEGLIGIBLE_S)
         wanted = _shifted(eased if lacking_s <= NEGLIGIBLE_S else limit, now_s)
-        found = layout.meeting(wanted, self._airspace.others(i))
+        found = layout.meeting(wanted, self._airspace.others(i, now_s + way.undelayed.start_s))
         # If it cannot wait, it flies on. The others then make room, or the pair is alerted.
         for planned, times in chain([next(found, None) or layout.without_waiting()], found):
             yield planned, _shifted(times, -now_s)

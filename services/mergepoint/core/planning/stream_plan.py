@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_MOST_SOLVES = 3
+_MOST_SOLVES, _MOST_SET_ASIDE = 3, 0.5
 _UPSET_FROM_S, _UPSET_TO_S = 60.0, 600.0
 """A longer delay has a cause that no buffer makes up for."""
 _ROWS_KEPT_TO_S, _NO_SLIP_KG = 0.001, 2.0
@@ -132,6 +132,8 @@ def _candidates(
     """
     size = len(posed.requests) + len(posed.committed)
     finish_s = _FINISH_S_PER_FLIGHT * len(posed.requests) + _FINISH_S_PER_PAIR * size**2
+    # Where that alone would take the whole deadline, a late plan is better than an unsolved one.
+    finish_s = min(finish_s, _MOST_SET_ASIDE * (end - perf_counter()))
     tried, squeezed = [], dict[int, Timed]()
     for left in reversed(range(_MOST_SOLVES)):
         budget = (end - finish_s - perf_counter(), airport.planning.gap_tolerance)

@@ -95,11 +95,12 @@ def extend(table: Table, partials: Partials) -> Partials:
 
 def _may_come_next(table: Table, placed: Flags) -> Flags:
     waiting = ~placed
-    allowed: Flags = waiting & (waiting.astype(np.float32) @ table.precedence == 0)
     place = placed[:, table.is_arrival & table.is_first].sum(axis=1, keepdims=True)
     due = waiting & table.is_arrival & (table.index <= place - table.max_shift)
     in_reach = np.where(due.any(axis=1, keepdims=True), due, table.index <= place + table.max_shift)
-    allowed &= in_reach | ~table.is_arrival
+    allowed: Flags = waiting & (in_reach | ~table.is_arrival)
+    near = np.flatnonzero(allowed.any(axis=0))
+    allowed[:, near] &= waiting.astype(np.float32) @ table.precedence[:, near] == 0
     return allowed
 
 
