@@ -48,8 +48,8 @@ def flown(runway, corners, start_s, every_s=10):
 class Sky(Run):
     """A run in shadow mode at LFPG, which begins landing east."""
 
-    def __init__(self, shadow=True, **settings):
-        super().__init__(airport=LFPG)
+    def __init__(self, shadow=True, airport=LFPG, **settings):
+        super().__init__(airport=airport)
         self.event("start", 0, shadow=shadow, **settings)
         self.to_come, self.landing_s = [], {}
 

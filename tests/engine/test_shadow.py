@@ -1,9 +1,20 @@
 """Shadow mode, on aircraft that fly their own ways."""
 
+import random
+
 import pytest
 
 from mergepoint.core.engine.state import RunState
-from mergepoint.core.prediction.experience import MOST_FOR_A_RUNWAY, Experience, Landed, Moment
+from mergepoint.core.prediction.experience import (
+    MOST_FLIGHTS,
+    MOST_FOR_A_RUNWAY,
+    MOST_MOMENTS,
+    Experience,
+    Landed,
+    Moment,
+)
+from mergepoint.core.prediction.finals import Sighting
+from tests import plain
 from tests.engine.seen import DOWNWIND, FINAL, STRAIGHT_IN, Sky, racetrack
 from tests.support import at
 
@@ -56,6 +67,28 @@ def test_what_is_learnt_is_bounded():
     assert len(experience.errors) == 300
 
 
+def test_all_that_can_be_learnt_fits_into_a_start_event():
+    draw, experience = random.Random(1), Experience()
+    for n in range(MOST_FLIGHTS):
+        sightings = (
+            Sighting(
+                0,
+                *(round(draw.uniform(-40, 40), 2) for _ in "ne"),
+                *(draw.randrange(most) for most in (20_000, 400, 360)),
+            )
+            for _ in range(MOST_MOMENTS)
+        )
+        moments = tuple(
+            Moment.of(seen, draw.uniform(0, 999), draw.random())._replace(
+                longer=round(draw.random(), 3)
+            )
+            for seen in sightings
+        )
+        landed = Landed(time_s=n, runway=f"{n % 4:02}", held_s=0, moments=moments)
+        experience = experience.with_landing(landed, [round(draw.random(), 2) for _ in range(8)])
+    assert len(experience.packed()) < 100_000  # An event may have 128 KiB, with its airport.
+
+
 def test_the_flow_follows_a_final_and_a_command_overrides_it_until_it_is_given_back():
     sky = Sky()
     sky.play(sky.add("A", "26L", STRAIGHT_IN + FINAL, 0, every_s=30) - 200)
@@ -66,6 +99,17 @@ def test_the_flow_follows_a_final_and_a_command_overrides_it_until_it_is_given_b
     assert sky.command("follow_traffic").status == "applied"
     sky.event("departure", 900, course_deg=266), sky.tick(910)
     assert sky.sequence.flow == "west"
+
+
+def test_a_final_to_which_the_file_has_no_route_is_predicted_and_the_lack_is_alerted():
+    sky = Sky(airport=plain.LFPG)  # It lands east only.
+    landing_s = sky.add("A", "26L", STRAIGHT_IN + FINAL, 0)
+    sky.play(landing_s - 120)
+    assert sky.slot("A").predicted_runway == "26L"
+    assert abs(sky.error_s("A")) < 15
+    sky.play(landing_s + 10)
+    assert [alert.code for alert in sky.sent("alert")] == ["no_route"]
+    assert sky.sent("dead_letter") == []
 
 
 def test_a_departure_against_a_flow_that_has_just_landed_does_not_turn_it():

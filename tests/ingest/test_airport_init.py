@@ -71,12 +71,12 @@ def test_a_route_has_the_corners_downwind_and_base_that_most_flew(tmp_path, caps
     ways = [short_cut, DOWNWIND, DOWNWIND]
     rows = [row for n, way in enumerate(ways) for row in circuit(f"{n:06}", way, baro_ft=baro_ft)]
     airport = init(capsys, tmp_path, "LFPG", saved(tmp_path, rows), "--radius", "50")
-    assert [runway.name for runway in airport.runways] == ["26L"]
+    assert [runway.name for runway in airport.runways_in_use] == ["26L"]
     assert geo.distance_nm(airport.runways[0], RUNWAYS["26L"]) < 0.05
     drawn = corners_drawn(airport, *airport.entry_fixes)
     for flown in DOWNWIND[1:]:
         assert min(abs(flown - corner) for corner in drawn) < 1
-    assert [leg.kind for leg in airport.legs] == ["trombone"]
+    assert airport.legs[0].kind == "trombone"
     assert findings_of(airport) == []
 
 
@@ -101,7 +101,8 @@ def test_routes_that_meet_share_their_waypoints_from_there_on(tmp_path, capsys):
 
 def test_a_gap_before_the_final_makes_no_phantom_runway(tmp_path, capsys):
     airport = init(capsys, tmp_path, "LFPG", CASES / "phantom-runway.csv")
-    assert [runway.name for runway in airport.runways] == ["09R"]
+    assert [runway.name for runway in airport.runways_in_use] == ["09R"]
+    assert {runway.name[:2] for runway in airport.runways} == {"08", "09", "26", "27"}
     assert "Landings: 2." in written(tmp_path)
 
 
@@ -109,7 +110,7 @@ def test_a_descent_that_fits_no_runway_is_left_out_by_name(tmp_path, capsys):
     across = RUNWAYS["26L"].model_copy(update={"course_deg": 130})
     stray = [row | {"callsign": "HELI1"} for row in circuit("000009", [50, 0], runway=across)]
     airport = init(capsys, tmp_path, "LFPG", saved(tmp_path, circuit("000001", DOWNWIND) + stray))
-    assert [runway.name for runway in airport.runways] == ["26L"]
+    assert [runway.name for runway in airport.runways_in_use] == ["26L"]
     assert re.search(r"left out, as in line with none .*: HELI1 \(course 130", written(tmp_path))
     assert main(["airport", "init", "LFPG", "--tracks", str(saved(tmp_path, stray))]) == 2
     assert "in line with none of OurAirports' runways (08L, " in capsys.readouterr().err
@@ -128,9 +129,9 @@ def test_at_denver_a_replay_says_feet_and_no_flight_level(tmp_path, capsys):
 
 def test_init_finds_the_runways_both_flows_and_the_streams(tmp_path, capsys):
     airport = init(capsys, tmp_path, "lfpg", saved(tmp_path, ROWS))
-    assert {runway.name for runway in airport.runways} == {"27L", "26L", "08R"}
+    assert {runway.name for runway in airport.usable_runways} == {"27L", "26L", "08R"}
     assert {runway.name for runway in airport.runways_in_use} == {"27L", "26L"}
-    for runway in airport.runways:
+    for runway in airport.usable_runways:
         assert geo.distance_nm(runway, RUNWAYS[runway.name]) < 0.4
     assert [(fix.name, fix.runways) for fix in airport.entry_fixes] == [
         ("N001", ("27L", "08R")),
@@ -139,7 +140,7 @@ def test_init_finds_the_runways_both_flows_and_the_streams(tmp_path, capsys):
     ]
     assert [flow.runways for flow in airport.flows] == [("26L", "27L"), ("08R",)]
     assert {hold.fix for hold in airport.holds} == {"N001", "SE120", "SW240"}
-    assert all(runway.missed_approach for runway in airport.runways)
+    assert all(runway.missed_approach for runway in airport.usable_runways)
     assert all(route.leg for (model, *_), route in airport.routes.items() if model != "ps")
     assert not [finding.text for finding in findings_of(airport) if finding.refuses]
     assert "generic routes to 08R, since none was flown from: N001, SE120" in written(tmp_path)
@@ -148,6 +149,14 @@ def test_init_finds_the_runways_both_flows_and_the_streams(tmp_path, capsys):
     entries = read_entries(tmp_path / "tracks.json", airport)
     for model in MODELS:
         assert len(plan(entries, airport, model).advisories) == len(FLOWS)
+
+
+def test_init_gives_a_direction_that_nobody_flew_a_generic_flow(tmp_path, capsys):
+    rows = [row for row in ROWS if row["icao24"] != ROWS[-1]["icao24"]]
+    airport = init(capsys, tmp_path, "lfpg", saved(tmp_path, rows))
+    assert [{*flow.runways} for flow in airport.flows] == [{"26L", "27L"}, {"08R", "09R"}]
+    assert {runway.name for runway in airport.runways_in_use} == {"27L", "26L"}
+    assert not [finding.text for finding in findings_of(airport) if finding.refuses]
 
 
 @pytest.mark.parametrize(("code", "course", "reach_nm"), [("SLLP", 92, 60), ("NFNM", 290, 24)])

@@ -18,6 +18,7 @@ AlertCode = Literal[
     "duplicate_callsign",
     "pin_lost",
     "wind",
+    "no_route",
 ]
 
 

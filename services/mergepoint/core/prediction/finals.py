@@ -15,6 +15,8 @@ _OFF_GLIDE_FT = 1300.0
 """Reported altitudes are pressure altitudes, which the weather moves by up to 1,000 ft."""
 _LEVEL_SEGMENT_SHARE = 0.5
 """Far out, a flight may be level at this share of the glide path's height."""
+_UNLISTED_FINAL_NM = 10.0
+"""Stands for the final of a runway that has no final fix."""
 _JOINING_NM, _JOINING_DEG, _FASTEST_JOINING_KT = 4.0, 100.0, 250.0
 
 
@@ -89,25 +91,27 @@ class Final(NamedTuple):
 @lru_cache(maxsize=128)
 def finals(airport: Airport) -> dict[str, Final]:
     found, chart = {}, airport.chart
-    for runway in airport.usable_runways:
-        assert runway.final_fix is not None
+    for runway in airport.runways:
         threshold = chart.xy(runway)
-        line = threshold - chart.xy(runway.final_fix)
+        line = _UNLISTED_FINAL_NM * chart.direction(runway.course_deg, threshold)
+        if runway.final_fix:
+            line = threshold - chart.xy(runway.final_fix)
         feet = airport.elevation_ft if runway.elevation_ft is None else runway.elevation_ft
         found[runway.name] = Final(runway.name, threshold, line / abs(line), feet, abs(line))
     return found
 
 
 def established_on(airport: Airport, seen: Sighting) -> tuple[str, Offset] | None:
-    """The runway whose final it is on."""
+    """The runway whose final it is on. One that has no routes counts last, and only close in."""
     offsets = ((name, final.offset(seen)) for name, final in finals(airport).items())
-    on = (each for each in offsets if each[1].is_established)
-    return min(on, key=lambda each: abs(each[1].right_nm), default=None)
+    on = [each for each in offsets if each[1].is_established]
+    routed = [each for each in on if airport.runway(each[0]).final_fix]
+    near = [each for each in on if each[1].to_go_nm < _UNLISTED_FINAL_NM]
+    return min(routed or near, key=lambda each: abs(each[1].right_nm), default=None)
 
 
 def joining(airport: Airport, seen: Sighting) -> list[str]:
     """The runways whose finals it may be about to join."""
     slow = seen.ground_kt < _FASTEST_JOINING_KT
-    return [
-        name for name, final in finals(airport).items() if slow and final.offset(seen).is_joining
-    ]
+    names = (runway.name for runway in airport.usable_runways)
+    return [name for name in names if slow and finals(airport)[name].offset(seen).is_joining]

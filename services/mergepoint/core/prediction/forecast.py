@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mergepoint.core.prediction.experience import Experience, Moment
 from mergepoint.core.prediction.finals import Sighting, established_on, finals
 from mergepoint.core.prediction.holding import LAP_S, Orbit
-from mergepoint.core.prediction.paths import by_route_s, on_vectors, vectored_nm
+from mergepoint.core.prediction.paths import by_route_s, on_vectors, onto_final, vectored_nm
 from mergepoint.core.prediction.runways import InUse, chances
 from mergepoint.core.trajectory.flight import Flight
 
@@ -36,11 +36,13 @@ def forecast(
     """`routed` has the flight on its way to each runway, and `in_use` are some of those."""
     airport = routed[in_use.runways[0]].airport
     on = None if climbing_away else established_on(airport, seen)
-    established = bool(on and on[0] in routed)
+    established = on is not None
+    if on and on[0] not in routed:
+        routed = {**routed, on[0]: onto_final(routed[in_use.runways[0]], on[0])}
     if orbit and not established:
         inward_deg = math.degrees(cmath.phase(-orbit.xy)) % 360
         seen = seen._replace(north_nm=orbit.north_nm, east_nm=orbit.east_nm, track_deg=inward_deg)
-    odds = {on[0]: 1.0} if on and established else chances(routed, in_use, seen, experience)
+    odds = {on[0]: 1.0} if on else chances(routed, in_use, seen, experience)
     runway = max(odds, key=odds.__getitem__)
     now = moment_of(routed[runway], seen, established=established)
     parallels = airport.runways_along(airport.runway(runway).course_deg)

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -51,6 +52,14 @@ def on_vectors(flight: Flight, seen: Sighting, *, established: bool) -> Vectored
     lacking_nm = 0.0 if established else offset.height_ft / _STEEPEST_FT_PER_NM - path.length_nm
     more_s = 3600 * max(0.0, lacking_nm) / max(seen.ground_kt, _JOINING_KT)
     return Vectored(path, path.landing_s - seen.time_s + more_s)
+
+
+def onto_final(flight: Flight, runway: str) -> Flight:
+    """The same flight, seen on the final of a runway to which it has no route."""
+    final, chart = finals(flight.airport)[runway], flight.airport.chart
+    feet = flight.route.points[-1].max_ft
+    threshold = RoutePoint(f"RW{runway}", *chart.place(final.threshold), feet, feet)
+    return replace(flight, route=replace(flight.route, runway=runway, approach=(threshold,)))
 
 
 def vectored_fuel_kg(flight: Flight, seen: Sighting, landing_s: float) -> float:

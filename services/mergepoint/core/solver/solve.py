@@ -33,7 +33,7 @@ PROOF_KG = 1e-3
 # Each sweep's width, and whether it merges its surplus. Widths, not times, bound the work, so
 # that a replay gives the same plans on any machine that stays within the deadline.
 _SWEEPS = ((128, False), (2500, True), (1000, False), (8000, True), (8000, False))
-# Above this many flights a narrow merging sweep goes first. It gives a bound and a schedule at once.
+# Above this many flights a narrow merging sweep goes first, for a bound and a schedule at once.
 _MANY_FLIGHTS, _NARROW_SWEEP = 100, (400, True)
 # Handing a model to HiGHS cannot be interrupted, so time is set aside: measured, and doubled.
 _FIXED_ORDER_S, _FIXED_ORDER_S_PER_FLIGHT, _OPEN_ORDER_S_PER_PAIR = 0.02, 0.002, 0.001

@@ -25,7 +25,7 @@ from mergepoint.ingest.procedures.toml_writer import Table, toml_text
 
 log = logging.getLogger(__name__)
 
-_IN_USE_SHARE = 0.1
+_IN_USE_SHARE, _OPPOSED_DEG = 0.1, 160.0
 _MAGNETIC_YEAR = 2025.0
 """The start of the World Magnetic Model that pygeomag holds."""
 _LONGEST_NOTE = 600
@@ -55,6 +55,8 @@ def airport_file(flights: Iterable[Flight], aerodrome: Aerodrome, radius_nm: flo
     flows = _flows(airport, landings, notes)
     radius_nm = radius_nm or radius_for(arrivals, aerodrome)
     gates = _gates(landings, flows, aerodrome, radius_nm, notes)
+    flows += _unseen_opposites(flows, ends := runway_ends(aerodrome.icao))
+    airport.runways += [end for end in ends if end not in landings]
     layout = lay_out(airport, flows, gates, radius_nm, notes)
     airport.approaches = approaches_of(layout)
     document = document_of(airport, layout, notes)
@@ -123,6 +125,28 @@ def _flows(airport: Published, landings: Landings, notes: Notes) -> list[list[Ru
     return flows
 
 
+def _unseen_opposites(
+    flows: Sequence[Sequence[RunwayEnd]], ends: Sequence[RunwayEnd]
+) -> list[list[RunwayEnd]]:
+    """The other ends of each flow's runways, unless some flow lands that way already."""
+
+    def are_opposed(one: RunwayEnd, other: RunwayEnd) -> bool:
+        return abs(geo.turn_deg(one.course_deg, other.course_deg)) > _OPPOSED_DEG
+
+    def other_end(runway: RunwayEnd) -> RunwayEnd | None:
+        ahead = geo.travel(runway, runway.course_deg, 1)
+        opposed = (end for end in ends if are_opposed(runway, end))
+        return min(
+            opposed,
+            key=lambda end: abs(geo.along_and_across_nm(runway, ahead, end)[1]),
+            default=None,
+        )
+
+    one_way = (flow for flow in flows if not any(are_opposed(flow[0], f[0]) for f in flows))
+    opposites = ([*dict.fromkeys(filter(None, map(other_end, flow)))] for flow in one_way)
+    return [flow for flow in opposites if flow]
+
+
 def _gates(
     landings: Landings,
     flows: Sequence[Sequence[RunwayEnd]],
@@ -154,7 +178,7 @@ def _count_traffic(document: Table, landings: Landings, gates: Sequence[Gate]) -
     landed = {runway.name: len(own) for runway, own in landings.items()}
     for table in cast(list[Table], document["runways"]):
         unused = "" if "final_fix" in table else " Without a final_fix it is never assigned."
-        table.comment = f"Landings: {landed[str(table['name'])]}.{unused}"
+        table.comment = f"Landings: {landed.get(str(table['name']), 0)}.{unused}"
     for table, gate in zip(cast(list[Table], document["entry_fixes"]), gates, strict=True):
         table.comment = f"Arrivals: {len(gate.tracks)}."
     cast(Table, document["separation"]).comment = 'ICAO\'s minima. wake may also be "recat-eu".'

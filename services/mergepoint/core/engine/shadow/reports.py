@@ -4,6 +4,7 @@ import cmath
 import math
 from datetime import UTC, datetime, timedelta
 
+from mergepoint.core.airport.places import Runway
 from mergepoint.core.engine.alerts import raise_alert
 from mergepoint.core.engine.shadow.flow import note_final, note_landing
 from mergepoint.core.engine.state import Prediction, RunState, Tracked, Watched
@@ -135,7 +136,9 @@ def see_landing(state: RunState, flight: Tracked, landed: Landed) -> Tracked:
     """Scores what was predicted of the flight, and learns from it."""
     was, ways, time = flight.watched or Watched(), routed(state, flight), landed.observed_at
     seen_on = was.prediction.runway if was.prediction and was.prediction.established else None
+    is_listed = any(each.name == landed.runway for each in state.airport.runways)
     runway = landed.runway if landed.runway in ways else seen_on
+    runway = runway or (landed.runway if is_listed else None)
     scores = history.scored(was.records, time.timestamp())
     landing = Landing(
         flight_id=flight.entry.key,
@@ -145,16 +148,27 @@ def see_landing(state: RunState, flight: Tracked, landed: Landed) -> Tracked:
         predictions=tuple(score for score, _ in scores),
     )
     state.landings = (*state.landings, landing)[-_MOST_UNSENT:]
-    if runway:
+    if runway and runway in ways:
         note_landing(state, runway, time)
         # A wrong direction says nothing of how wide an interval should be.
         alike = state.airport.runways_along(state.airport.runway(runway).course_deg)
         errors = (error for score, error in scores if score.runway in alike)
         lesson = history.as_landed(was.records, ways[runway], time.timestamp(), was.held_s)
         state.experience = state.experience.with_landing(lesson, errors)
+    elif runway:
+        _alert_if_no_route(state, state.airport.runway(runway))
     runway = runway or (was.prediction.runway if was.prediction else next(iter(ways)))
     known = Prediction(
         runway=runway, established=True, alone_time=time, time=time, spread_s=0, interval_s=0
     )
     state.open_window()
     return flight.changed(watched=Watched(prediction=known))
+
+
+def _alert_if_no_route(state: RunState, runway: Runway) -> None:
+    if not state.airport.runways_along(runway.course_deg):
+        text = (
+            f"Traffic lands on runway {runway.name}, and the airport file has no route in that "
+            "direction. Advice, and predictions before the final, are for the wrong runway."
+        )
+        raise_alert(state, "no_route", (), text)
