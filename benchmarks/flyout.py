@@ -49,10 +49,11 @@ def slow_types(airport, model, flights, seed):
 
 
 def upsets(airport, model, flights, seed):
-    """Every runway closes for half an hour, and five flights go around."""
+    """Every runway closes for half an hour with no warning, and five flights go around."""
     flights = flights or 1000
     going_around = frozenset(round(flights * share) for share in (0.1, 0.5, 0.6, 0.7, 0.9))
-    return at_load(airport, model, flights, seed, upsets=Upsets((3600, 1800), going_around))
+    what = Upsets((3600, 1800), going_around)
+    return at_load(airport, model, flights, seed, upsets=what, report_s=30)
 
 
 def bluesky(airport, model, flights, seed):

@@ -185,7 +185,8 @@ class Gone(Part):
 class WindError(Part):
     """A Kalman filter's estimate of how far the forecast is out: east, then north, per layer.
 
-    After those it has how much faster than it is told each flight of `flight_ids` flies.
+    After those it has how much each grows in an hour, and how much faster than it is told each
+    flight of `flight_ids` flies.
     """
 
     time: Time

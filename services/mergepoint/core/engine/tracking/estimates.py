@@ -19,8 +19,9 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 _REVIEW_AFTER = timedelta(seconds=5)
 """Of drift. Less than that frees too little room to earn a change."""
 _BESIDE_NM = 0.3
-_STANDS_FOR = timedelta(seconds=66)
-"""A minute, and the time that an answer may be early by."""
+_STANDING = ("speed", "heading", "direct", "hold")
+_STANDS_FOR, _AT_ONCE = timedelta(seconds=72), timedelta(seconds=1)
+"""A minute, and the time by which one answer may be late and the next early."""
 _HISTORY_AFTER = timedelta(seconds=30)
 """Once a point is this long past, news of the flight says nothing of when it was there."""
 
@@ -41,7 +42,7 @@ def origin_of(state: RunState, flight: Tracked, by_s: float = math.inf) -> Where
     if is_unsaid(state, flight):
         return flight.advisory.origin
     advisory, path = flight.advisory, path_of(state, flight)
-    time_s = min(max(state.soon, _left_alone_until(state, flight)).timestamp(), by_s)
+    time_s = min(max(state.soon, _left_alone_until(state, flight, path)).timestamp(), by_s)
     time = datetime.fromtimestamp(time_s, UTC)
     origin = origin_on(physics_of(state, advisory), path, time, advisory.origin, advisory.hold)
     return _with_its_drift(state, flight, path, origin)
@@ -87,7 +88,7 @@ def _with_its_drift(
     )
 
 
-def _left_alone_until(state: RunState, flight: Tracked) -> datetime:
+def _left_alone_until(state: RunState, flight: Tracked, path: Trajectory) -> datetime:
     """Under voice, a speed or a turn that has been given stands for a minute.
 
     One that a controller has marked as given is flown, however early it was said.
@@ -99,13 +100,13 @@ def _left_alone_until(state: RunState, flight: Tracked) -> datetime:
     until = max([state.soon, *(c.time + late for c in advisory.clearances[: flight.given])])
     if not state.airport.planning.by_voice:
         return until
-    times = [
-        c.time + late
-        for c in advisory.clearances
-        if c.kind in ("speed", "heading", "direct", "hold")
-    ]
-    for time in times:  # One that is given in that minute stands for a minute too.
-        until = time + _STANDS_FOR if time <= until < time + _STANDS_FOR else until
+    for clearance in advisory.clearances:  # One that is given in that minute stands for one too.
+        time = clearance.time + late
+        if clearance.kind in _STANDING and abs(time - until) < 2 * _STANDS_FOR:
+            # In other air than was planned with, it comes to that place at another time.
+            nm = path.abeam(clearance, path.nm_at(time.timestamp()), per_nm=0.05).nm
+            time = datetime.fromtimestamp(round(path.time_at(nm), 3), UTC)
+            until = time + _STANDS_FOR if time <= until + _AT_ONCE < time + _STANDS_FOR else until
     return until
 
 

@@ -20,13 +20,18 @@ from mergepoint.core.units import Floats
 _LAYERS_FT = (0.0, 5000.0, 10_000.0, 18_000.0, 28_000.0)
 _LAYERS_OF_FORMAT_1_FT = (0.0, 10_000.0, 25_000.0)
 _SIZE = 2 * len(_LAYERS_FT)
-_FORECAST_ERROR_KT, _DRIFT_KT_PER_HOUR = 15.0, 14.0
+_TREND, _PILOTS = slice(_SIZE, _SIZE + 2), _SIZE + 2
+"""After the layers come how fast the error grows to the east and north, and then the pilots."""
+_FORECAST_ERROR_KT, _DRIFT_KT_PER_HOUR, _TREND_KT_PER_HOUR = 15.0, 10.0, 8.0
+_TREND_LASTS_H = 2.0
+_LOOK_AHEAD_H = 0.1
+"""The wind is planned with as it will be then, which is about half way to a frozen landing."""
 _ALIKE_WITHIN_FT = 20_000.0
 """The errors of two layers this far apart have about a third in common."""
 _PILOT_ERROR_KT, _REPORT_ERROR_KT = 4.0, 4.0
 _OUTLIER_KT, _OUTLIER_SIGMAS = 6.0, 3.0
 _MOST_FLIGHTS = 40
-APPLY_FROM_KT = 1.5
+APPLY_FROM_KT = 1.2
 _ALIKE = np.kron(
     np.eye(2), np.exp(-abs(np.subtract.outer(_LAYERS_FT, _LAYERS_FT)) / _ALIKE_WITHIN_FT)
 )
@@ -50,7 +55,7 @@ def observe(known: WindError | None, seen: Sighting, flying: Container[str]) -> 
     """None, if no wind and no small error of the pilot's explains it. Others than `flying` go."""
     ids, mean, covariance, applied = _predicted(known, seen.time)
     kept = [key for key in ids if key in flying or key == seen.flight_id][-_MOST_FLIGHTS:]
-    rows = [*range(_SIZE), *(_SIZE + ids.index(key) for key in kept)]
+    rows = [*range(_PILOTS), *(_PILOTS + ids.index(key) for key in kept)]
     mean, covariance = mean[rows], covariance[np.ix_(rows, rows)]
     if seen.flight_id not in kept:
         kept.append(seen.flight_id)
@@ -58,7 +63,7 @@ def observe(known: WindError | None, seen: Sighting, flying: Container[str]) -> 
         covariance[-1, -1] = _PILOT_ERROR_KT**2
     along = np.zeros(len(mean))
     along[:_SIZE] = _along(seen.altitude_ft, seen.track_deg)
-    along[_SIZE + kept.index(seen.flight_id)] = 1 + TAS_GAIN_PER_FT * seen.altitude_ft
+    along[_PILOTS + kept.index(seen.flight_id)] = 1 + TAS_GAIN_PER_FT * seen.altitude_ft
     surprise_kt, spread = (
         seen.faster_kt + along[:_SIZE] @ applied - along @ mean,
         covariance @ along,
@@ -78,29 +83,42 @@ def observe(known: WindError | None, seen: Sighting, flying: Container[str]) -> 
 
 
 def speed_error_kt(known: WindError, flight_id: str) -> float:
-    return known.mean_kt[_SIZE + known.flight_ids.index(flight_id)]
+    return known.mean_kt[_PILOTS + known.flight_ids.index(flight_id)]
 
 
 def applied(known: WindError | None) -> WindError | None:
     """`known` with its mean applied, if that has moved enough to be worth new estimates."""
     if known is None:
         return None
-    wind_kt = known.mean_kt[: len(known.applied_kt)]
-    if abs(np.subtract(wind_kt, known.applied_kt)).max() < APPLY_FROM_KT:
+    wind_kt = np.array(known.mean_kt[: len(known.applied_kt)])
+    if _is_of_todays_filter(known):
+        wind_kt += _LOOK_AHEAD_H * np.repeat(known.mean_kt[_TREND], len(_LAYERS_FT))
+    if abs(wind_kt - known.applied_kt).max() < APPLY_FROM_KT:
         return None
-    return known.model_copy(update={"applied_kt": tuple(round(kt, 1) for kt in wind_kt)})
+    return known.model_copy(update={"applied_kt": tuple(wind_kt.round(1).tolist())})
+
+
+def _is_of_todays_filter(known: WindError) -> bool:
+    """Of a state of format 1, only the wind that was applied is taken over."""
+    return len(known.mean_kt) == _PILOTS + len(known.flight_ids)
 
 
 def _predicted(known: WindError | None, time: datetime) -> tuple[list[str], Floats, Floats, Floats]:
     """The flights, the mean and the covariance at `time`, and the wind that is applied."""
-    if known is None or len(known.applied_kt) != _SIZE:
+    if known is None or not _is_of_todays_filter(known):
         applied = _by_layer(known.applied_kt, _LAYERS_FT).ravel() if known else np.zeros(_SIZE)
-        return [], applied, _FORECAST_ERROR_KT**2 * _ALIKE, applied
-    covariance = np.reshape(known.covariance, (len(known.mean_kt), -1))
+        covariance = np.pad(_FORECAST_ERROR_KT**2 * _ALIKE, (0, 2))
+        covariance[_TREND, _TREND] = _TREND_KT_PER_HOUR**2 * np.eye(2)
+        return [], np.pad(applied, (0, 2)), covariance, applied
     hours = min(max((time - known.time).total_seconds() / 3600, 0.0), 1.0)
+    step, lasting = np.eye(len(known.mean_kt)), math.exp(-hours / _TREND_LASTS_H)
+    step[:_SIZE, _TREND] = hours * np.repeat(np.eye(2), len(_LAYERS_FT), axis=0)
+    step[_TREND, _TREND] *= lasting
+    covariance = step @ np.reshape(known.covariance, step.shape) @ step.T
     room = max(0.0, _FORECAST_ERROR_KT**2 - covariance.diagonal()[:_SIZE].max())
     covariance[:_SIZE, :_SIZE] += min(_DRIFT_KT_PER_HOUR**2 * hours, room) * _ALIKE
-    return [*known.flight_ids], np.array(known.mean_kt), covariance, np.array(known.applied_kt)
+    covariance[_TREND, _TREND] += _TREND_KT_PER_HOUR**2 * (1 - lasting**2) * np.eye(2)
+    return [*known.flight_ids], step @ known.mean_kt, covariance, np.array(known.applied_kt)
 
 
 def _along(altitude_ft: float, track_deg: float) -> Floats:
