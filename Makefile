@@ -123,6 +123,8 @@ bench: install-bluesky $(SAMPLE)
 	$(BIN)/python -m benchmarks.paper_speed
 	$(BIN)/python -m benchmarks.formats $(SAMPLE) LFPG
 	$(BIN)/python -m benchmarks.detection $(SAMPLE) LFPG LFPO LFPB LFOB LFPV
+	$(BIN)/python -m benchmarks.prediction $(SAMPLE) LFPG LFPO LFPB LFOB LFPV
+	$(BIN)/python -m benchmarks.stacks
 	$(BIN)/python -m benchmarks.coverage $(SAMPLE) LFPG LFPO LFPB
 	$(BIN)/python -m benchmarks.reading $(SAMPLE) LFPG
 	$(BIN)/python -m benchmarks.fuzz 12000

@@ -57,4 +57,5 @@ def run(args: argparse.Namespace) -> None:
     for name, figure in figures.items():
         if isinstance(figure, dict):
             figure = ", ".join(f"{count} {code}" for code, count in figure.items()) or None
-        print(f"{name.replace('_', ' ') + ':':<38}{'none' if figure is None else figure}")
+        label = name.replace("_0_1_", "_0.1_").replace("_", " ")
+        print(f"{label + ':':<38}{'none' if figure is None else figure}")

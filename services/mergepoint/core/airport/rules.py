@@ -49,6 +49,7 @@ class WindLimits(Section):
 
 class Planning(Section):
     performance: PerformanceSource = "openap"
+    """Where aircraft's speeds and fuel flows come from."""
     advice: Literal["voice", "datalink"] = "datalink"
     """`voice` keeps to steps that can be said: tens of knots, fives and tenths of degrees."""
     clearance_kg: Annotated[float, Field(ge=0, le=10_000)] = 15
@@ -58,7 +59,9 @@ class Planning(Section):
     min_speed_ratio: Annotated[float, Field(ge=0.8, le=1)] = 0.92
     """The slowest advised CAS, as a share of nominal."""
     nominal_fpa_deg: Annotated[float, Field(ge=2, le=4, multiple_of=0.01)] = 3.0
+    """The angle of a descent that absorbs no delay."""
     min_fpa_deg: Annotated[float, Field(ge=2, le=4, multiple_of=0.01)] = 2.9
+    """The shallowest angle that `ps` may advise."""
     min_vector_s: Annotated[float, Field(ge=0, le=60)] = 0
     """No shorter vector is given. Under `voice` it is at least 20."""
     max_vector_s: Annotated[float, Field(ge=120, le=1800)] = 300

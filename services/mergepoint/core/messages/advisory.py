@@ -40,14 +40,18 @@ class Holding(Coordinates):
     """True."""
     turn: Literal["left", "right"]
     cas_kt: float
+    """The most that is flown in it."""
     bottom_ft: float
+    """The lowest level of its stack."""
     top_ft: float
-    """These two are the lowest and the highest level of its stack."""
+    """The highest level of its stack."""
     altitude_ft: float
     """The flight's first level in it."""
     steps: tuple[StepDown, ...] = ()
+    """Its steps down, in order."""
     laps: int = 0
     turn_back: Coordinates | None = None
+    """The end of the outbound leg."""
     start: Coordinates | None = None
     """Where a flight that has no origin begins to make for its level."""
 
@@ -91,6 +95,7 @@ class Whereabouts(Coordinates):
     outbound: bool = False
     """True on that racetrack's outbound leg."""
     missed_approach: MissedApproachAhead | None = None
+    """What is left of one, if it has gone around."""
     fuel_kg: float
     """So far, counted as in an advisory: negative before the entry fix."""
 
@@ -124,9 +129,11 @@ class Dogleg(Part):
     """Out from `start` to `turn_back`, then direct to `rejoin_fix`. Turns begin over both."""
 
     start: Coordinates
+    """Where it leaves its route."""
     start_time: Time
     turn: Literal["left", "right"]
     turn_back: Coordinates
+    """Where it is told to go direct to `rejoin_fix`."""
     rejoin_fix: str
     leg_nm: float
     """From `start` to `turn_back`, in a straight line."""
@@ -137,6 +144,7 @@ class Dogleg(Part):
     heading_out_deg: int
     """Magnetic, corrected for the wind at the start."""
     heading_back_deg: int
+    """Magnetic."""
 
 
 class TurnPoint(Coordinates):
@@ -146,8 +154,10 @@ class TurnPoint(Coordinates):
     index: int
     """0 is the leg's entry: no leg is flown."""
     leg_nm: float
+    """How far it flies along the leg."""
     time: Time
     direct_to: str
+    """The fix that it then turns to."""
 
 
 class ApproachSpeed(Part):
@@ -169,6 +179,7 @@ class Advisory(Message):
     flight_id: str
     callsign: str
     revision: Annotated[int, Field(ge=1)]
+    """From 1. A higher one replaces all before it."""
     issued_at: Time
     """Event time."""
     applies_from: Time
@@ -186,13 +197,15 @@ class Advisory(Message):
     stand_in: bool
     """True when `performance_type` stands in for a type that is unknown or has no data."""
     wake: IcaoWake
+    """The ICAO class that it is planned as."""
     wake_category: str
     """Its category in the airport's wake table. Where that is in doubt, the heavier."""
     follower_category: str | None = None
     """The category by which it is spaced behind others. Where that is in doubt, the lighter."""
     stated_wake: str | None = None
+    """The wake class as its entry gave it."""
     emitter_category: str | None = None
-    """These two are as its entry gave them."""
+    """As its entry gave it."""
 
     entry_fix: str
     entry_time: Time
@@ -206,7 +219,9 @@ class Advisory(Message):
     merge_fix: str
     """Where the advised speed and angle end: the merge point, or the leg's entry."""
     merge_time: Time
+    """When it passes `merge_fix`."""
     landing_time: Time
+    """When it crosses the threshold."""
     delay_s: float
     """Against the nominal profile from `entry_time` to the same runway."""
     time_to_lose_s: float
@@ -215,6 +230,7 @@ class Advisory(Message):
     vector_s: float
     """The time lost on the dog-leg. Before the entry fix it is level, at `nominal_cas_kt`."""
     vector_nm: float
+    """The miles that the vector adds."""
     dogleg: Dogleg | None
     """The vector's path. One that rejoins beyond the entry fix takes in `stretch_nm` too."""
     hold_s: float
@@ -222,11 +238,13 @@ class Advisory(Message):
     hold_until: Time | None = None
     """When it leaves the holding fix: its expected approach time."""
     hold: Holding | None = None
+    """The racetrack, if it holds."""
     hold_altitude_ft: float | None = None
     """Its first level in the hold."""
     cas_kt: int
     """From the entry fix, or `origin` past it, to the merge fix, within the route's limits."""
     nominal_cas_kt: int
+    """The speed that it would fly with no advice."""
     fpa_deg: float
     """Of the descent to the merge fix; positive downward."""
     descent_nm: float
@@ -234,6 +252,7 @@ class Advisory(Message):
     stretch_nm: float
     """What that descent needs beyond the direct route."""
     stretch_dogleg: Dogleg | None
+    """The dog-leg that adds `stretch_nm`."""
     turn_point: TurnPoint | None
     """Null under `ps`, and once the flight has left its leg."""
     approach_cas_kt: int | None = None
@@ -252,11 +271,13 @@ class Advisory(Message):
     fuel_kg: float
     """To the threshold, beyond what flying to the entry fix undelayed would burn."""
     nominal_fuel_kg: float
+    """What it would burn with no delay."""
     saving_kg: float | None = None
     """In shadow mode: the fuel that it would save against the path that is predicted."""
     kind: AdvisoryKind
     """The most intrusive means that it uses."""
     text: str
+    """The whole advice in one sentence, for people."""
 
     @property
     def stays_on_heading(self) -> bool:

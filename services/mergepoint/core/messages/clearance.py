@@ -35,3 +35,4 @@ class Clearance(Part):
     expected_approach_time: Time | None = None
     """When it will leave the `hold`."""
     text: str
+    """What to say, in standard phraseology."""

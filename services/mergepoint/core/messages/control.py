@@ -30,7 +30,9 @@ class Effect(Part):
     runway: str
     landing_time: Time
     delay_change_s: float
+    """Positive if it lands later."""
     fuel_change_kg: float
+    """Positive if it burns more."""
 
 
 class Answer(Message):

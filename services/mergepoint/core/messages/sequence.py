@@ -28,6 +28,7 @@ class Slot(Part):
     revision: int
     """Of its current advisory."""
     sequence_number: int
+    """Its place in the landing order, counted from the start of the run."""
     runway: str
     entry_fix: str
     typecode: str | None
@@ -38,12 +39,15 @@ class Slot(Part):
     fix_time: Time | None = None
     """When it leaves its entry fix."""
     landing_time: Time
+    """The planned time, as now expected."""
     frozen_time: Time | None = None
     """The landing time that a frozen flight is held to."""
     delay_s: float
+    """Against its nominal profile."""
     time_to_lose_s: float
     """The part of the delay that is still ahead, taken as lost evenly along its instruction."""
     fuel_kg: float
+    """From its entry time to the threshold."""
     fcfs_fuel_kg: float
     """If every flight were taken first come, first served, and only vectored or held."""
     fcfs_landing_time: Time | None = None
@@ -51,7 +55,9 @@ class Slot(Part):
     predicted_time: Time | None = None
     """When it will land if it goes on as it does. That is `landing_time`, if it hears advice."""
     predicted_runway: str | None = None
+    """The runway of `predicted_time`."""
     predicted_earliest: Time | None = None
+    """The start of the 90% interval around `predicted_time`."""
     predicted_latest: Time | None = None
     """Nine flights in ten land between these two."""
     saving_kg: float | None = None
@@ -92,9 +98,11 @@ class PastPrediction(Part):
     """What was predicted so long before a landing. An error is positive if it was too late."""
 
     to_go_s: int
+    """How long before the landing it was made."""
     error_s: float
     runway: str
     interval_held: bool
+    """True if the landing was inside its 90% interval."""
     distance_over_speed_error_s: float | None = None
     """The error of the plainest estimate: the distance to the airport over the ground speed."""
 
@@ -124,7 +132,9 @@ class Block(Part):
 class Spacing(Part):
     runway: str
     spacing_nm: float | None = None
+    """The least distance between two at the threshold."""
     rate_per_hour: float | None = None
+    """The most landings in an hour."""
 
 
 class ConfigurationChange(Part):
@@ -137,9 +147,11 @@ class Totals(Part):
     """Over the run so far: the flights that have landed, and those that have a slot."""
 
     flights: int = 0
+    """Those that have landed, and those that have a slot."""
     delay_s: float = 0
     fuel_kg: float = 0
     fcfs_fuel_kg: float = 0
+    """What they would burn first come, first served."""
 
 
 class Sequence(Message):
@@ -154,7 +166,9 @@ class Sequence(Message):
     slots: tuple[Slot, ...]
     """In landing order. A flight stays for two minutes after it has landed."""
     waiting: tuple[Waiting, ...] = ()
+    """The flights that have no slot."""
     doubtful: tuple[Doubtful, ...] = ()
+    """The flights that may not land here. They take no slot."""
     shadow: bool = False
     """True if the aircraft hear no advice."""
     landings: tuple[Landing, ...] = ()
@@ -168,9 +182,12 @@ class Sequence(Message):
     flow_source: FlowSource = "airport"
     """Whether they are the airport file's, were found from the traffic, or were commanded."""
     configuration_change: ConfigurationChange | None = None
+    """One that is still to come."""
     blocks: tuple[Block, ...] = ()
+    """Closures and reservations."""
     spacings: tuple[Spacing, ...] = ()
     alerts: tuple[Alert, ...] = ()
+    """Those that are in force."""
     winds: tuple[Wind, ...] = ()
     """As planned with: the forecast, corrected by what aircraft report."""
     totals: Totals = Totals()
