@@ -47,7 +47,7 @@ class _Need(NamedTuple):
     time: datetime
     is_repair: bool
     is_newcomer: bool = False
-    """A newcomer joins the queue behind those that are holding."""
+    """A newcomer passes only those holding flights that it would land before, undelayed."""
 
 
 def open_flights(
@@ -171,6 +171,9 @@ def _behind(
     open_from = min((need.time for need in needs), default=_NEVER) - _NEIGHBOURS
     repair_from = min((n.time for n in needs if n.is_repair), default=_NEVER) - _NEIGHBOURS
     stacks_from = min((n.time for n in needs if not n.is_newcomer), default=_NEVER) - _NEIGHBOURS
+    soonest_new = min((need.time for need in needs if need.is_newcomer), default=_NEVER)
+    junior = (e.landing_time for _, _, e in state.slotted() if e.undelayed_time > soonest_new)
+    stacks_from = min([stacks_from, *junior])
     last_committed: dict[str, datetime] = {}
     for advisory, *_, frozen in flights:
         holds = is_bound_for_a_hold(state, state.flights[advisory.flight_id])
