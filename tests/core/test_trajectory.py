@@ -43,6 +43,14 @@ def test_after_a_fly_over_it_turns_and_goes_direct():
     assert path.length_nm == pytest.approx(20 + math.pi * RADIUS_NM + 10, abs=0.01)
 
 
+@pytest.mark.parametrize(
+    ("target", "doubtful"), [(-10 + 0.5j, True), (2.05j * RADIUS_NM, True), (-10 + 5j, False)]
+)
+def test_a_turn_to_a_point_right_behind_or_barely_outside_it_is_doubtful(target, doubtful):
+    path = flown((-20, {}), (0, {"fly_over": True}), (target, {}))
+    assert path.turns[1].doubtful is doubtful
+
+
 def test_in_wind_a_turn_keeps_its_bank_and_ends_on_the_next_segment():
     path = flown((-20, {}), (0, {}), (20j, {}), air=Air((0,), (30,), (-50,)))
     turn = path.turns[1]

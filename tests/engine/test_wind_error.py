@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from mergepoint.core.engine.tracking.wind_error import Sighting, observe, speed_error_kt
+from mergepoint.core.engine.tracking.wind_error import Sighting, applied, observe, speed_error_kt
 from tests.support import at
 
 FLIGHTS = [f"F{n}" for n in range(12)]
@@ -35,3 +35,12 @@ def test_a_speed_that_no_wind_explains_is_not_learnt_from():
     seen = Sighting("F0", at(400), 10_000, 90, 12 + 30)
     assert observe(learnt(12, -5), seen, FLIGHTS) is None
     assert observe(None, seen, FLIGHTS) is not None
+
+
+def test_an_error_that_grows_steadily_is_planned_with_as_it_will_soon_be():
+    known = None
+    for n in range(720):  # Two hours, in which a wind from the west grows by 10 kt an hour.
+        faster_kt = n / 36 * math.sin(math.radians(70 * n))
+        seen = Sighting(FLIGHTS[n % 12], at(10 * n), 10_000, 70 * n % 360, faster_kt)
+        known = observe(known, seen, FLIGHTS)
+    assert 20.2 < applied(known).applied_kt[2] < 21.2
