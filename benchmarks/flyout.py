@@ -48,12 +48,17 @@ def slow_types(airport, model, flights, seed):
     return at_load(airport, model, flights or 200, seed, {"turboprop": 0.2, "piston": 0.05})
 
 
-def upsets(airport, model, flights, seed):
-    """Every runway closes for half an hour with no warning, and five flights go around."""
+def upsets(airport, model, flights, seed, runways_closed=1):
+    """A runway closes for half an hour with no warning, and five flights go around."""
     flights = flights or 1000
     going_around = frozenset(round(flights * share) for share in (0.1, 0.5, 0.6, 0.7, 0.9))
-    what = Upsets((3600, 1800), going_around)
+    what = Upsets((3600, 1800), going_around, runways_closed)
     return at_load(airport, model, flights, seed, upsets=what, report_s=30)
+
+
+def shutdown(airport, model, flights, seed):
+    """The same, but every runway closes."""
+    return upsets(airport, model, flights or 100, seed, runways_closed=None)
 
 
 def bluesky(airport, model, flights, seed):
@@ -64,7 +69,9 @@ def bluesky_noisy(airport, model, flights, seed):
     return at_load(airport, model, flights or 100, seed, bluesky=True, noise=NOISY, report_s=10)
 
 
-PARTS = {f.__name__: f for f in (exact, datalink, slow_types, upsets, bluesky, bluesky_noisy)}
+PARTS = {
+    f.__name__: f for f in (exact, datalink, slow_types, upsets, shutdown, bluesky, bluesky_noisy)
+}
 
 
 def main():

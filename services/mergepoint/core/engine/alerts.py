@@ -16,7 +16,7 @@ STANDING: tuple[AlertCode, ...] = ("separation", "runway_blocked")
 """These last until a planning cycle finds that their cause has gone."""
 _ABOUT_ADVICE: tuple[AlertCode, ...] = ("pop_up", "frozen_moved")
 """These mean nothing where no advice is heard."""
-_OTHERS_LAST = timedelta(minutes=2)
+_OTHERS_LAST, _TRIED_AGAIN_AFTER = timedelta(minutes=2), timedelta(minutes=6)
 
 
 def raise_alert(
@@ -41,6 +41,18 @@ def raise_alert(
 
 def is_alerted(state: RunState, code: AlertCode, flight_ids: tuple[str, ...]) -> bool:
     return any((alert.code, alert.flight_ids) == (code, flight_ids) for alert in state.alerts)
+
+
+def not_parted_lately(state: RunState, key: str) -> frozenset[str]:
+    """The flights that it is alerted with. Every few minutes, planning tries to part them again."""
+    cycle = timedelta(seconds=state.airport.planning.cycle_s)
+    return frozenset(
+        other
+        for alert in state.alerts
+        if alert.code == "separation" and key in alert.flight_ids
+        if (state.now - alert.issued_at) % _TRIED_AGAIN_AFTER < _TRIED_AGAIN_AFTER - cycle
+        for other in alert.flight_ids
+    )
 
 
 def still_due(state: RunState, alert: Alert) -> bool:

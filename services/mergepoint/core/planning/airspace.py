@@ -102,11 +102,20 @@ class Airspace:
             pair = sorted(((i, ours), (j, other)), key=lambda each: each[1].landing_s)
             if j in self._new and (lacking_s := self._lacking_s(*pair)) > SHORT_BY_S:
                 found.append(Clash(j, lacking_s, None, LANDING, in_manoeuvre=False))
+            elif j not in self._new and self._is_in_vain(i, j):
+                continue
             elif (loss := expected_loss(motion(other), motion(ours))) and (
                 loss := loss.since(soon_s)
             ):
                 found.append(Clash(j, 0.0, loss, START, in_manoeuvre=False))
         return found
+
+    def _is_in_vain(self, i: int, j: int) -> bool:
+        requests, committed = self._posed.requests, self._posed.committed
+        if not (in_vain := requests[i].terms.in_vain):
+            return False
+        ids = [*(r.entry.key for r in requests), *(c.advisory.flight_id for c in committed)]
+        return ids[j] in in_vain if j < len(ids) else True
 
     def clashes(self, i: int, ours: Timed) -> list[Clash]:
         found, path = [], ours.samples.path

@@ -7,6 +7,7 @@ those ahead: by another side or level where that will do, and else by more delay
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
@@ -243,6 +244,20 @@ class _Placer:
         return tried[0] if stays else best
 
     def _layouts(
+        self, i: int, levers: Levers, way: Way, choice: Choice, latest: Times, limit: Times
+    ) -> Iterator[tuple[Planned, Times]]:
+        """If a short wait turns out to need a whole lap, the other levers get a second chance."""
+        found = self._layouts_of_setting(i, levers, way, choice, latest, limit)
+        first, times = next(found)
+        is_too_long = first.hold_s and times.landing_s > limit.landing_s + _SLIP_S
+        if is_too_long and first.hold_s > way.vector.least_s + _SLIP_S:
+            way = replace(way, vector=way.vector._replace(least_s=first.hold_s))
+            other, its = next(self._layouts_of_setting(i, levers, way, choice, latest, limit))
+            if not other.hold_s and its.landing_s < times.landing_s:
+                yield other, its
+        yield from chain([(first, times)], found)
+
+    def _layouts_of_setting(
         self, i: int, levers: Levers, way: Way, choice: Choice, latest: Times, limit: Times
     ) -> Iterator[tuple[Planned, Times]]:
         """Where the model was too hopeful of a speed or a turn point, the next one is tried."""

@@ -88,7 +88,8 @@ def _safer(plan: StreamPlan, stream: Task, elsewhere: Sequence[Expected], end: f
     """No saving is worth a conflict. This tries to change only the flights that must be changed."""
     least = least_change(stream, elsewhere)
     kept = least.committed[len(stream.committed) :]
-    if not kept:
+    # If none of those has changed, the other plan would be this one again.
+    if not {each.advisory.flight_id for each in kept} & {a.flight_id for a in plan.advisories}:
         return plan
     other = StreamPlan([], [], "feasible", 0.0, 0.0, 0.0, 0.0)
     if least.requests:

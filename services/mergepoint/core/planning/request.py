@@ -38,6 +38,8 @@ class Terms(NamedTuple):
     """It is given no such clearance to lose time."""
     kept_cas_kt: int | None = None
     """The only speed that it may be planned at."""
+    in_vain: frozenset[str] = frozenset()
+    """The flights from which it could not be parted a moment ago. That is not tried again yet."""
 
 
 class Expected(NamedTuple):

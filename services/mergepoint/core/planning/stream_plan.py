@@ -147,23 +147,24 @@ def _candidates(
         tried.append((solution, placed))
         is_news = placed.rows or placed.slips or placed.unparted.keys() - squeezed.keys()
         squeezed |= placed.unparted
+        if len(tried) > 1 and _rank(tried[-1]) == _rank(tried[-2]):
+            break
         if not (is_news and left) or perf_counter() + 3 * finish_s > end:
             break
         posed = posed._replace(problem=_with_what_placing_found(posed.problem, placed))
     # A new row or slip may turn out to cost more than it saves.
-    yield min(
-        reversed(tried),
-        key=lambda each: (
-            len(each[1].unparted),
-            round(each[0].schedule.cost_kg + each[1].later_kg, -1),
-        ),
-    )
+    yield min(reversed(tried), key=_rank)
     if rows:
         return  # The fallback knows nothing of them.
     yield (
         solution._replace(schedule=solution.fcfs, status="fallback"),
         place(posed, solution.fcfs, elsewhere, squeezed),
     )
+
+
+def _rank(candidate: tuple[Solution, Placed]) -> tuple[int, float]:
+    solution, placed = candidate
+    return len(placed.unparted), round(solution.schedule.cost_kg + placed.later_kg, -1)
 
 
 def _held_to(problem: Problem, schedule: Schedule) -> Problem:

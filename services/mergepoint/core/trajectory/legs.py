@@ -61,8 +61,8 @@ def _turn_options(
     whole, first_s = by_way_of(len(route.leg) - 1), by_way_of(0).landing_s
     turned_nm = abs(whole.xy_at(whole.turns[1].end_nm) - chart.xy(merge))
     usable = [k for k, turn in enumerate(route.leg) if turn.leg_nm >= turned_nm + _WINGS_LEVEL_NM]
-    # The delay is smooth along the leg, so few points are flown. Placing flies the chosen one.
-    flown = sorted({*usable[:2], *usable[::_FLOWN_EVERY], *usable[-1:]})
+    # The delay is smooth once past the turn onto the leg, so few of the later points are flown.
+    flown = sorted({*usable[:3], *usable[4:5], *usable[::_FLOWN_EVERY], *usable[-1:]})
     flown_s = [by_way_of(index).landing_s - first_s for index in flown]
     if len(flown) < len(usable):
         along_nm = [route.leg[index].leg_nm for index in flown]

@@ -19,6 +19,7 @@ _SHORTEST_LEG_NM = 1.5
 _ROOM_TO_ROLL_OUT = 1.1
 """With these two, a pilot who is a little fast, or in a little more wind, still reaches the fix."""
 _WIDER = 1.6
+_WITHIN_S = 0.8
 _POINTS_PER_TURN = 12
 _MOST_LAPS = 40
 """A wait of many hours gets longer legs instead. No aircraft has the fuel for it anyway."""
@@ -73,7 +74,7 @@ def _laps(
     for count in range(max(laps, 1), max(laps - 2, 0), -1):
         guess_nm = (lacking_s - (count - 1) * least_lap_s) * nm_per_s / 2 / count
         flown = least_that_suffices(
-            partial(flown_with, count), excess_s, guess_nm, nm_per_s / 2 / count
+            partial(flown_with, count), excess_s, guess_nm, nm_per_s / 2 / count, _WITHIN_S
         )
         if flown and (excess_s(flown.path) < 1 or count == 1):
             return flown

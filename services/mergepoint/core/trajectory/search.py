@@ -20,17 +20,21 @@ class Flown(NamedTuple):
 
 
 def least_that_suffices(
-    flown_with: Callable[[float], Flown], excess_s: Excess, guess_nm: float, nm_per_s: float
+    flown_with: Callable[[float], Flown],
+    excess_s: Excess,
+    guess_nm: float,
+    nm_per_s: float,
+    within_s: float = _EXACT_S,
 ) -> Flown | None:
     """By secants, kept within a bracket. Where the excess jumps, the result is just above it."""
     low_nm, high_nm, best = 0.0, math.inf, None
     nm, last = max(guess_nm, 1e-3), None
     for _ in range(_TRIALS):
         flown = flown_with(nm)
-        error_s = excess_s(flown.path) - _EXACT_S / 2
-        if error_s >= -_EXACT_S / 2:
+        error_s = excess_s(flown.path) - within_s / 2
+        if error_s >= -within_s / 2:
             high_nm, best = nm, flown
-            if error_s <= _EXACT_S / 2 or high_nm - low_nm < 1e-3 * nm_per_s:
+            if error_s <= within_s / 2 or high_nm - low_nm < 1e-3 * nm_per_s:
                 break
         else:
             low_nm = nm

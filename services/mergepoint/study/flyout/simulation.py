@@ -49,6 +49,8 @@ class Upsets(NamedTuple):
     """The runways in use close with no warning: so many seconds into the run, and for how long."""
     go_arounds: frozenset[int] = frozenset()
     """The flights that go around once, by their place in the traffic, from 0."""
+    runways_closed: int | None = None
+    """The closure is of only the first so many runways in use."""
 
 
 @dataclass
@@ -140,7 +142,7 @@ class Simulation:
         self.monitor.forget_past()
 
     def _closing(self, now: datetime, duration_s: float) -> Iterator[Command]:
-        for runway in self.airport.runways_in_use:
+        for runway in self.airport.runways_in_use[: self._upsets.runways_closed]:
             action = CloseRunway(runway=runway.name, duration_s=duration_s)
             run = {"airport": self.airport.icao, "run_id": self.run_id, "observed_at": now}
             yield Command.model_validate(

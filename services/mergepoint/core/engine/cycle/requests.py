@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from mergepoint.core.advice.compose import Past
+from mergepoint.core.engine.alerts import not_parted_lately
 from mergepoint.core.engine.cycle.review import Review
 from mergepoint.core.engine.runways import open_to, out_of_use_from
 from mergepoint.core.engine.state import RunState, Tracked
@@ -58,7 +59,9 @@ def request_of(state: RunState, flight: Tracked, found: Review) -> Request:
         # That is worth a speed or a later turn, but not a vector.
         worth_kg = 2 * rules.clearance_kg + terms.time_kg_s * rules.buffer_s
         terms = terms._replace(keep_kg=max(terms.keep_kg, terms.change_kg + worth_kg))
-    return request._replace(terms=terms)
+    return request._replace(
+        terms=terms._replace(in_vain=not_parted_lately(state, flight.entry.key))
+    )
 
 
 def _from_where_it_is(state: RunState, flight: Tracked) -> Request:

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from mergepoint.core.airport.streams import streams
-from mergepoint.core.engine.alerts import is_alerted
+from mergepoint.core.engine.alerts import not_parted_lately
 from mergepoint.core.engine.cycle.order import Placing
 from mergepoint.core.engine.cycle.requests import (
     RETIME_AFTER,
@@ -135,8 +135,8 @@ def _needs(
     """Among the flights that could go on as they are."""
     flights = state.flights
     troubled = [*found.blocked, *(key for key in found.expected if _is_adrift(state, flights[key]))]
-    # A conflict that planning could not resolve is not tried again and again.
-    fresh = [pair for pair in found.conflicts if not is_alerted(state, "separation", pair)]
+    # A conflict that planning could not resolve is not tried again in every cycle.
+    fresh = [pair for pair in found.conflicts if pair[0] not in not_parted_lately(state, pair[1])]
     troubled += (follower for _, follower in fresh)
     for leader, follower in found.tight:
         estimates = filter(None, (flights[leader].estimate, flights[follower].estimate))
