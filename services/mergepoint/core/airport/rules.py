@@ -99,7 +99,7 @@ class Planning(Section):
     reorder_kg: Annotated[float, Field(ge=0, le=10_000)] = 5
     """What a swap of two advised flights, or a change of runway, must earn on top."""
     learn_wind: bool = True
-    """Whether reported ground speeds correct the wind forecast."""
+    """Whether reports correct the wind forecast, and the time that slowing down takes."""
 
     @property
     def by_voice(self) -> bool:

@@ -74,7 +74,7 @@ class Reflown:
         east_nm = _middles(self._xy.imag)[moving]
         track = np.angle(self._steps[moving]) + self._chart.convergence_per_nm * east_nm
         ground_kt = air.ground_kt(level_kt, feet, np.degrees(track))
-        drift_s = np.cumsum(3600 * nm / ground_kt - seconds)
+        drift_s = np.cumsum(3600 * nm / ground_kt + air.lag_s(self._cas_kt)[moving] - seconds)
         if (abs(drift_s) > _DRIFT_S + _DRIFT_SHARE * np.cumsum(seconds)).any():
             yield f"at its speeds it is up to {abs(drift_s).max():.1f} s off its track's times"
 

@@ -197,6 +197,16 @@ class WindError(Part):
     """The wind that is planned with. It follows the mean in steps."""
 
 
+class Slowing(Part):
+    """How much time recent flights have lost against the model, where they slowed down."""
+
+    lost_s: float = 0.0
+    slowed: float = 0.0
+    """By how much they slowed in all, as the logarithm of the ratio of speeds."""
+    applied_s: float = 0.0
+    """The `slowing_lag_s` that is planned with. It follows the ratio of the two in steps."""
+
+
 class RunState(Part):
     """A step changes a `draft` of it, and never the state that it was given."""
 
@@ -229,6 +239,7 @@ class RunState(Part):
     surface: Weather | None = None
     """From the last METAR."""
     wind_error: WindError | None = None
+    slowing: Slowing = Slowing()
     experience: Experience = Experience()
     landings: tuple[Landing, ...] = ()
     """Those that were seen, and are not in a sequence message yet."""

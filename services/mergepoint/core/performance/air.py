@@ -29,6 +29,8 @@ class Air(NamedTuple):
     temperature_deviation_k: float = 0.0
     speed_error_kt: float = 0.0
     """How much CAS one flight has beyond what it is told."""
+    slowing_lag_s: float = 0.0
+    """What flights here are seen to lose, beyond the model, as they slow by a factor of e."""
 
     @property
     def is_calm(self) -> bool:
@@ -59,6 +61,11 @@ class Air(NamedTuple):
         along, across = self._components(altitude_ft, track_deg)
         speed: Floats = along + np.sqrt(np.maximum(tas**2 - across**2, 0))
         return np.maximum(speed, _LEAST_GROUND_SPEED_KT)
+
+    def lag_s(self, cas_kt: Floats) -> Floats:
+        """What is lost in that way between each of these speeds and the next."""
+        lost_s: Floats = self.slowing_lag_s * np.log(cas_kt[:-1] / cas_kt[1:]).clip(0)
+        return lost_s
 
     def heading_deg(self, tas_kt: float, altitude_ft: float, track_deg: float) -> float:
         """True."""

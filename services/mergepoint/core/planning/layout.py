@@ -219,7 +219,7 @@ class Layout:
             if (pattern := self._begun_in_time(place.pattern)) is None:
                 continue
             sketch = in_racetrack(remaining, bare, pattern, excess_s)
-            if sketch is None or sketch.path.awkward_turns > without.path.awkward_turns:
+            if sketch is None or _is_awkward(sketch.path, without.path):
                 continue
             for hold in levels(place, sketch.path, others):
                 hold = _from_own_start(self._begun_in_time(hold) or pattern, pattern)
@@ -287,12 +287,15 @@ def _from_own_start(hold: Holding, sketched: Holding) -> Holding:
     return hold.model_copy(update={"steps": tuple(steps)})
 
 
+def _is_awkward(path: Trajectory, without: Trajectory) -> bool:
+    """A doubtful first turn toward the route is no excuse for a doubtful one toward a hold."""
+    return path.awkward_turns > without.awkward_turns - without.turns[0].doubtful
+
+
 def _can_leave(path: Trajectory, without: Trajectory) -> bool:
     """True if every corner of the hold is reached, and what follows it is not too steep."""
-    return (
-        path.awkward_turns <= without.awkward_turns
-        and path.descent.lacking_nm <= _STEEPER_AFTER_HOLD * path.descent.room_nm + 0.5
-    )
+    is_steep = path.descent.lacking_nm > _STEEPER_AFTER_HOLD * path.descent.room_nm + 0.5
+    return not (is_steep or _is_awkward(path, without))
 
 
 def _later(than: Flown, by_s: float) -> Excess:

@@ -200,6 +200,8 @@ class _Flyer:
             track = np.angle(xy[1:] - xy[:-1]) + self._chart.convergence_per_nm * xy[1:].imag
             ground_kt = self._air.ground_kt(ground_kt, middle_ft, np.degrees(track))
         seconds = 3600 * step_nm / ground_kt
+        if self._air.slowing_lag_s:
+            seconds += self._air.lag_s(cas_kt)
         time_s = np.concatenate(([self._start.time_s], seconds)).cumsum()
         gain_kt = standard_kt[1:] - standard_kt[:-1]
         steps = _Steps(seconds, middle_kt, middle_ft, drop_ft, gain_kt, length_nm - _middles(nm))

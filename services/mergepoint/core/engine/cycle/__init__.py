@@ -20,7 +20,7 @@ from mergepoint.core.engine.shadow.queue import line_up
 from mergepoint.core.engine.state import Gone, RunState
 from mergepoint.core.engine.tracking.estimates import origin_of
 from mergepoint.core.engine.tracking.positions import resume_where_seen
-from mergepoint.core.engine.tracking.weather import apply_learnt_wind
+from mergepoint.core.engine.tracking.weather import apply_what_is_learnt
 from mergepoint.core.engine.tracking.wind_error import air_in
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.events import time_of
@@ -46,7 +46,7 @@ def run_cycle(
     state: RunState, horizon: datetime, strategy: Strategy | None, placing: Placing | None = None
 ) -> Cycle:
     """Plans the flights that enter by `horizon`. Every conflict ends repaired or alerted."""
-    apply_learnt_wind(state)
+    apply_what_is_learnt(state)
     conditions = Conditions(air_in(state), closures(state), state.spacings)
     if state.shadow:
         line_up(state)

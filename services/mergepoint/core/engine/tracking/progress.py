@@ -5,7 +5,7 @@ from datetime import timedelta
 from mergepoint.core import geo
 from mergepoint.core.engine.alerts import raise_alert
 from mergepoint.core.engine.state import RunState, Tracked, WindError
-from mergepoint.core.engine.tracking import wind_error
+from mergepoint.core.engine.tracking import slowing, wind_error
 from mergepoint.core.engine.tracking.estimates import path_of, physics_of, re_estimate
 from mergepoint.core.engine.tracking.sightings import reckoned
 from mergepoint.core.engine.tracking.weather import fly_on
@@ -66,8 +66,11 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
     else:
         _follow(state, flight, report, path, nm)
         # The speed of a flight that has been off its plan is a guess, and says nothing of the wind.
-        if found[1] and state.airport.planning.learn_wind and not flight.off_plan_at:
-            _apply_speed_error(state, state.flights[flight.entry.key], found[1])
+        if state.airport.planning.learn_wind and not flight.off_plan_at:
+            if earlier:
+                state.slowing = slowing.observe(state.slowing, path, earlier, report, nm)
+            if found[1]:
+                _apply_speed_error(state, state.flights[flight.entry.key], found[1])
 
 
 def _drift_nm(path: Trajectory, nm: float) -> float:

@@ -4,8 +4,8 @@ import warnings
 from datetime import timedelta
 
 from mergepoint.core.engine.refusals import RefusedError
-from mergepoint.core.engine.state import RunState, Tracked, WindError
-from mergepoint.core.engine.tracking import wind_error
+from mergepoint.core.engine.state import RunState, Slowing, Tracked, WindError
+from mergepoint.core.engine.tracking import slowing, wind_error
 from mergepoint.core.engine.tracking.estimates import path_of, re_estimate
 from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.events import Metar, Weather, Wind
@@ -65,21 +65,24 @@ def apply_weather(state: RunState, weather: Weather) -> None:
     if known and known.model_copy(update={"observed_at": weather.observed_at}) == weather:
         state.weather = weather
         return
-    _change_air(state, weather, None)
+    _change_air(state, weather, None, state.slowing)
     state.open_window()
 
 
-def apply_learnt_wind(state: RunState) -> None:
-    if learnt := wind_error.applied(state.wind_error):
-        _change_air(state, state.weather, learnt)
+def apply_what_is_learnt(state: RunState) -> None:
+    error, lag = wind_error.applied(state.wind_error), slowing.applied(state.slowing)
+    if error or lag:
+        _change_air(state, state.weather, error or state.wind_error, lag or state.slowing)
 
 
-def _change_air(state: RunState, weather: Weather | None, error: WindError | None) -> None:
+def _change_air(
+    state: RunState, weather: Weather | None, error: WindError | None, lag: Slowing
+) -> None:
     """Each flight stays where it was taken to be, and flies on from there in the new air."""
     flying = [(f, estimate) for f, _, estimate in state.slotted() if f.stability != "landed"]
     flying = [] if state.shadow else flying  # Their next reports do that.
     paths = [path_of(state, flight) for flight, _ in flying]
-    state.weather, state.wind_error = weather, error
+    state.weather, state.wind_error, state.slowing = weather, error, lag
     for (flight, _), path in zip(flying, paths, strict=True):
         fly_on(state, flight, path)
 

@@ -47,8 +47,10 @@ class Sighting(NamedTuple):
 
 
 def air_in(state: RunState) -> Air:
-    """The forecast, with the correction that has been applied."""
-    return _corrected(state.weather, state.wind_error.applied_kt if state.wind_error else ())
+    """The forecast, with the corrections that have been applied."""
+    air = _corrected(state.weather, state.wind_error.applied_kt if state.wind_error else ())
+    lag_s = state.slowing.applied_s
+    return air._replace(slowing_lag_s=lag_s) if lag_s else air
 
 
 def observe(known: WindError | None, seen: Sighting, flying: Container[str]) -> WindError | None:
