@@ -33,6 +33,7 @@ from mergepoint.study.paper.tables import markdown_table
 ENVIRONMENT = os.environ | {
     "PYTHONPYCACHEPREFIX": str(release.ROOT.resolve() / "out" / "pycache"),
     "PYTHONDONTWRITEBYTECODE": "",
+    "PYTHONPATH": "",  # Or the release could import the working tree.
 }
 GROWTH = 10
 
