@@ -38,7 +38,8 @@ class SoonestFirst(mergepoint.Strategy):
 def main():
     # Two limits on unfairness bind the solver's order but not a strategy's, so they are lifted.
     unlimited = {"max_position_shift": 100, "max_extra_delay_s": 3600}
-    airport = mergepoint.load_airport("LTFJ").with_planning(**unlimited)
+    # By datalink a clearance has no price, so the optimum is that of fuel.
+    airport = mergepoint.load_airport("LTFJ").with_planning(advice="datalink", **unlimited)
     print("seed  optimum, kg  heuristic, kg  excess")
     for seed in (1, 2, 3):
         entries = mergepoint.synth(airport, 7, rate_per_hour=45, heavy=0.3, seed=seed)

@@ -34,7 +34,7 @@ def test_turn_points_are_given_for_the_legs_of_every_flow():
     legs = Layout.of(LTFJ).turn_points
     assert legs.keys() == {"INNER", "OUTER", "EINNER", "EOUTER"}
     miles = [geo.distance_nm(LTFJ.places["PMEAST"], point) for point in legs["EOUTER"]]
-    assert miles == pytest.approx([20] * 31, abs=0.02)  # 86 degrees of that circle are 30 NM.
+    assert miles == pytest.approx([20] * 61, abs=0.02)  # 86 degrees of it are 60 half miles.
 
 
 def test_a_file_of_format_1_has_the_turn_points_that_it_always_had():

@@ -115,7 +115,7 @@ class Airspace:
         if not (in_vain := requests[i].terms.in_vain):
             return False
         ids = [*(r.entry.key for r in requests), *(c.advisory.flight_id for c in committed)]
-        return ids[j] in in_vain if j < len(ids) else True
+        return j < len(ids) and ids[j] in in_vain
 
     def clashes(self, i: int, ours: Timed) -> list[Clash]:
         found, path = [], ours.samples.path

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from mergepoint.core.planning.conflicts import in_conflict
-from mergepoint.core.planning.request import Expected, Task
+from mergepoint.core.planning.request import Expected, Task, ids_of
 from mergepoint.core.planning.spacing import short_pairs
 
 
 def pairs_too_close(flights: Sequence[Expected], now_s: float) -> set[frozenset[str]]:
-    pairs = (*in_conflict(flights, now_s), *short_pairs(flights, now_s))
-    return {frozenset(flights[k].advisory.flight_id for k in pair) for pair in pairs}
+    return ids_of(flights, [*in_conflict(flights, now_s), *short_pairs(flights, now_s)])
 
 
 def least_change(task: Task, elsewhere: Sequence[Expected]) -> Task:

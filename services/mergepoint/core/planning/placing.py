@@ -7,32 +7,27 @@ those ahead: by another side or level where that will do, and else by more delay
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from typing import NamedTuple
 
 from mergepoint.core.advice.compose import Planned
 from mergepoint.core.planning.airspace import Airspace, Clash
 from mergepoint.core.planning.encounters import sampled
 from mergepoint.core.planning.formulate import Posed
-from mergepoint.core.planning.layout import NEGLIGIBLE_S, Layout
-from mergepoint.core.planning.levers import Levers, levers_of, speeds_allowed
-from mergepoint.core.planning.rounding import nearest
+from mergepoint.core.planning.proposals import SLIP_S, Proposals
 from mergepoint.core.planning.spacing import Timed, timed
 from mergepoint.core.solver.constructive import Queue
-from mergepoint.core.solver.problem import LANDING, Choice, Schedule, Times, Way
+from mergepoint.core.solver.problem import LANDING, Choice, Schedule, Times
 
 _SAID_S = 1.0
 """A new instruction differs from the old by at least this, or it would read the same."""
-_TRIALS, _TRIALS_FOR_CONFLICTS, _RECALIBRATIONS, _LAYOUTS_TRIED = 12, 4, 2, 24
-_SLIP_S, _FOLLOWERS_SEEN = 45.0, 4
+_TRIALS, _TRIALS_FOR_CONFLICTS, _LAYOUTS_TRIED = 12, 4, 24
+_FOLLOWERS_SEEN = 4
 _HARD_TO_MOVE_S = 240.0
 """A flight that gets a new instruction stays near its old path for about this long."""
 _WAY_OUT_S = 480.0
 """Within this time a flight reaches a hold, or the clear air that it needs."""
-_MOST_GRACE_S = 2.0
-"""This much of the buffer may be given up, to spare a flight a further step or a vector."""
 
 
 class Slip(NamedTuple):
@@ -111,9 +106,9 @@ class _Placer:
             flights[i], way, times = self._place(i, choice)
             later_s = times.landing_s - arrival.times(choice).landing_s
             later_kg += arrival.ways[way].vector.kg_s * max(0.0, later_s)
-            if later_s > _SLIP_S and not slips:  # Those after the first may only be following it.
+            if later_s > SLIP_S and not slips:  # Those after the first may only be following it.
                 lost_s = times.start_s - arrival.ways[way].undelayed.start_s
-                by_vector = choice.vector_s and lost_s > choice.vector_s + _SLIP_S
+                by_vector = choice.vector_s and lost_s > choice.vector_s + SLIP_S
                 slips[i, way] = Slip(times.landing_s, lost_s if by_vector else 0.0)
             self._placed[i] = problem.rows[i][way], times
             self._queue.append(*self._placed[i])
@@ -179,13 +174,14 @@ class _Placer:
     ) -> tuple[_Tried, Times]:
         """Meets `limit`, and is delayed further for as long as that parts it from the others."""
         ways = self._posed.problem.arrivals[i].ways
-        levers, way = levers_of(self._posed.requests[i].options[choice.way]), ways[choice.way]
+        way = ways[choice.way]
         kept_s = ways[-1].undelayed.landing_s
         if ways[-1].is_fixed and abs(way.times(choice).landing_s - kept_s) < _SAID_S:
             limit = limit._replace(landing_s=max(limit.landing_s, kept_s + _SAID_S))
+        proposals = Proposals(self._posed, self._airspace, i, choice, latest)
         best, for_conflicts, cause = None, 0, None
         for trial in range(_TRIALS):
-            tried = self._best_layout(i, self._layouts(i, levers, way, choice, latest, limit))
+            tried = self._best_layout(i, proposals.meeting(way, limit))
             if best is None or tried.badness < best.badness - 1:
                 best = tried
             if not tried.clashes:
@@ -243,56 +239,10 @@ class _Placer:
         stays = origin and origin.hold and best.badness > tried[0].badness / 2
         return tried[0] if stays else best
 
-    def _layouts(
-        self, i: int, levers: Levers, way: Way, choice: Choice, latest: Times, limit: Times
-    ) -> Iterator[tuple[Planned, Times]]:
-        """If a short wait turns out to need a whole lap, the other levers get a second chance."""
-        found = self._layouts_of_setting(i, levers, way, choice, latest, limit)
-        first, times = next(found)
-        is_too_long = first.hold_s and times.landing_s > limit.landing_s + _SLIP_S
-        if is_too_long and first.hold_s > way.vector.least_s + _SLIP_S:
-            way = replace(way, vector=way.vector._replace(least_s=first.hold_s))
-            other, its = next(self._layouts_of_setting(i, levers, way, choice, latest, limit))
-            if not other.hold_s and its.landing_s < times.landing_s:
-                yield other, its
-        yield from chain([(first, times)], found)
-
-    def _layouts_of_setting(
-        self, i: int, levers: Levers, way: Way, choice: Choice, latest: Times, limit: Times
-    ) -> Iterator[tuple[Planned, Times]]:
-        """Where the model was too hopeful of a speed or a turn point, the next one is tried."""
-        request, now_s = self._posed.requests[i], self._posed.now_s
-        grace_s = min(_MOST_GRACE_S, levers.remaining.flight.airport.planning.buffer_s / 4)
-        firm = (way.not_before, self._airspace.earliest(limit))
-        aimed = eased = Times(
-            *(max(s - grace_s, *least) for s, *least in zip(limit, *firm, strict=True))
-        )
-        for _ in range(1 + _RECALIBRATIONS):
-            setting = nearest(levers, request.terms, way, choice, aimed, latest)
-            layout = Layout(request, levers, setting)
-            lacking_s = layout.lacking_s(_shifted(eased, now_s))
-            if setting.stretches or setting.vectors or lacking_s <= NEGLIGIBLE_S:
-                break
-            cas_kt, speeds_s = speeds_allowed(levers, request.terms)
-            leg_s = setting.after_merge.delay_s
-            hoped = way.times(
-                Choice(speed_s=speeds_s[cas_kt == setting.cas_kt].item(), leg_s=leg_s)
-            )
-            aimed = aimed._replace(landing_s=hoped.landing_s + lacking_s + 2 * NEGLIGIBLE_S)
-        wanted = _shifted(eased if lacking_s <= NEGLIGIBLE_S else limit, now_s)
-        found = layout.meeting(wanted, self._airspace.others(i, now_s + way.undelayed.start_s))
-        # If it cannot wait, it flies on. The others then make room, or the pair is alerted.
-        for planned, times in chain([next(found, None) or layout.without_waiting()], found):
-            yield planned, _shifted(times, -now_s)
-
 
 def _before_leaving_its_hold(planned: Planned, clash: Clash) -> bool:
     path = planned.path
     return bool(path.hold and clash.loss and clash.loss.time_s[0] < path.time_at(path.hold.end_nm))
-
-
-def _shifted(times: Times, by_s: float) -> Times:
-    return Times(*(time_s + by_s for time_s in times))
 
 
 def _timed(planned: Planned) -> Timed:

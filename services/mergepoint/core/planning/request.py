@@ -63,6 +63,11 @@ def expected_of(airport: Airport, advisory: Advisory, air: Air = STILL) -> Expec
     )
 
 
+def ids_of(flights: Sequence[Expected], pairs: Iterable[tuple[int, int]]) -> set[frozenset[str]]:
+    """For pairs that are given by their places in `flights`."""
+    return {frozenset(flights[k].advisory.flight_id for k in pair) for pair in pairs}
+
+
 class Request(NamedTuple):
     entry: Entry
     options: tuple[Remainder, ...]

@@ -22,7 +22,7 @@ from mergepoint.core.planning.conflicts import in_conflict
 from mergepoint.core.planning.formulate import Posed
 from mergepoint.core.planning.levers import levers_of
 from mergepoint.core.planning.placing import Placed, place
-from mergepoint.core.planning.request import Expected, Request, expected_of
+from mergepoint.core.planning.request import Expected, Request, expected_of, ids_of
 from mergepoint.core.planning.spacing import Timed, short_pairs, timed
 from mergepoint.core.solver.problem import Problem, Schedule
 from mergepoint.core.solver.solve import Solution, solve, solve_with_rows
@@ -90,9 +90,11 @@ def plan_stream(
         kept = [r.current for r, planned in given if r.current and not planned]
         new = [expected_of(airport, advisory, posed.conditions.air) for advisory in advisories]
         others = [*kept, *posed.committed, *elsewhere]
-        known = _unresolved(new, others)
+        # The pairs that nothing would part go out as they are, and are alerted.
+        flights = [*new, *others]
+        known = ids_of(flights, in_conflict(flights, -math.inf, among_first=len(new)))
         if last_resort:
-            known |= _short_in_trail([*new, *others], posed.now_s)
+            known |= ids_of(flights, short_pairs(flights, posed.now_s))
             # One that has nowhere to wait flies on, and is told to go around if it has to.
             known |= {frozenset([a.flight_id]) for a in advisories if a.origin and not a.hold}
         if faults := check(airport, advisories, [*map(_stated, others)], posed.conditions, known):
@@ -194,18 +196,6 @@ def _with_what_placing_found(problem: Problem, placed: Placed) -> Problem:
             ways[n] = replace(way, not_before=way.not_before._replace(landing_s=slip.landing_s))
         arrivals[i] = replace(arrivals[i], ways=tuple(ways))
     return replace(problem, gaps_s=gaps_s, arrivals=tuple(arrivals))
-
-
-def _unresolved(new: Sequence[Expected], others: Sequence[Expected]) -> set[frozenset[str]]:
-    """The pairs that nothing would part. They go out as they are, and are alerted."""
-    flights = [*new, *others]
-    pairs = in_conflict(flights, -math.inf, among_first=len(new))
-    return {frozenset(flights[k].advisory.flight_id for k in pair) for pair in pairs}
-
-
-def _short_in_trail(flights: Sequence[Expected], now_s: float) -> set[frozenset[str]]:
-    pairs = short_pairs(flights, now_s)
-    return {frozenset(flights[k].advisory.flight_id for k in pair) for pair in pairs}
 
 
 def modelled_fuel_kg(posed: Posed, schedule: Schedule) -> float:
