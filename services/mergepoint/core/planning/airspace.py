@@ -57,6 +57,11 @@ class Airspace:
         self._posed, self._new = posed, set[int]()
         fixed = [*map(timed, posed.committed), *elsewhere]
         self._settled = dict(enumerate(fixed, len(posed.requests)))
+        ids = [
+            *(r.entry.key for r in posed.requests),
+            *(c.advisory.flight_id for c in posed.committed),
+        ]
+        self._ids = dict(enumerate(ids))
         self._hoped: dict[int, Begun] = {}
         self._unalterable = {
             i: Begun(timed(request.current), origin.time.timestamp())
@@ -96,26 +101,19 @@ class Airspace:
 
     def clashes_of_kept(self, i: int, ours: Timed) -> list[Clash]:
         """The solver has spaced it from the other kept ones, and knows of no conflict."""
-        found = []
+        found, in_vain = [], self._posed.requests[i].terms.in_vain
         soon_s = self._posed.now_s + self._rules.notice_s
         for j, other in self._settled.items():
             pair = sorted(((i, ours), (j, other)), key=lambda each: each[1].landing_s)
             if j in self._new and (lacking_s := self._lacking_s(*pair)) > SHORT_BY_S:
                 found.append(Clash(j, lacking_s, None, LANDING, in_manoeuvre=False))
-            elif j not in self._new and self._is_in_vain(i, j):
+            elif j not in self._new and self._ids.get(j) in in_vain:
                 continue
             elif (loss := expected_loss(motion(other), motion(ours))) and (
                 loss := loss.since(soon_s)
             ):
                 found.append(Clash(j, 0.0, loss, START, in_manoeuvre=False))
         return found
-
-    def _is_in_vain(self, i: int, j: int) -> bool:
-        requests, committed = self._posed.requests, self._posed.committed
-        if not (in_vain := requests[i].terms.in_vain):
-            return False
-        ids = [*(r.entry.key for r in requests), *(c.advisory.flight_id for c in committed)]
-        return j < len(ids) and ids[j] in in_vain
 
     def clashes(self, i: int, ours: Timed) -> list[Clash]:
         found, path = [], ours.samples.path
@@ -151,9 +149,9 @@ class Airspace:
         """What it lacks at each of its three times. Each trial asks for it earlier on the way."""
         more_s = np.zeros(3)
         for clash in clashes:
-            lacking_s = clash.lacking_s * 1.5 ** max(0, trial - 1) + _MARGIN_S
             if clash.other not in self._settled:
                 continue  # It comes too soon for any delay to help.
+            lacking_s = clash.lacking_s * 1.5 ** max(0, trial - 1) + _MARGIN_S
             if clash.is_conflict:
                 other, margin_nm = (
                     motion(self._settled[clash.other]),

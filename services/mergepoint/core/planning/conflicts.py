@@ -18,7 +18,7 @@ from mergepoint.core.units import Flags, Floats, Ints, Vectors
 _STEP_S, _SLACK_TICKS = 2.0, 3
 _LONGEST_S = 3 * 3600
 _ON_CENTRELINE_NM, _FINAL_FROM_NM, _UPWIND_NM = 0.35, 35.0, 8.0
-_LEVEL_KEEPING_FT = 5.0
+LEVEL_KEEPING_FT = 5.0
 _COMPASS = (
     "north",
     "north-east",
@@ -59,7 +59,7 @@ class Motion:
         That need not be its own. One that goes around may be given another.
         """
         airport, off_nm = self.flight.airport, [np.full(len(self.xy), _ON_CENTRELINE_NM)]
-        for runway in (each for each in airport.runways if each.final_fix):
+        for runway in airport.usable_runways:
             assert runway.final_fix is not None
             final_fix, threshold = airport.chart.xy(runway.final_fix), airport.chart.xy(runway)
             along = (self.xy - threshold) / (threshold - final_fix) * abs(threshold - final_fix)
@@ -110,7 +110,7 @@ def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -
     if margin_nm > 0 and len(our_ft) > (k := _SLACK_TICKS):
         apart_ft[k:] = np.minimum(apart_ft[k:], abs(our_ft[k:] - their_ft[:-k]))
         apart_ft[k:] = np.minimum(apart_ft[k:], abs(our_ft[:-k] - their_ft[k:]))
-    near &= apart_ft < rules.vertical_ft - _LEVEL_KEEPING_FT
+    near &= apart_ft < rules.vertical_ft - LEVEL_KEEPING_FT
     if not near.any():
         return None
     our_final, their_final = a.final[ours], b.final[theirs]

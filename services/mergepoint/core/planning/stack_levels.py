@@ -8,7 +8,7 @@ import numpy as np
 
 from mergepoint.core.airport.rules import VERTICAL_FT
 from mergepoint.core.messages.advisory import Holding, StepDown
-from mergepoint.core.planning.conflicts import motion
+from mergepoint.core.planning.conflicts import LEVEL_KEEPING_FT, motion
 from mergepoint.core.planning.spacing import Timed
 from mergepoint.core.planning.stacks import Place, highest_ft
 from mergepoint.core.trajectory.trajectory import Trajectory
@@ -22,7 +22,6 @@ _STEP_NM, _TICKS_PER_STEP = 3.5, 10
 _OUTLINE_NM, _BESIDE_NM = 60.0, 1.0
 """The first so many miles in a hold cover its whole racetrack. Others keep this much more than the
 radar minimum from that, since the laps change a little with the level."""
-_LEVEL_KEEPING_FT = 5.0
 _HIGHER_BOTTOMS = 2
 
 
@@ -101,7 +100,7 @@ class _Stack:
             if near.any():
                 near[near] = abs(xy[near, None] - outline).min(axis=1) < near_nm
                 apart_ft = abs(self._levels_ft[:, None] - feet[near])
-                taken[:, ticks[near]] |= apart_ft < rules.vertical_ft - _LEVEL_KEEPING_FT
+                taken[:, ticks[near]] |= apart_ft < rules.vertical_ft - LEVEL_KEEPING_FT
         return taken
 
     def holding(self, schedule: Ints) -> Holding:

@@ -37,7 +37,8 @@ def airport_file(flights: Iterable[Flight], aerodrome: Aerodrome, radius_nm: flo
     """What was left out or assumed is logged, and is a comment at the top of the file."""
     notes = Notes()
     variation_deg = GeoMag().calculate(aerodrome.latitude, aerodrome.longitude, 0, _MAGNETIC_YEAR).d
-    landings = _landings(flights, aerodrome, variation_deg, notes)
+    ends = runway_ends(aerodrome.icao)
+    landings = _landings(flights, aerodrome, ends, variation_deg, notes)
     arrivals = [landing.flight for own in landings.values() for landing in own]
     transition = transition_at(aerodrome)
     notes.add(transition.source)
@@ -55,7 +56,7 @@ def airport_file(flights: Iterable[Flight], aerodrome: Aerodrome, radius_nm: flo
     flows = _flows(airport, landings, notes)
     radius_nm = radius_nm or radius_for(arrivals, aerodrome)
     gates = _gates(landings, flows, aerodrome, radius_nm, notes)
-    flows += _unseen_opposites(flows, ends := runway_ends(aerodrome.icao))
+    flows += _unseen_opposites(flows, ends)
     airport.runways += [end for end in ends if end not in landings]
     layout = lay_out(airport, flows, gates, radius_nm, notes)
     airport.approaches = approaches_of(layout)
@@ -85,10 +86,13 @@ def airport_file(flights: Iterable[Flight], aerodrome: Aerodrome, radius_nm: flo
 
 
 def _landings(
-    flights: Iterable[Flight], aerodrome: Aerodrome, variation_deg: float, notes: Notes
+    flights: Iterable[Flight],
+    aerodrome: Aerodrome,
+    ends: Sequence[RunwayEnd],
+    variation_deg: float,
+    notes: Notes,
 ) -> Landings:
     """The landings by runway, the busiest runway first."""
-    ends = runway_ends(aerodrome.icao)
     found = list(landings_at(flights, aerodrome, ends))
     landings: dict[RunwayEnd, list[Landing]] = {}
     if not ends:
