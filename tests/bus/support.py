@@ -2,6 +2,7 @@
 
 import heapq
 import json
+import os
 import signal
 from contextlib import contextmanager
 from itertools import count
@@ -64,6 +65,8 @@ def in_last_sequence(bus, count, airport="LTFJ"):
 def frozen(process):
     process.send_signal(signal.SIGSTOP)
     try:
+        # On a busy machine its threads go on answering for a while after the signal is sent.
+        os.waitpid(process.pid, os.WUNTRACED)
         yield
     finally:
         process.send_signal(signal.SIGCONT)

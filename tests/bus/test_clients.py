@@ -65,8 +65,10 @@ def test_a_feed_that_is_stopped_in_an_outage_says_how_much_was_not_sent(broker, 
         yield from TICKS[:7]
         raise KeyboardInterrupt
 
-    with ExitStack() as outage, pytest.raises(MergepointError, match="stopped with 7 events"):
+    # An interrupt that got through would otherwise end the whole test run.
+    with ExitStack() as outage, pytest.raises((MergepointError, KeyboardInterrupt)) as stopped:
         feed(bus, source(), math.inf)
+    assert "stopped with 7 events" in str(stopped.value)
 
 
 def test_an_impatient_publisher_and_a_subscriber_both_report_an_outage(broker, bus):
