@@ -4,6 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mergepoint.core.performance.aircraft import Configuration
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.performance.envelope import level_flight, speed_range_kt
 from mergepoint.core.performance.fleet import identify, load_jet
@@ -41,7 +42,13 @@ def test_bada_descent_matches_the_ptf_table_within_its_rounding(level):
     table_tas, _, table_fuel = ptf_rows(3)[level]
     altitude = np.array([100.0 * level])
     tas = true_airspeed_kt(scheduled_cas_kt(level, 290), altitude).reshape(1)
-    flaps = "landing" if level <= 10 else "approach" if level <= 20 else "clean"
+    flaps = (
+        Configuration.LANDING
+        if level <= 10
+        else Configuration.APPROACH
+        if level <= 20
+        else Configuration.CLEAN
+    )
     flow = J2M.fuel_flow_kg_s(tas, altitude, np.array([3.0]), np.zeros(1), flaps)
     assert tas[0] == pytest.approx(table_tas, abs=0.5)
     assert 60 * flow[0] == pytest.approx(table_fuel, abs=0.05)
@@ -62,7 +69,7 @@ def test_bada_thrust_agrees_with_pybada(delta_t):
         climb = theirs.TMax(h=feet * 0.3048, deltaTemp=delta_t, rating="MCMB", v=200)
         descent = theirs.TDes(h=feet * 0.3048, deltaTemp=0, v=200, config="CR")
         assert J2M.max_climb_thrust_n(np.array(feet), delta_t) == pytest.approx(climb)
-        assert J2M.descent_thrust_n(np.array(feet), "clean") == pytest.approx(descent)
+        assert J2M.descent_thrust_n(np.array(feet), Configuration.CLEAN) == pytest.approx(descent)
 
 
 def test_the_papers_descent_agrees_with_a_hand_integration_of_the_ptf_table():

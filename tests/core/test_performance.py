@@ -25,6 +25,24 @@ def test_openap_fuel_flow_is_openaps_own():
     assert A320.fuel_flow_kg_s(tas, altitude, fpa, np.zeros(1)) == pytest.approx(expected, rel=5e-3)
 
 
+@pytest.mark.parametrize("typecode", ["A320", "B77W", "CRJ9"])
+def test_the_curves_read_out_of_openap_give_its_fuel_flow_in_any_configuration(typecode):
+    model, dice = FuelFlow(typecode, use_synonym=True), np.random.default_rng(1)
+    ranges = ((130, 450), (0, 35_000), (-6, 6), (-0.6, 0.6))
+    tas, feet, fpa, gain = (dice.uniform(*each, 300) for each in ranges)
+    mass, sine = 0.9 * model.aircraft["mlw"], np.sin(np.radians(fpa))
+    state = {"mass": mass, "tas": tas, "alt": feet, "vs": -101.269 * tas * sine}
+    drags = [
+        model.drag.nonclean(**state, flap_angle=30, landing_gear=True),
+        model.drag.nonclean(**state, flap_angle=15),
+        model.drag.clean(**state),
+    ]
+    configuration = dice.integers(3, size=300)
+    expected = model.at_thrust(np.choose(configuration, drags) + mass * (gain - 9.80665 * sine))
+    found = load_jet("openap", typecode).fuel_flow_kg_s(tas, feet, fpa, gain, configuration)
+    assert found == pytest.approx(expected, rel=5e-3)
+
+
 @pytest.mark.parametrize("typecode", [code.upper() for code in prop.available_aircraft()])
 def test_every_openap_type_descends_on_less_fuel_than_it_flies_level(typecode):
     aircraft = load_jet("openap", typecode)

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -74,10 +75,7 @@ class Chart(NamedTuple):
     longitude: float
 
     def xy(self, place: Located) -> complex:
-        bearing, _, metres = _WGS84.inv(
-            self.longitude, self.latitude, place.longitude, place.latitude
-        )
-        return cmath.rect(metres / M_PER_NM, math.radians(bearing))
+        return _xy(self, place.latitude, place.longitude)
 
     def place(self, xy: complex) -> Point:
         return travel(self, math.degrees(cmath.phase(xy)), abs(xy))
@@ -108,3 +106,9 @@ class Chart(NamedTuple):
 
     def direction(self, true_deg: float, at: complex) -> complex:
         return cmath.rect(1, math.radians(true_deg) - self.convergence_per_nm * at.imag)
+
+
+@lru_cache(maxsize=4096)
+def _xy(chart: Chart, latitude: float, longitude: float) -> complex:
+    bearing, _, metres = _WGS84.inv(chart.longitude, chart.latitude, longitude, latitude)
+    return cmath.rect(metres / M_PER_NM, math.radians(bearing))

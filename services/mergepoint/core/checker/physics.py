@@ -7,11 +7,11 @@ import numpy as np
 from mergepoint.core import geo
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.performance.air import Air
-from mergepoint.core.performance.aircraft import Aircraft, Configuration
+from mergepoint.core.performance.aircraft import Aircraft
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
 from mergepoint.core.performance.envelope import (
     SPEED_CHANGE_KT_S,
-    STABILISED_NM,
+    configurations,
     turn_radius_nm,
     turn_rate_rad_s,
 )
@@ -122,20 +122,10 @@ class Reflown:
         )
         sine = -3600 * np.diff(self._feet) / FT_PER_NM / seconds / tas_kt
         gain = np.diff(self._standard_kt) * MS_PER_KT / seconds
-        state = np.array(
-            [tas_kt, _middles(self._feet), np.degrees(np.arcsin(sine.clip(-0.5, 0.5))), gain]
-        )
+        state = (tas_kt, _middles(self._feet), np.degrees(np.arcsin(sine.clip(-0.5, 0.5))), gain)
         to_go_nm = np.cumsum(self._nm[::-1])[::-1] - self._nm / 2
         final_nm = geo.distance_nm(*[point for point in a.path if point.corner][-2:])
-        phase = np.searchsorted([min(STABILISED_NM, final_nm / 2), final_nm], to_go_nm)
-        flow = np.zeros(len(seconds))
-        configurations: tuple[Configuration, ...] = ("landing", "approach", "clean")
-        for n, configuration in enumerate(configurations):
-            if (chosen := phase == n).any():
-                speed, feet, fpa_deg, acceleration = state[:, chosen]
-                flow[chosen] = self._aircraft.fuel_flow_kg_s(
-                    speed, feet, fpa_deg, acceleration, configuration
-                )
+        flow = self._aircraft.fuel_flow_kg_s(*state, configurations(to_go_nm, final_nm))
         early_s = (a.entry_time - a.applies_from).total_seconds()
         burnt_kg = flow @ seconds + (
             a.origin.fuel_kg if a.origin else -early_s * self._level_kg_s()

@@ -2,12 +2,20 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Literal, Protocol, Self
+from enum import IntEnum
+from typing import Protocol, Self
 
-from mergepoint.core.units import Floats
+from mergepoint.core.units import Floats, Ints
 
-Configuration = Literal["clean", "approach", "landing"]
 JET_USUAL_FT = 41_000.0
+
+
+class Configuration(IntEnum):
+    """Of flaps and gear, from the threshold outward."""
+
+    LANDING = 0
+    APPROACH = 1
+    CLEAN = 2
 
 
 class Aircraft(Hashable, Protocol):
@@ -32,7 +40,7 @@ class Aircraft(Hashable, Protocol):
         altitude_ft: Floats,
         fpa_deg: Floats,
         acceleration_ms2: Floats,
-        configuration: Configuration = "clean",
+        configuration: Configuration | Ints = Configuration.CLEAN,
     ) -> Floats:
         """For one-dimensional arrays of one length. `fpa_deg` is positive downward."""
         ...
@@ -62,7 +70,7 @@ class Limited:
         altitude_ft: Floats,
         fpa_deg: Floats,
         acceleration_ms2: Floats,
-        configuration: Configuration = "clean",
+        configuration: Configuration | Ints = Configuration.CLEAN,
     ) -> Floats:
         state = (tas_kt, altitude_ft, fpa_deg, acceleration_ms2)
         return self.stand_in.fuel_flow_kg_s(*state, configuration)

@@ -13,7 +13,7 @@ import numpy as np
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.performance.aircraft import JET_USUAL_FT, Configuration
 from mergepoint.core.performance.atmosphere import density_kg_m3
-from mergepoint.core.units import GRAVITY_MS2, MS_PER_KT, Floats
+from mergepoint.core.units import GRAVITY_MS2, MS_PER_KT, Floats, Ints
 
 _DEMO_STAND_INS = {"J": "J4H", "H": "J2H", "M": "J2M", "E": "J2M", "L": "BZJT"}
 # BADA's landing speed is 1.3 times the stall speed, plus 5 kt below 1,000 ft.
@@ -63,11 +63,11 @@ class BadaAircraft:
         standard = c1 * (1 - altitude_ft / c2 + c3 * altitude_ft**2)
         return standard * (1 - min(max(max(c5, 0) * (delta_t_k - c4), 0), 0.4))
 
-    def descent_thrust_n(self, altitude_ft: Floats, configuration: Configuration) -> Floats:
+    def descent_thrust_n(self, altitude_ft: Floats, configuration: Configuration | Ints) -> Floats:
         """(4) to (7)."""
         c = self._c
-        low = {"clean": c.CTdeslow, "approach": c.CTdesapp, "landing": c.CTdesld}[configuration]
-        high = (altitude_ft > c.HpDes) & (configuration == "clean")
+        low = np.array([c.CTdesld, c.CTdesapp, c.CTdeslow])[configuration]
+        high = (altitude_ft > c.HpDes) & (configuration == Configuration.CLEAN)
         share: Floats = np.where(high, c.CTdeshigh, low)
         return share * self.max_climb_thrust_n(altitude_ft)
 
@@ -87,14 +87,14 @@ class BadaAircraft:
         altitude_ft: Floats,
         fpa_deg: Floats,
         acceleration_ms2: Floats,
-        configuration: Configuration = "clean",
+        configuration: Configuration | Ints = Configuration.CLEAN,
     ) -> Floats:
         """A clean descent is at idle (8) whatever its slope, as in the paper; with flaps, (11)."""
         idle = self.minimum_fuel_kg_s(altitude_ft)
-        if configuration != "clean":
-            thrust_n = self.descent_thrust_n(altitude_ft, configuration)
-            return np.maximum(self.nominal_fuel_kg_s(tas_kt, thrust_n), idle)
-        return np.where(fpa_deg > 0, idle, self._cruise_fuel_kg_s(tas_kt, altitude_ft))
+        thrust_n = self.descent_thrust_n(altitude_ft, configuration)
+        with_flaps = np.maximum(self.nominal_fuel_kg_s(tas_kt, thrust_n), idle)
+        clean = np.where(fpa_deg > 0, idle, self._cruise_fuel_kg_s(tas_kt, altitude_ft))
+        return np.where(configuration == Configuration.CLEAN, clean, with_flaps)
 
     def _cruise_fuel_kg_s(self, tas_kt: Floats, altitude_ft: Floats) -> Floats:
         """Level flight, which the paper does not derive: (10) with thrust equal to drag."""

@@ -11,10 +11,11 @@ import numpy as np
 from mergepoint.core.performance.aircraft import Configuration
 from mergepoint.core.performance.atmosphere import density_kg_m3
 from mergepoint.core.performance.designators import Designator
-from mergepoint.core.units import GRAVITY_MS2, MS_PER_KT, Floats
+from mergepoint.core.units import GRAVITY_MS2, MS_PER_KT, Floats, Ints
 
 _PROPELLER_EFFICIENCY = 0.83
-_DRAG_OF_FLAPS_AND_GEAR = {"clean": 0.0, "approach": 0.02, "landing": 0.06}
+_DRAG_OF_FLAPS_AND_GEAR = np.array([0.06, 0.02, 0.0])
+"""By `Configuration`."""
 _LEAST_TRANSPORT_ENGINES = 4
 LIGHT_JET = "C550"
 
@@ -42,7 +43,7 @@ class ClassAircraft:
         altitude_ft: Floats,
         fpa_deg: Floats,
         acceleration_ms2: Floats,
-        configuration: Configuration = "clean",
+        configuration: Configuration | Ints = Configuration.CLEAN,
     ) -> Floats:
         speed_ms, weight_n = tas_kt * MS_PER_KT, self.mass_kg * GRAVITY_MS2
         pressure_area = 0.5 * density_kg_m3(altitude_ft) * speed_ms**2 * self.wing_m2

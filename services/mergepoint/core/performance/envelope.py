@@ -10,7 +10,7 @@ from mergepoint.core.airport.places import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
 from mergepoint.core.performance.air import STILL, Air
 from mergepoint.core.performance.aircraft import Aircraft
 from mergepoint.core.performance.atmosphere import cas_at_mach_kt, true_airspeed_kt
-from mergepoint.core.units import GRAVITY_MS2, MS_PER_KT
+from mergepoint.core.units import GRAVITY_MS2, MS_PER_KT, Floats, Ints
 
 BANK_DEG = 25.0
 RATE_ONE_DEG_S = 3.0
@@ -19,6 +19,8 @@ SPEED_CHANGE_KT_S = 1.0
 STABILISED_NM = 4.0
 """From here to the threshold it flies its own approach speed, in landing configuration."""
 CLIMB_FT_PER_NM = 400.0
+_BANKED_RAD_KT_S = GRAVITY_MS2 * math.tan(math.radians(BANK_DEG)) / MS_PER_KT
+_RATE_ONE_RAD_S = math.radians(RATE_ONE_DEG_S)
 _FASTEST_CAS_KT = 300
 _SLOWEST_ON_APPROACH_KT, _SLOWEST_NEAR_FINAL_KT, _NEAR_FINAL_NM = 180, 160, 16.0
 _ABOVE_LANDING_KT, _SLOWEST_SHARE = 10, 0.75
@@ -30,12 +32,21 @@ class Level(NamedTuple):
 
 
 def turn_rate_rad_s(tas_kt: float) -> float:
-    banked = GRAVITY_MS2 * math.tan(math.radians(BANK_DEG)) / (tas_kt * MS_PER_KT)
-    return min(banked, math.radians(RATE_ONE_DEG_S))
+    return min(_BANKED_RAD_KT_S / tas_kt, _RATE_ONE_RAD_S)
 
 
 def turn_radius_nm(tas_kt: float) -> float:
     return tas_kt / 3600 / turn_rate_rad_s(tas_kt)
+
+
+def stabilised_nm(final_nm: float) -> float:
+    """`STABILISED_NM`, or less on a final that is short."""
+    return min(STABILISED_NM, final_nm / 2)
+
+
+def configurations(to_go_nm: Floats, final_nm: float) -> Ints:
+    """Flaps come out at the final fix, and the gear where the approach is stabilised."""
+    return np.array([stabilised_nm(final_nm), final_nm]).searchsorted(to_go_nm)
 
 
 @lru_cache(maxsize=4096)

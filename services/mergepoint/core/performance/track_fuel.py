@@ -2,14 +2,13 @@
 
 import numpy as np
 
-from mergepoint.core.performance.aircraft import Aircraft, Configuration
-from mergepoint.core.performance.envelope import STABILISED_NM
+from mergepoint.core.performance.aircraft import Aircraft
+from mergepoint.core.performance.envelope import configurations
 from mergepoint.core.units import FT_PER_NM, MS_PER_KT, Floats
 
 # Positions come with about a second of error in time, which shorter steps would turn into surges.
 _STEP_S = 45
 SHORTEST_S = 2 * _STEP_S
-_CONFIGURATIONS: tuple[Configuration, ...] = ("landing", "approach", "clean")
 
 
 def track_fuel_kg(
@@ -27,6 +26,5 @@ def track_fuel_kg(
         np.gradient(tas_kt, step_s) * MS_PER_KT,
     )
     to_go_nm = at_nm[-1] - (at_nm[:-1] + at_nm[1:]) / 2
-    phase = np.searchsorted([min(STABILISED_NM, final_nm / 2), final_nm], to_go_nm)
-    flow = np.choose(phase, [aircraft.fuel_flow_kg_s(*state, c) for c in _CONFIGURATIONS])
+    flow = aircraft.fuel_flow_kg_s(*state, configurations(to_go_nm, final_nm))
     return float(flow.sum() * step_s)

@@ -119,7 +119,7 @@ class Airspace:
         found, path = [], ours.samples.path
         unnamed = [k for k, corner in enumerate(path.corners[:-1]) if k and not corner.name]
         until_s = (
-            path.time_at(path.turns[unnamed[-1] + 1].end_nm) + _AFTER_MANOEUVRE_S
+            ours.clock_s + path.time_at(path.turns[unnamed[-1] + 1].end_nm) + _AFTER_MANOEUVRE_S
             if unnamed
             else -math.inf
         )
@@ -135,7 +135,13 @@ class Airspace:
             ):
                 first_s = loss.time_s.item(0)
                 found.append(
-                    Clash(j, 0.0, loss, _point_at(ours, path.nm_at(first_s)), first_s < until_s)
+                    Clash(
+                        j,
+                        0.0,
+                        loss,
+                        _point_at(ours, path.nm_at(first_s - ours.clock_s)),
+                        first_s < until_s,
+                    )
                 )
         for j, begun in self._unalterable.items():
             if j != i and (loss := _avoidable(ours, _loss_with(begun, ours))):

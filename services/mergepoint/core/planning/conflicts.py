@@ -17,6 +17,9 @@ from mergepoint.core.units import Flags, Floats, Ints, Vectors
 
 _STEP_S, _SLACK_TICKS = 2.0, 3
 _LONGEST_S = 3 * 3600
+_GLANCE_TICKS = 6
+_CLOSING_NM = 1200 / 3600 * _STEP_S * (_GLANCE_TICKS - 1)
+"""A first look at a pair skips ticks. Head on, two aircraft close by no more than this in those."""
 _ON_CENTRELINE_NM, _FINAL_FROM_NM, _UPWIND_NM = 0.35, 35.0, 8.0
 LEVEL_KEEPING_FT = 5.0
 _COMPASS = (
@@ -101,7 +104,10 @@ def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -
         slice(first - a.first, end - a.first),
         slice(first - b.first - shift, end - b.first - shift),
     )
-    rules, apart_nm = a.flight.airport.separation, abs(a.xy[ours] - b.xy[theirs])
+    rules, apart = a.flight.airport.separation, a.xy[ours] - b.xy[theirs]
+    if abs(apart[::_GLANCE_TICKS]).min() > rules.radar_nm + margin_nm + _CLOSING_NM:
+        return None
+    apart_nm = abs(apart)
     near = apart_nm < rules.radar_nm + margin_nm
     if not near.any():
         return None

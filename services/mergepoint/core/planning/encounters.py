@@ -20,7 +20,6 @@ _MOST_TIMES_RADAR = 3
 """A route that doubles back level cannot be separated by spacing at all."""
 _BEFORE_START_NM = 80.0
 _SAME_PLACE_NM, _ON_POINT_NM = 0.02, 1e-3
-_HEADWIND_MARGIN = 2.0
 
 
 class Sampled:
@@ -28,7 +27,7 @@ class Sampled:
 
     def __init__(self, flight: Flight, path: Trajectory) -> None:
         self.flight, self.path = flight, path
-        self.start_nm = path.route_nm
+        self.start_nm, self._longest_s = path.route_nm, dict[float, float]()
         steered = [(c, turn.abeam_nm) for c, turn in path.steered]
         self.named = {
             corner.name: (max(nm, self.start_nm), corner.latitude, corner.longitude)
@@ -81,6 +80,13 @@ class Sampled:
             np.append(feet[0], feet),
         )
 
+    def longest_s(self, nm: float) -> float:
+        """The most time that it takes for so many miles, anywhere."""
+        if nm not in self._longest_s:
+            nodes_nm, time_s, *_ = self.as_follower
+            self._longest_s[nm] = (time_s - np.interp(nodes_nm - nm, nodes_nm, time_s)).max().item()
+        return self._longest_s[nm]
+
     def on_route(self, nm: Floats) -> Flags:
         on = nm > self.start_nm - _ON_POINT_NM
         for start_nm, end_nm in self._doglegs_nm:
@@ -112,8 +118,13 @@ class Need(NamedTuple):
 def at_most_s(leader: Sampled, follower: Sampled) -> float:
     """A quick bound on `Encounter.behind_s`: if the follower is later than this, it is clear."""
     ours, theirs = leader.times_s, follower.times_s
-    abreast_s = [ours[name] - theirs[name] for name in ours.keys() & theirs.keys()]
-    return max(abreast_s) + _minima(leader.flight, follower.flight).most_s if abreast_s else -np.inf
+    if not (abreast_s := [ours[name] - theirs[name] for name in ours.keys() & theirs.keys()]):
+        return -np.inf
+    rules, least = leader.flight.airport.separation, _minima(leader.flight, follower.flight)
+    if not least.in_one_class:
+        return np.inf
+    most_nm = max(least.least_nm + rules.radar_nm, _MOST_TIMES_RADAR * rules.radar_nm)
+    return max(abreast_s) + max(follower.longest_s(most_nm), least.least_s + rules.radar_s)
 
 
 class _Minima(NamedTuple):
@@ -122,8 +133,6 @@ class _Minima(NamedTuple):
     """The wake table's unit decides which of these two is in use."""
     in_one_class: bool
     """If false, the faster may pass the slower at another level."""
-    most_s: float
-    """A time that is surely enough, anywhere on a shared route."""
 
 
 @lru_cache(maxsize=4096)
@@ -133,13 +142,7 @@ def _minima(leader: Flight, follower: Flight) -> _Minima:
     least_nm = max(wake or 0.0, rules.radar_nm) if rules.wake.unit == "nm" else 0.0
     least_s = (wake or rules.radar_s) if rules.wake.unit == "s" else 0.0
     slower, faster = sorted(each.airframe.aircraft.descent_cas_kt for each in (leader, follower))
-    in_one_class, slowest_kt = (
-        slower >= MAY_PASS_BELOW * faster,
-        follower.airframe.aircraft.approach_cas_kt,
-    )
-    spacing_s = _HEADWIND_MARGIN * 3600 * max(least_nm, 2 * rules.radar_nm) / slowest_kt
-    most_s = max(spacing_s, least_s + rules.radar_s) if in_one_class else np.inf
-    return _Minima(least_nm, least_s, in_one_class, most_s)
+    return _Minima(least_nm, least_s, slower >= MAY_PASS_BELOW * faster)
 
 
 class Encounter:
@@ -152,9 +155,7 @@ class Encounter:
             if (theirs := follower.named.get(name))
             and abs(theirs[1] - latitude) + abs(theirs[2] - longitude) < _SAME_PLACE_NM / 60
         ]
-        self._least_nm, self._least_s, self._in_one_class, _ = _minima(
-            leader.flight, follower.flight
-        )
+        self._least_nm, self._least_s, self._in_one_class = _minima(leader.flight, follower.flight)
 
     @cached_property
     def need(self) -> Need:

@@ -211,6 +211,8 @@ class Levers:
         remaining, first, turns = self.remaining, self.remaining.first_turn, []
         if remaining.has_leg:
             indices, delays_s = turn_options(remaining.flight)
+            if remaining.origin is None and len(indices) > 2:
+                delays_s = self._as_flown_s(indices, delays_s)
             flown_s = float(np.interp(first, indices, delays_s))
             turns = [
                 AfterMerge(n, None, s - flown_s)
@@ -224,6 +226,13 @@ class Levers:
                     ways[-1].delay_s + 1 < delay_s < below_s - 1
                 )
         return (*ways, *turns)
+
+    def _as_flown_s(self, indices: Sequence[int], delays_s: Sequence[float]) -> tuple[float, ...]:
+        """The leg's own figures are a few seconds off, which two trajectories put right."""
+        ends = (AfterMerge(indices[k], None, delays_s[k]) for k in (1, -1))
+        errors_s = [self._flown_with(e).landing_s - self.times.landing_s - e.delay_s for e in ends]
+        mended_s = delays_s[1:] + np.interp(delays_s[1:], (delays_s[1], delays_s[-1]), errors_s)
+        return (0.0, *mended_s.tolist()) if mended_s[0] > 0 else tuple(delays_s)
 
     def _approach_speeds(self) -> list[tuple[int, float]]:
         """Each that may be given from the merge fix on, the fastest first, and what it absorbs."""

@@ -7,16 +7,16 @@ those ahead: by another side or level where that will do, and else by more delay
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from mergepoint.core.advice.compose import Planned
 from mergepoint.core.planning.airspace import Airspace, Clash
-from mergepoint.core.planning.encounters import sampled
 from mergepoint.core.planning.formulate import Posed
 from mergepoint.core.planning.proposals import SLIP_S, Proposals
-from mergepoint.core.planning.spacing import Timed, timed
+from mergepoint.core.planning.spacing import Timed, landing_at, timed
 from mergepoint.core.solver.constructive import Queue
 from mergepoint.core.solver.problem import LANDING, Choice, Schedule, Times
 
@@ -131,7 +131,7 @@ class _Placer:
         latest = Times(*[math.inf] * 3) if clashes else queue.latest(row, solved, self._kept)
         if request.options[0].flight.airport.planning.by_voice:  # Its steps are coarse.
             latest = latest._replace(landing_s=min(latest.landing_s, self._next_slot_s(i)))
-        tried, times = queue.fit(row, way, partial(self._separated, i, choice, latest))
+        tried, times = queue.fit(row, way, partial(self._separated, i, choice, latest), solved)
         if (current := request.current) and self._had_better_keep(i, tried, clashes):
             self._as_solved = False
             self._airspace.settle(i, timed(current))
@@ -199,12 +199,9 @@ class _Placer:
                 leg_s = tried.times.landing_s - tried.times.merge_s
                 leg_s -= way.undelayed.landing_s - way.undelayed.merge_s
                 more = more._replace(landing_s=max(more.landing_s - leg_s, 0.0))
-            limit = Times(
-                *(
-                    max(s, t + m) if m > 0 else s
-                    for s, t, m in zip(limit, tried.times, more, strict=True)
-                )
-            )
+            needed = [t + m if m > 0 else -math.inf for t, m in zip(tried.times, more, strict=True)]
+            limit = Times(*map(max, limit, needed))
+            way = replace(way, not_before=Times(*map(max, way.not_before, needed)))  # No grace.
         assert best is not None
         if cause and not best.clashes:
             self._note_row(i, choice, cause, best.times)
@@ -246,4 +243,4 @@ def _before_leaving_its_hold(planned: Planned, clash: Clash) -> bool:
 
 
 def _timed(planned: Planned) -> Timed:
-    return Timed(sampled(planned.remaining.flight, planned.path), planned.path.landing_s)
+    return landing_at(planned.remaining.flight, planned.path, planned.path.landing_s)

@@ -11,6 +11,7 @@ from mergepoint.core.planning.layout import NEGLIGIBLE_S, Layout
 from mergepoint.core.planning.levers import levers_of, speeds_allowed
 from mergepoint.core.planning.rounding import nearest
 from mergepoint.core.solver.problem import Choice, Times, Way
+from mergepoint.core.trajectory.search import WITHIN_S
 
 SLIP_S = 45.0
 """A flight that lands this much later than was asked has lost its slot."""
@@ -44,7 +45,8 @@ class Proposals:
     def _with_nearest_setting(self, way: Way, limit: Times) -> Iterator[tuple[Planned, Times]]:
         """Where the model was too hopeful of a speed or a turn point, the next one is tried."""
         request, levers, now_s = self._request, self._levers, self._now_s
-        grace_s = min(_MOST_GRACE_S, levers.remaining.flight.airport.planning.buffer_s / 4)
+        rules = levers.remaining.flight.airport.planning
+        grace_s = min(_MOST_GRACE_S, rules.buffer_s / 4)
         firm = (way.not_before, self._airspace.earliest(limit))
         aimed = eased = Times(
             *(max(s - grace_s, *least) for s, *least in zip(limit, *firm, strict=True))
@@ -61,9 +63,13 @@ class Proposals:
                 Choice(speed_s=speeds_s[cas_kt == setting.cas_kt].item(), leg_s=leg_s)
             )
             aimed = aimed._replace(landing_s=hoped.landing_s + lacking_s + 2 * NEGLIGIBLE_S)
-        wanted = _shifted(eased if lacking_s <= NEGLIGIBLE_S else limit, now_s)
+        wanted = eased if lacking_s <= NEGLIGIBLE_S else limit
+        if lacking_s > NEGLIGIBLE_S and rules.by_voice:
+            # A search ends a little late. Aiming early keeps that from adding up along a queue.
+            solved = _shifted(way.times(self._choice), -WITHIN_S)
+            wanted = Times(*map(min, limit, map(max, eased, solved)))
         found = layout.meeting(
-            wanted, self._airspace.others(self._i, now_s + way.undelayed.start_s)
+            _shifted(wanted, now_s), self._airspace.others(self._i, now_s + way.undelayed.start_s)
         )
         # If it cannot wait, it flies on. The others then make room, or the pair is alerted.
         for planned, times in chain([next(found, None) or layout.without_waiting()], found):

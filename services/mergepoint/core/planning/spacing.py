@@ -11,6 +11,8 @@ from mergepoint.core.conditions import Conditions
 from mergepoint.core.messages.sequence import Spacing
 from mergepoint.core.planning.encounters import Sampled, at_most_s, encounter, sampled
 from mergepoint.core.planning.request import Expected
+from mergepoint.core.trajectory.flight import Flight
+from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.units import Flags, Floats
 
 _LAST_CORRECTION_S = 200.0
@@ -25,19 +27,22 @@ class Timed(NamedTuple):
 
     samples: Sampled
     landing_s: float
-
-    @property
-    def clock_s(self) -> float:
-        """What turns a time of the trajectory into a POSIX time."""
-        return self.landing_s - self.samples.path.landing_s
+    clock_s: float
+    """What turns a time of the trajectory into a POSIX time."""
 
     @property
     def runway(self) -> str:
         return self.samples.flight.route.runway
 
 
+def landing_at(flight: Flight, path: Trajectory, landing_s: float) -> Timed:
+    """Flights that fly alike at other times share their samples, and so the work on their gaps."""
+    samples = sampled(flight, path.unshifted or path)
+    return Timed(samples, landing_s, landing_s - samples.path.landing_s)
+
+
 def timed(expected: Expected) -> Timed:
-    return Timed(sampled(expected.flight, expected.path), expected.landing_s)
+    return landing_at(expected.flight, expected.path, expected.landing_s)
 
 
 def minimum_s(leader: Timed, follower: Timed, now_s: float) -> float:
@@ -94,6 +99,8 @@ class Gaps(NamedTuple):
     """As expected, they lose separation."""
     tight: Flags
     """The same, or they are closer than a controller has asked, or their buffer is nearly gone."""
+    room_s: Floats
+    """By follower alone: how much sooner it could land, and still have every buffer."""
 
 
 def gaps_between(
@@ -143,4 +150,5 @@ def gaps_between(
         np.where(settled, have_s, np.inf),
         short,
         tight,
+        np.where(wished_s > 0, have_s - wished_s - buffer_s, np.inf).min(axis=0),
     )

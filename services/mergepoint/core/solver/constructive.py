@@ -27,18 +27,27 @@ class Queue:
         np.maximum(self._least_s, self._gaps_s[:, row] + _column(times), out=self._least_s)
 
     def fit(
-        self, row: int, way: Way, decide: Callable[[Times], tuple[_Decision, Times]]
+        self,
+        row: int,
+        way: Way,
+        decide: Callable[[Times], tuple[_Decision, Times]],
+        solved: Times | None = None,
     ) -> tuple[_Decision, Times]:
-        """What `decide` makes of the first slot that is clear of the committed flights too."""
+        """What `decide` makes of the first slot that is clear of the committed flights too.
+
+        It tries none ahead of those that the flight's `solved` times are behind.
+        """
         least_s = np.maximum(self._least_s[:, row], way.not_before)
-        decision, times = decide(Times(*least_s.tolist()))
-        waiting = np.ones(len(self._committed_s), dtype=bool)
-        while len(waiting) and (blocking := waiting & ~self._ahead_of_committed(row, times)).any():
-            behind_s = self._gaps_s[:, self._committed, row] + self._committed_s
-            least_s = np.maximum(least_s, behind_s[:, blocking].max(axis=1))
+        if not len(self._committed_s):
+            return decide(Times(*least_s.tolist()))
+        behind_s = self._gaps_s[:, self._committed, row] + self._committed_s
+        waiting = self._ahead_of_committed(row, solved or way.undelayed)
+        while True:
+            least_s = np.maximum(least_s, behind_s[:, ~waiting].max(axis=1, initial=-math.inf))
             decision, times = decide(Times(*least_s.tolist()))
+            if not (blocking := waiting & ~self._ahead_of_committed(row, times)).any():
+                return decision, times
             waiting &= ~blocking
-        return decision, times
 
     def admits(self, row: int, times: Times) -> bool:
         """True if these times are behind all that are placed, and clear of all committed."""

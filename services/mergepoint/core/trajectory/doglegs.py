@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 from mergepoint.core import geo
 from mergepoint.core.airport.route import RoutePoint
 from mergepoint.core.performance.envelope import turn_radius_nm
-from mergepoint.core.trajectory.remainder import Detour, Instruction, Remainder, trace
-from mergepoint.core.trajectory.search import Excess, Flown, least_that_suffices
+from mergepoint.core.trajectory.remainder import Detour, Instruction, Remainder, trace, trial
+from mergepoint.core.trajectory.search import EXACT_S, WITHIN_S, Excess, Flown, least_that_suffices
+from mergepoint.core.trajectory.sizing import Sizing
 from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.trajectory.turns import wrapped
 
@@ -21,7 +22,7 @@ _SHARPEST_REJOIN = math.radians(110)
 _CLEARLY_OFF_NM = 1.0
 _NEAR_ENOUGH_S = 1.0
 _HEADING_STEP_DEG, _LEAST_SPOKEN_TURN_DEG = 5, 10
-_LEAST_OUTBOUND_NM = 0.5
+_LEAST_OUTBOUND_NM, _AT_ONCE_NM = 0.5, 0.02
 _STEEPER_SHARE, _STEEPER_NM = 0.1, 0.5
 """A flight that lacks no more than this of the miles for its descent descends more steeply."""
 
@@ -102,7 +103,7 @@ def doglegs(
         rounded = geo.Point(round(place.latitude, 6), round(place.longitude, 6))
         detour = Detour(rounded, base.rejoin.name, start)
         given = bare._replace(vector=detour) if kind == "vector" else bare._replace(stretch=detour)
-        return Flown(given, remaining.fly(given))
+        return Flown(given, trial(remaining, given))
 
     def even(base: _Base, extra_nm: float) -> Flown:
         """With two legs of one length."""
@@ -113,11 +114,14 @@ def doglegs(
     too_long = []
     if kind == "vector" and not roughly and (present := _present_heading(remaining)):
         heading = (present.end - present.start) / abs(present.end - present.start)
-        flown = least_that_suffices(
-            lambda nm: by_way_of(present, present.start + heading * (nm + 0.02)),
+        sizing = Sizing.along(plain, remaining.flight.air, 0, 1)
+        flown = sizing.out_along(
+            partial(by_way_of, present),
+            present.start + _AT_ONCE_NM * heading,
+            heading,
+            sizing.seconds() - excess_s(plain),
             excess_s,
-            2 * wanted_nm,
-            2 * nm_per_s,
+            EXACT_S,
         )
         if flown and excess_s(flown.path) <= _NEAR_ENOUGH_S and _turns_gently(flown.path, plain):
             yield flown
@@ -172,35 +176,23 @@ def _on_spoken_headings(
         range(len(path.corners) - 1), key=lambda k: abs(path.chart.xy(path.corners[k]) - base.start)
     )
     at = max(k for k, corner in enumerate(path.corners) if corner[1:3] == path.corners[at][1:3])
-    turn, line = path.turns[at], base.end - base.start
-    turning = path.turning_at(flight.air, (turn.start_nm + turn.end_nm) / 2)
-    entering, here = (
-        turning.heading(cmath.phase(path.direction_into(turn.start_nm))),
-        path.xy_at(turn.start_nm),
-    )
+    sizing, line = Sizing.along(path, flight.air, at, at + 2), base.end - base.start
+    turning, here, apex = sizing.turning, sizing.start, path.chart.xy(path.corners[at + 1])
+    entering = turning.heading(sizing.track)
     magnetic = path.chart.convergence_per_nm * here.imag - math.radians(
         flight.airport.magnetic_variation_deg
     )
-    wanted_deg = math.degrees(
-        abs(cmath.phase((path.chart.xy(path.corners[at + 1]) - base.start) / line))
-    )
+    wanted_deg = math.degrees(abs(cmath.phase((apex - base.start) / line)))
     straight_deg = math.degrees(turning.heading(cmath.phase(line)) + magnetic)
+    wanted_s = sizing.seconds(apex) - excess_s(path)
     for more_deg in (0, -_HEADING_STEP_DEG, _HEADING_STEP_DEG):
         off_deg = max(wanted_deg + more_deg, _LEAST_SPOKEN_TURN_DEG)
         steps = math.ceil(base.side * (straight_deg + base.side * off_deg) / _HEADING_STEP_DEG)
         heading = math.radians(base.side * steps * _HEADING_STEP_DEG) - magnetic
-        rolled_out = here + turning.moved(entering, wrapped(heading - entering))
         outbound = turning.velocity(heading) / abs(turning.velocity(heading))
-        guess_nm = max(
-            abs(path.chart.xy(path.corners[at + 1]) - rolled_out) * wanted_deg / off_deg, 1.0
-        )
-        lost_per_nm = 2.5 * (1 - math.cos(math.radians(off_deg))) * 3600 / remaining.vector.tas_kt
-        yield least_that_suffices(
-            lambda nm, a=rolled_out, b=outbound: by_way_of(a + b * (_LEAST_OUTBOUND_NM + nm)),  # type: ignore[misc]
-            excess_s,
-            guess_nm,
-            1 / lost_per_nm,
-        )
+        first = here + turning.moved(entering, wrapped(heading - entering))
+        first += _LEAST_OUTBOUND_NM * outbound
+        yield sizing.out_along(by_way_of, first, outbound, wanted_s, excess_s, WITHIN_S)
 
 
 def _bases(

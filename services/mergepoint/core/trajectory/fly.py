@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
-from functools import cache, partial
+from functools import partial
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -12,11 +12,12 @@ import numpy as np
 from mergepoint.core import geo
 from mergepoint.core.airport.places import SPEED_LIMIT_BELOW_FT, SPEED_LIMIT_KT
 from mergepoint.core.performance.air import Air
-from mergepoint.core.performance.aircraft import Aircraft, Configuration
+from mergepoint.core.performance.aircraft import Aircraft
 from mergepoint.core.performance.atmosphere import TAS_GAIN_PER_FT, true_airspeed_kt
 from mergepoint.core.performance.envelope import (
     SPEED_CHANGE_KT_S,
-    STABILISED_NM,
+    configurations,
+    stabilised_nm,
     turn_radius_nm,
 )
 from mergepoint.core.trajectory.flight_plan import FlightPlan, Start
@@ -46,18 +47,6 @@ class _Profiles(NamedTuple):
     fastest_start_kt: float
 
 
-class _Steps(NamedTuple):
-    """From each node to the next."""
-
-    seconds: Floats
-    tas_kt: Floats
-    """In the standard atmosphere, since drag depends on the dynamic pressure."""
-    altitude_ft: Floats
-    drop_ft: Floats
-    gain_kt: Floats
-    to_go_nm: Floats
-
-
 def fly(
     aircraft: Aircraft, air: Air, chart: geo.Chart, start: Start, plan: FlightPlan
 ) -> Trajectory:
@@ -72,6 +61,7 @@ class _Flyer:
         self._start, self._plan = start, plan
         self._xy = [chart.xy(corner) for corner in plan.corners]
         self._courses = [cmath.phase(b - a) for a, b in pairwise(self._xy)]
+        self._final_nm, self._is_calm = abs(self._xy[-1] - self._xy[-2]), air.is_calm
         self._track = None
         if start.track_deg is not None:
             self._track = cmath.phase(chart.direction(start.track_deg, self._xy[0]))
@@ -120,7 +110,7 @@ class _Flyer:
         cas_kt = np.sqrt(np.interp(at_nm, *profiles.cas_squared))
         tas_kt = self._air.true_kt(true_airspeed_kt(cas_kt, feet), feet).tolist()
         winds = [0j] * len(turns)
-        if not self._air.is_calm:
+        if not self._is_calm:
             east, north = self._air.wind_kt(feet[: len(turns)])
             tilt = np.exp(-1j * self._chart.convergence_per_nm * np.imag(self._xy))
             winds = ((north + 1j * east) * tilt).tolist()
@@ -167,17 +157,15 @@ class _Flyer:
                 at_nm = _clear_of_sharp_turns(nm + share * (later_nm - nm), turns)
                 limits.append(SpeedChange(at_nm, SPEED_LIMIT_KT))
         if self._plan.lands:
-            limits.append(SpeedChange(turns[-1].abeam_nm - self._stabilised_nm, approach_kt))
+            limits.append(
+                SpeedChange(turns[-1].abeam_nm - stabilised_nm(self._final_nm), approach_kt)
+            )
         return limits
-
-    @property
-    def _stabilised_nm(self) -> float:
-        return min(STABILISED_NM, abs(self._xy[-1] - self._xy[-2]) / 2)
 
     def _pace(self, at_nm: Sequence[float], altitude_ft: Line, nm: float, cas_kt: float) -> float:
         feet = altitude_ft.at(nm)
         ground_kt = cas_kt * (1 + TAS_GAIN_PER_FT * feet)
-        if not self._air.is_calm:
+        if not self._is_calm:
             segment = min(sum(corner_nm < nm for corner_nm in at_nm[1:]), len(self._courses) - 1)
             course_deg = math.degrees(self._courses[segment])
             ground_kt = self._air.ground_kt(ground_kt, feet, course_deg).item()
@@ -196,31 +184,34 @@ class _Flyer:
         ground_kt = self._air.true_kt(middle_kt, middle_ft) / np.hypot(
             1, drop_ft / step_nm / FT_PER_NM
         )
-        if not self._air.is_calm:
+        if not self._is_calm:
             track = np.angle(xy[1:] - xy[:-1]) + self._chart.convergence_per_nm * xy[1:].imag
             ground_kt = self._air.ground_kt(ground_kt, middle_ft, np.degrees(track))
         seconds = 3600 * step_nm / ground_kt
         if self._air.slowing_lag_s:
             seconds += self._air.lag_s(cas_kt)
         time_s = np.concatenate(([self._start.time_s], seconds)).cumsum()
-        gain_kt = standard_kt[1:] - standard_kt[:-1]
-        steps = _Steps(seconds, middle_kt, middle_ft, drop_ft, gain_kt, length_nm - _middles(nm))
-
         hold = plan.laps and Hold(turns[plan.laps.first].abeam_nm, turns[plan.laps.last].abeam_nm)
         fix_nm = None if plan.fix is None else turns[plan.fix].abeam_nm
         rejoin_nm = turns[plan.missed.last].abeam_nm if plan.missed else 0.0
 
-        def burn() -> Floats:
-            kg = self._fuel_kg(steps, abs(self._xy[-1] - self._xy[-2]))
-            return np.cumsum(np.append(self._start.fuel_kg, kg))
-
+        burn = partial(
+            _fuel_kg,
+            self._aircraft,
+            self._start.fuel_kg,
+            self._final_nm * plan.lands,
+            nm,
+            seconds,
+            feet,
+            standard_kt,
+        )
         return Trajectory(
             self._chart,
             plan.corners,
             tuple(turns),
             cmath.rect(1, self._courses[0] if self._track is None else self._track),
             *(nm, xy, time_s, feet, cas_kt),
-            burn=cache(burn),
+            burn=burn,
             changes_nm=changes,
             descent=profiles.descent,
             fastest_start_kt=profiles.fastest_start_kt,
@@ -231,23 +222,27 @@ class _Flyer:
             turn_nm=turns[plan.turn].abeam_nm,
         )
 
-    def _fuel_kg(self, steps: _Steps, final_nm: float) -> Floats:
-        """Flaps come out at the final fix, and the gear where the approach is stabilised."""
-        sine = np.minimum(3600 * steps.drop_ft / FT_PER_NM / steps.seconds / steps.tas_kt, 0.5)
-        acceleration = steps.gain_kt * MS_PER_KT / steps.seconds
-        state = np.array(
-            [steps.tas_kt, steps.altitude_ft, np.degrees(np.arcsin(sine)), acceleration]
-        )
-        limits_nm = (self._stabilised_nm, final_nm) if self._plan.lands else (0.0, 0.0)
-        phase, flow = np.searchsorted(limits_nm, steps.to_go_nm), np.zeros(len(sine))
-        configurations: tuple[Configuration, ...] = ("landing", "approach", "clean")
-        for n, configuration in enumerate(configurations):
-            if (chosen := phase == n).any():
-                tas_kt, feet, fpa_deg, gain = state[:, chosen]
-                flow[chosen] = self._aircraft.fuel_flow_kg_s(
-                    tas_kt, feet, fpa_deg, gain, configuration
-                )
-        return flow * steps.seconds
+
+def _fuel_kg(
+    aircraft: Aircraft,
+    start_kg: float,
+    final_nm: float,
+    nm: Floats,
+    seconds: Floats,
+    feet: Floats,
+    standard_kt: Floats,
+) -> Floats:
+    """At each node. The TAS is that of the standard atmosphere, since drag goes with the CAS."""
+    tas_kt = _middles(standard_kt)
+    sine = np.minimum(3600 / FT_PER_NM * (feet[:-1] - feet[1:]) / (seconds * tas_kt), 0.5)
+    flow_kg_s = aircraft.fuel_flow_kg_s(
+        tas_kt,
+        _middles(feet),
+        np.degrees(np.arcsin(sine)),
+        (standard_kt[1:] - standard_kt[:-1]) * MS_PER_KT / seconds,
+        configurations(nm[-1] - _middles(nm), final_nm),
+    )
+    return np.concatenate(([start_kg], flow_kg_s * seconds)).cumsum()
 
 
 def _settling_nm(turn: Turn) -> float:

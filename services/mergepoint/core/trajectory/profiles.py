@@ -43,17 +43,29 @@ class Line(NamedTuple):
             last_nm, last_value, last_apart = nm, ours, apart
         return line
 
-    def below(self, limit: "Line") -> "Line":
-        """`merged` with `min`. It is quick for a limit that binds only from some knot on."""
+    def capped(self, level: float, from_nm: float = 0.0, per_nm: float = 0.0) -> "Line":
+        """Nowhere above `level` after `from_nm`, nor above the slope that ends on it there."""
         xs, ys = self
-        ceilings = limit.along(xs)
-        free = next((n for n in range(len(xs)) if ys[n] > ceilings[n]), len(xs))
-        free = min(free, bisect_right(xs, limit.nm[1])) - 1
-        if free < 1 or xs[free] >= limit.nm[1]:
-            return self.merged(limit, min)
-        rest = Line([xs[free], *limit.nm[1:]], [ceilings[free], *limit.values[1:]])
-        tail = Line(xs[free:], ys[free:]).merged(rest, min)
-        return Line(xs[:free] + tail.nm, ys[:free] + tail.values)
+        free = at = bisect_right(xs, from_nm)
+        while free and ys[free - 1] > level + per_nm * (from_nm - xs[free - 1]):
+            free -= 1
+        free -= free > 0
+        line = Line(xs[:free], ys[:free])
+        last_nm = last_value = last_above = 0.0
+        for nm, value in zip(
+            (*xs[free:at], from_nm, *xs[at:]),
+            (*ys[free:at], self.at(from_nm), *ys[at:]),
+            strict=True,
+        ):
+            ceiling = level + per_nm * (from_nm - nm) if nm < from_nm else level
+            if (above := value - ceiling) * last_above < 0:
+                share = last_above / (last_above - above)
+                line.add(
+                    last_nm + share * (nm - last_nm), last_value + share * (value - last_value)
+                )
+            line.add(nm, ceiling if above > 0 else value)
+            last_nm, last_value, last_above = nm, value, above
+        return line
 
     def along(self, rising_nm: list[float]) -> list[float]:
         """`at` for many distances, in one pass."""
@@ -117,8 +129,7 @@ def descend(
             line, feet = line.merged(_dive(at_nm[k], floor_ft, limits), max), floor_ft
         if k and feet >= ceilings[k] - 1e-6:
             held_at = k
-    level = Line([0.0], [top_ft])
-    return Descent(line.merged(level, min), lacking_nm, at_nm[held_at] - at_nm[0])
+    return Descent(line.capped(top_ft), lacking_nm, at_nm[held_at] - at_nm[0])
 
 
 def _dive(start_nm: float, feet: float, limits: Iterable[tuple[float, float]]) -> Line:
@@ -162,11 +173,13 @@ def speeds_squared(
         later = line.values[bisect_right(line.nm, nm) :]
         if max([squared := line.at(nm), *later]) > cas_kt**2 + 1e-6:
             per_nm = pace(nm, (cas_kt + math.sqrt(squared)) / 2)
+            if until_nm == math.inf:
+                line = line.capped(cas_kt**2, nm, per_nm)
+                continue
             limit = Line([-1.0, nm], [cas_kt**2 + per_nm * (nm + 1), cas_kt**2])
-            if until_nm < math.inf:
-                limit.add(until_nm, cas_kt**2)
-                limit.add(until_nm + 100, cas_kt**2 + 100 * pace(until_nm, cas_kt + 20))
-            line = line.below(limit)
+            limit.add(until_nm, cas_kt**2)
+            limit.add(until_nm + 100, cas_kt**2 + 100 * pace(until_nm, cas_kt + 20))
+            line = line.merged(limit, min)
     fastest_kt = math.sqrt(line.at(0.0))
     if fastest_kt < start_kt - 1e-6:
         length_nm = start_kt**2 / pace(0.0, start_kt)

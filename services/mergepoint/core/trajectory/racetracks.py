@@ -8,8 +8,8 @@ from mergepoint.core import geo
 from mergepoint.core.airport.places import Hold
 from mergepoint.core.messages.advisory import Coordinates, Holding
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
-from mergepoint.core.trajectory.remainder import Instruction, Remainder
-from mergepoint.core.trajectory.search import Excess, Flown, least_that_suffices
+from mergepoint.core.trajectory.remainder import Instruction, Remainder, trial
+from mergepoint.core.trajectory.search import WITHIN_S, Excess, Flown, least_that_suffices
 from mergepoint.core.trajectory.turns import Turning, turning_in
 
 _LEG_S, _HIGH_LEG_S, _HIGH_ABOVE_FT = 60.0, 90.0, 14_000.0
@@ -19,7 +19,6 @@ _SHORTEST_LEG_NM = 1.5
 _ROOM_TO_ROLL_OUT = 1.1
 """With these two, a pilot who is a little fast, or in a little more wind, still reaches the fix."""
 _WIDER = 1.6
-_WITHIN_S = 0.8
 _POINTS_PER_TURN = 12
 _MOST_LAPS = 40
 """A wait of many hours gets longer legs instead. No aircraft has the fuel for it anyway."""
@@ -61,7 +60,7 @@ def _laps(
             latitude=round(place.latitude, 6), longitude=round(place.longitude, 6)
         )
         given = bare._replace(hold=hold.model_copy(update={"laps": laps, "turn_back": turn_back}))
-        return Flown(given, remaining.fly(given))
+        return Flown(given, trial(remaining, given))
 
     shortest = flown_with(1, 0.0)
     if (lacking_s := -excess_s(shortest.path)) <= 0:
@@ -74,7 +73,7 @@ def _laps(
     for count in range(max(laps, 1), max(laps - 2, 0), -1):
         guess_nm = (lacking_s - (count - 1) * least_lap_s) * nm_per_s / 2 / count
         flown = least_that_suffices(
-            partial(flown_with, count), excess_s, guess_nm, nm_per_s / 2 / count, _WITHIN_S
+            partial(flown_with, count), excess_s, guess_nm, nm_per_s / 2 / count, WITHIN_S
         )
         if flown and (excess_s(flown.path) < 1 or count == 1):
             return flown

@@ -259,7 +259,15 @@ def remainder(flight: Flight, origin: Whereabouts | None) -> Remainder:
     return Remainder(flight, origin)
 
 
+@lru_cache(maxsize=512)
+def trial(remaining: Remainder, given: Instruction) -> Trajectory:
+    """`remaining.fly`, for one of a search's many instructions, of which the last may be chosen."""
+    return remaining.fly(given)
+
+
 @lru_cache(maxsize=1024)
 def trace(remaining: Remainder, given: Instruction) -> Trajectory:
     """`remaining.fly`, for an instruction that will be asked about again."""
-    return remaining.fly(given)
+    if given.entry_s and not (given.vector or given.stretch or given.hold):
+        return trace(remaining, given._replace(entry_s=0.0)).shifted(given.entry_s)
+    return trial(remaining, given)

@@ -43,7 +43,7 @@ class Trajectory:
     altitude_ft: Floats
     cas_kt: Floats
     burn: Callable[[], Floats]
-    """Gives `fuel_kg`, which takes longer to work out than all the rest."""
+    """Gives `fuel_kg`, which most trajectories are never asked for."""
     changes_nm: tuple[float, ...]
     """Where a change of speed or of level begins or ends."""
     descent: Descent
@@ -58,8 +58,10 @@ class Trajectory:
     """Where it is abeam the merge fix, unless it begins beyond that or cuts past it."""
     turn_nm: float
     """Where the approach begins."""
+    unshifted: "Trajectory | None" = None
+    """The one of which this is a copy at another time, if it is."""
 
-    @property
+    @cached_property
     def fuel_kg(self) -> Floats:
         """At each node, counted from the entry time."""
         return self.burn()
@@ -134,4 +136,9 @@ class Trajectory:
         return bool(self.hold and self.hold.start_nm <= nm < self.hold.end_nm)
 
     def shifted(self, late_s: float) -> "Trajectory":
-        return replace(self, time_s=self.time_s + late_s)
+        return replace(
+            self,
+            time_s=self.time_s + late_s,
+            burn=lambda: self.fuel_kg,
+            unshifted=self.unshifted or self,
+        )

@@ -36,6 +36,9 @@ class Turning:
         """Over the ground, in NM a second."""
         return cmath.rect(self._speed, heading) + self._wind
 
+    def seconds(self, angle: float) -> float:
+        return abs(angle) / self._rate
+
     def drift_nm(self, angle: float) -> complex:
         """How far the wind carries it during a turn."""
         return self._wind * abs(angle) / self._rate

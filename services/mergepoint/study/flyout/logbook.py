@@ -1,17 +1,15 @@
 """What one aircraft really did: how far it has flown by each moment, and what it burnt."""
 
 from bisect import bisect_left
-from typing import get_args
 
 import numpy as np
 
-from mergepoint.core.performance.aircraft import Aircraft, Configuration
-from mergepoint.core.performance.envelope import STABILISED_NM
+from mergepoint.core.performance.aircraft import Aircraft
+from mergepoint.core.performance.envelope import configurations
 from mergepoint.core.units import FT_PER_NM, MS_PER_KT
 from mergepoint.study.flyout.atmosphere import Atmosphere
 from mergepoint.study.flyout.autopilot import State
 
-_CONFIGURATIONS: tuple[Configuration, ...] = get_args(Configuration)
 _FUEL_STEP_S = 5.0
 
 
@@ -55,10 +53,8 @@ class Logbook:
             np.degrees(np.arcsin(sine)),
             np.diff(tas_kt) * MS_PER_KT / step_s,
         )
-        flows = [self._aircraft.fuel_flow_kg_s(*state, c) for c in _CONFIGURATIONS]
         to_go_nm = nm[-1] - (nm[1:] + nm[:-1]) / 2
-        on_final, stabilised = to_go_nm < final_nm, to_go_nm < min(STABILISED_NM, final_nm / 2)
-        flow = np.choose(on_final.astype(int) + stabilised, flows)  # Clean, approach or landing.
+        flow = self._aircraft.fuel_flow_kg_s(*state, configurations(to_go_nm, final_nm))
         level = (tas_kt[:1], feet[:1], np.zeros(1), np.zeros(1))
         early_kg = self._aircraft.fuel_flow_kg_s(*level).item() * max(0.0, entry_s - start_s)
         return float(flow.sum() * step_s - early_kg)

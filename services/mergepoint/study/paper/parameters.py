@@ -118,12 +118,12 @@ def _from_transition_to_runway(aircraft: Aircraft) -> tuple[float, float]:
     """Seconds and kilograms down a 3 degree slope, on BADA's standard speed schedule."""
     landing_kt = aircraft.approach_cas_kt
     bands: tuple[tuple[int, int, float, Configuration], ...] = (
-        (0, 1000, landing_kt, "landing"),
-        (1000, 1500, landing_kt + 5, "landing"),
-        (1500, 2000, landing_kt + 15, "approach"),
-        (2000, 3000, landing_kt + 45, "approach"),
-        (3000, 6000, 220, "clean"),
-        (6000, 10_000, 250, "clean"),
+        (0, 1000, landing_kt, Configuration.LANDING),
+        (1000, 1500, landing_kt + 5, Configuration.LANDING),
+        (1500, 2000, landing_kt + 15, Configuration.APPROACH),
+        (2000, 3000, landing_kt + 45, Configuration.APPROACH),
+        (3000, 6000, 220, Configuration.CLEAN),
+        (6000, 10_000, 250, Configuration.CLEAN),
     )
     step_ft, time_s, fuel_kg = 100, 0.0, 0.0
     for bottom_ft, top_ft, cas_kt, configuration in bands:

@@ -31,13 +31,15 @@ class Review(NamedTuple):
     """The other pairs that come within the radar and the vertical minimum, in landing order."""
     blocked: list[str]
     """They land while their runway is closed or reserved."""
+    room_s: dict[str, float]
+    """How much sooner each could land, as far as those ahead of it go."""
 
 
 def review(state: RunState, conditions: Conditions) -> Review:
     slots = [slot for slot in state.slotted() if not slot[0].unplanned]
     flights = {slot[1].flight_id: expected(state, *slot) for slot in slots}
     if not flights or state.shadow:  # Advice that nobody flies brings no two flights together.
-        return Review(flights, [], [], [], [])
+        return Review(flights, [], [], [], [], {})
     keys = list(flights)
     gaps = gaps_between(state.airport, conditions, list(flights.values()), state.now.timestamp())
     flying = np.array([flight.stability != "landed" for flight, _, _ in slots])
@@ -57,7 +59,8 @@ def review(state: RunState, conditions: Conditions) -> Review:
         and a.landing_time > state.now
         and min(a.landing_time - start, end - a.landing_time).total_seconds() > _EDGE_S
     ]
-    return Review(flights, short, tight, conflicts, list(dict.fromkeys(blocked)))
+    room_s = dict(zip(keys, gaps.room_s.tolist(), strict=True))
+    return Review(flights, short, tight, conflicts, list(dict.fromkeys(blocked)), room_s)
 
 
 def _mean_gap_s(state: RunState, found: Review, runway: str) -> float:

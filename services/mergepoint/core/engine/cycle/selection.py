@@ -18,9 +18,8 @@ from mergepoint.core.engine.cycle.review import Review
 from mergepoint.core.engine.runways import open_to
 from mergepoint.core.engine.shadow.advice import awaits_a_report, renew_those_in_the_way
 from mergepoint.core.engine.state import RunState, Tracked
-from mergepoint.core.planning.encounters import sampled
 from mergepoint.core.planning.request import Expected, Request
-from mergepoint.core.planning.spacing import Timed, minimum_s, timed
+from mergepoint.core.planning.spacing import landing_at, minimum_s, timed
 from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.origins import TooLateError
 
@@ -98,7 +97,7 @@ def open_flights(
     for fixes in streams(state.airport.separation, frozenset(routes)):
         ours = [need for need in needs if need.fix in fixes]
         flights = [each for each in found.expected.values() if each.advisory.entry_fix in fixes]
-        opened.requests.update(_behind(state, ours, flights, request))
+        opened.requests.update(_behind(state, found, ours, flights, request))
     return opened
 
 
@@ -118,9 +117,7 @@ def _fits_undelayed(state: RunState, request: Request, found: Review) -> bool:
         state.now.timestamp(),
         state.airport.planning.buffer_s,
     )
-    ours = Timed(
-        sampled(option.flight, undelayed(option).path), request.earliest_landing.timestamp()
-    )
+    ours = landing_at(option.flight, undelayed(option).path, request.earliest_landing.timestamp())
     for other in map(timed, found.expected.values()):
         leader, follower = sorted((ours, other), key=lambda each: each.landing_s)
         least_s = minimum_s(leader, follower, now_s)
@@ -157,23 +154,43 @@ def _needs(
             yield _Need(advisory.entry_fix, advisory.landing_time, frozen or placing is not None)
     if room_from := state.review_from:
         for key, (advisory, *_) in found.expected.items():
-            near = advisory.landing_time >= room_from - _NEIGHBOURS
-            if near and (
-                advisory.time_to_lose_s or len(open_to(state, flights[key], advisory.model)) > 1
-            ):
+            if advisory.landing_time >= room_from - _NEIGHBOURS and _could_gain(state, found, key):
                 yield _Need(advisory.entry_fix, room_from, is_repair=False)
 
 
+def _could_gain(state: RunState, found: Review, key: str) -> bool:
+    """By another runway or another place in the order, or by landing sooner in its own."""
+    flight, (advisory, physics, *_) = state.flights[key], found.expected[key]
+    if len(open_to(state, flight, advisory.model)) > 1:
+        return True
+    if flight.stability == "free":
+        return advisory.time_to_lose_s > 0
+    sooner_s = min(advisory.time_to_lose_s, found.room_s[key])
+    return sooner_s * physics.inbound.fuel_kg_s > state.airport.planning.stable_change_kg
+
+
 def _behind(
-    state: RunState, needs: list[_Need], flights: list[Expected], request: _Requester
+    state: RunState, found: Review, needs: list[_Need], flights: list[Expected], request: _Requester
 ) -> Iterator[tuple[str, Request]]:
     """The flights of one stream that its needs open. None may pass one that stays committed."""
     open_from = min((need.time for need in needs), default=_NEVER) - _NEIGHBOURS
     repair_from = min((n.time for n in needs if n.is_repair), default=_NEVER) - _NEIGHBOURS
-    stacks_from = min((n.time for n in needs if not n.is_newcomer), default=_NEVER) - _NEIGHBOURS
+    changes_from = min((n.time for n in needs if not n.is_newcomer), default=_NEVER) - _NEIGHBOURS
     soonest_new = min((need.time for need in needs if need.is_newcomer), default=_NEVER)
     junior = (e.landing_time for _, _, e in state.slotted() if e.undelayed_time > soonest_new)
-    stacks_from = min([stacks_from, *junior])
+    stacks_from = min([changes_from, *junior])
+    # A newcomer passes no senior flight that is stable, which is opened only for its own sake.
+    movable = (
+        advisory.landing_time
+        for advisory, *_, frozen in flights
+        if advisory.landing_time >= open_from
+        and not frozen
+        and (
+            state.flights[advisory.flight_id].stability == "free"
+            or _could_gain(state, found, advisory.flight_id)
+        )
+    )
+    open_from = max(open_from, min(stacks_from, next(movable, _NEVER)))
     last_committed: dict[str, datetime] = {}
     for advisory, *_, frozen in flights:
         holds = is_bound_for_a_hold(state, state.flights[advisory.flight_id])
