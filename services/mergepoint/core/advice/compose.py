@@ -108,14 +108,15 @@ def compose(entry: Entry, planned: Planned, now: datetime, past: Past) -> Adviso
         approach_speeds=_approach_speeds(path),
         speed_error_kt=flight.air.speed_error_kt,
         path=points,
-        track=track_points(path),
         fuel_kg=round(path.fuel_kg.item(-1), 1),
         nominal_fuel_kg=round(nominal.fuel_kg.item(-1), 1),
         kind=_kind(remaining, given),
         text="",
     )
     said = clearances(advisory, flight, path, past.advisory)
-    return advisory.model_copy(update={"clearances": said, "text": summary(advisory, said)})
+    return advisory.model_copy(
+        update={"track": track_points(path), "clearances": said, "text": summary(advisory, said)}
+    )
 
 
 def _time(posix_s: float) -> datetime:

@@ -10,7 +10,7 @@ from itertools import combinations, product
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.checker.limits import limit_faults
 from mergepoint.core.checker.physics import Reflown, stated_time_faults
-from mergepoint.core.checker.proximity import proximity_faults
+from mergepoint.core.checker.proximity import Ticked, proximity_faults
 from mergepoint.core.checker.separation import closure_faults, separation_faults
 from mergepoint.core.checker.stated import Stated, stated
 from mergepoint.core.checker.wording import clearance_faults
@@ -18,8 +18,8 @@ from mergepoint.core.conditions import UNDISTURBED, Conditions
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.performance.fleet import identify
 
-_LONG_GONE_S = 900.0
-"""No minimum reaches from a landing to a flight whose advice begins this much later."""
+_LONG_GONE_TICKS = 300
+"""No minimum reaches from a landing to a flight whose advice begins 15 minutes later."""
 
 
 def check(
@@ -52,12 +52,13 @@ def check(
                 problems += closure_faults(conditions, a)
         faults += [f"{a.callsign}: {problem}" for problem in problems]
     now_s = max((a.issued_at.timestamp() for a in advisories), default=0.0)
-    for pair in (*combinations(sound, 2), *product(sound, committed)):
-        one, other = pair
-        if max(one.time_s[0] - other.time_s[-1], other.time_s[0] - one.time_s[-1]) > _LONG_GONE_S:
+    new, others = ([Ticked(each, now_s) for each in some] for some in (sound, committed))
+    for one, other in (*combinations(new, 2), *product(new, others)):
+        if max(one.first - other.end, other.first - one.end) > _LONG_GONE_TICKS:
             continue
-        if frozenset(each.advisory.flight_id for each in pair) not in alerted:
+        pair = one.flight, other.flight
+        if not alerted or frozenset(each.advisory.flight_id for each in pair) not in alerted:
             faults += separation_faults(airport, *pair, now_s) or proximity_faults(
-                airport, *pair, now_s
+                airport, one, other
             )
     return faults

@@ -1,5 +1,6 @@
 """Tests the whole of two flights' paths against the radar and the vertical minimum."""
 
+import math
 from collections.abc import Iterator
 from datetime import UTC, datetime
 
@@ -14,20 +15,28 @@ _TOLERANCE_NM, _TOLERANCE_FT = 0.08, 30.0
 _ON_FINAL_NM = 0.5
 
 
-def proximity_faults(airport: Airport, one: Stated, other: Stated, now_s: float) -> Iterator[str]:
-    first_s = max(one.time_s[0], other.time_s[0], now_s)
-    last_s = min(one.time_s[-1], other.time_s[-1], min(one.time_s[0], other.time_s[0]) + _LONGEST_S)
-    if last_s <= first_s + _STEP_S:
+class Ticked:
+    """A flight at every tick after `now_s` of a clock that all flights share."""
+
+    def __init__(self, flight: Stated, now_s: float) -> None:
+        self.flight, start_s = flight, max(flight.time_s.item(0), now_s)
+        self.first = math.ceil(start_s / _STEP_S) + 1
+        self.end = math.ceil(min(flight.time_s.item(-1), start_s + _LONGEST_S) / _STEP_S)
+        self.times_s: Floats = _STEP_S * np.arange(self.first, self.end, dtype=np.float64)
+        self.xy: Vectors = np.interp(self.times_s, flight.time_s, flight.xy)
+        self.altitude_ft = np.interp(self.times_s, flight.time_s, flight.altitude_ft)
+
+
+def proximity_faults(airport: Airport, a: Ticked, b: Ticked) -> Iterator[str]:
+    first, end, rules = max(a.first, b.first), min(a.end, b.end), airport.separation
+    if end - first < 2:
         return
-    times_s, rules = np.arange(first_s + _STEP_S, last_s, _STEP_S), airport.separation
-    ours, theirs = (np.interp(times_s, each.time_s, each.xy) for each in (one, other))
+    in_a, in_b = slice(first - a.first, end - a.first), slice(first - b.first, end - b.first)
+    ours, theirs, one, other = a.xy[in_a], b.xy[in_b], a.flight, b.flight
     apart_nm = abs(ours - theirs)
     if apart_nm.min() >= rules.radar_nm - _TOLERANCE_NM:
         return
-    apart_ft = abs(
-        np.interp(times_s, one.time_s, one.altitude_ft)
-        - np.interp(times_s, other.time_s, other.altitude_ft)
-    )
+    times_s, apart_ft = a.times_s[in_a], abs(a.altitude_ft[in_a] - b.altitude_ft[in_b])
     near = (apart_nm < rules.radar_nm - _TOLERANCE_NM) & (
         apart_ft < rules.vertical_ft - _TOLERANCE_FT
     )

@@ -28,34 +28,37 @@ def closure_faults(conditions: Conditions, a: Advisory) -> Iterator[str]:
 
 
 def separation_faults(airport: Airport, one: Stated, other: Stated, now_s: float) -> list[str]:
+    def faults(a: Stated, b: Stated) -> list[str]:
+        found = _faults(airport, a, b, now_s)
+        return [f"{b.advisory.callsign} behind {a.advisory.callsign}: {fault}" for fault in found]
+
+    if one.time_s.item(-1) > other.time_s.item(-1):
+        one, other = other, one
+    found = faults(one, other)
     # On two runways either may be the leader, up to where their routes part.
-    by_order = [
-        [
-            f"{b.advisory.callsign} behind {a.advisory.callsign}: {f}"
-            for f in _faults(airport, a, b, now_s)
-        ]
-        for a, b in ((one, other), (other, one))
-        if a.time_s[-1] <= b.time_s[-1] or a.advisory.runway != b.advisory.runway
-    ]
-    return min(by_order, key=len)
+    if found and one.advisory.runway != other.advisory.runway:
+        return min(found, faults(other, one), key=len)
+    return found
 
 
 def _faults(airport: Airport, leader: Stated, follower: Stated, now_s: float) -> Iterator[str]:
     """The leader must lead everywhere, so passing on a shared route shows as a fault too."""
     a, b, rules = leader.advisory, follower.advisory, airport.separation
-    gap_s = abs(follower.time_s[-1] - leader.time_s[-1])
+    gap_s = abs(follower.time_s.item(-1) - leader.time_s.item(-1))
     if gap_s < (stagger_s := rules.stagger_s(a.runway, b.runway)) - _TOLERANCE_S:
         yield f"{gap_s:.1f} s across runways, where {stagger_s:g} s are required"
     theirs = {name: time_s for name, time_s in follower.corners if name}
     shared = [(name, time_s, theirs[name]) for name, time_s in leader.corners if name in theirs]
+    if not shared:
+        return
     # One that leaves the route, for a vector or a hold, may be passed there by the next.
     off_route_s = max((time_s for name, time_s in follower.corners if not name), default=-np.inf)
     shared = [each for each in shared if not each[2] < min(each[1], off_route_s)]
     wake = rules.wake.minimum(a.wake_category, b.follower_category or b.wake_category) or 0.0
     ample_s = max(wake, rules.radar_s)
     if rules.wake.unit == "nm":
-        landing_nm_s = abs(follower.xy[-1] - follower.xy[-2]) / max(
-            follower.time_s[-1] - follower.time_s[-2], 1e-3
+        landing_nm_s = abs(follower.xy.item(-1) - follower.xy.item(-2)) / max(
+            follower.time_s.item(-1) - follower.time_s.item(-2), 1e-3
         )
         ample_s = max(max(wake, rules.radar_nm) / max(landing_nm_s, 1e-3), rules.radar_s)
     if all(then_s - time_s > _AMPLE * ample_s for _, time_s, then_s in shared):

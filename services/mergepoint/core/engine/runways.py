@@ -96,7 +96,9 @@ def open_to(state: RunState, flight: Tracked, model: ModelName) -> list[str]:
         return []
     if len(possible) == 1:
         return possible
-    periods = [period for period in closures(state) if period.start_time < until]
+    # Any other closure is of a runway that is out of use, and so not possible anyway.
+    ahead = closures(state) if state.blocks or state.configuration_change else ()
+    periods = [period for period in ahead if period.start_time < until]
     disturbed = {period.runway for period in periods}
     present = flight.advisory.runway if flight.advisory else None
     firm = flight.stability != "free" and "emergency" not in flight.flags

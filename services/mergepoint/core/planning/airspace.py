@@ -15,7 +15,14 @@ from mergepoint.core.planning.conflicts import (
 )
 from mergepoint.core.planning.encounters import encounter
 from mergepoint.core.planning.formulate import Posed
-from mergepoint.core.planning.spacing import SHORT_BY_S, Timed, asked_s, minimum_s, timed
+from mergepoint.core.planning.spacing import (
+    LONGEST_GAP_S,
+    SHORT_BY_S,
+    Timed,
+    asked_s,
+    minimum_s,
+    timed,
+)
 from mergepoint.core.planning.stack_levels import Begun, Traffic
 from mergepoint.core.solver.problem import LANDING, MERGE, START, Times
 
@@ -25,7 +32,6 @@ _NM_PER_BUFFER_S = 0.03
 _AFTER_MANOEUVRE_S = 40.0
 _AT_START_S, _PARTED_WITHIN_S = 3.0, 180.0
 _DELAYS_TRIED_S = (4, 8, 12, 16, 22, 30, 40, 52, 66, 84, 110, 140, 180, 240, 320)
-_LONGEST_GAP_S = 900.0
 _IN_TRAIL_SEVERITY = 1000.0
 
 
@@ -81,7 +87,7 @@ class Airspace:
 
     def _in_the_air(self, from_s: float) -> list[tuple[int, Timed]]:
         """The settled flights, less those that have landed so long before that no gap can bind."""
-        landed_s = from_s - _LONGEST_GAP_S
+        landed_s = from_s - LONGEST_GAP_S
         return [(j, path) for j, path in self._settled.items() if path.landing_s > landed_s]
 
     def others(self, i: int, from_s: float) -> Traffic:
@@ -123,7 +129,7 @@ class Airspace:
             if unnamed
             else -math.inf
         )
-        for j, other in self._in_the_air(ours.clock_s + path.time_s.item(0)):
+        for j, other in self._in_the_air(ours.start_s):
             if lacking_s := self._lacking_behind_s(i, ours, j, other):
                 need = encounter(other.samples, ours.samples).need
                 short = need.behind_s > ours.clock_s - other.clock_s - self._buffer_s(j, i)
@@ -216,7 +222,7 @@ class Airspace:
 
 
 def _loss_with(other: Begun, ours: Timed) -> Loss | None:
-    if ours.clock_s + ours.samples.path.time_s.item(0) + _AT_START_S > other.until_s:
+    if ours.start_s + _AT_START_S > other.until_s:
         return None
     loss = expected_loss(motion(other.path), motion(ours))
     return loss if loss and loss.time_s.item(0) < other.until_s else None
@@ -224,11 +230,9 @@ def _loss_with(other: Begun, ours: Timed) -> Loss | None:
 
 def _avoidable(ours: Timed, loss: Loss | None) -> Loss | None:
     """Two that are too near where the advice begins need some time to part, whatever they do."""
-    start_s = ours.clock_s + ours.samples.path.time_s.item(0)
-    from_the_start = (
-        ours.samples.path.fix_nm is None and loss and loss.time_s.item(0) < start_s + _AT_START_S
-    )
-    return loss.since(start_s + _PARTED_WITHIN_S) if loss and from_the_start else loss
+    if loss and ours.samples.path.fix_nm is None and loss.time_s[0] < ours.start_s + _AT_START_S:
+        return loss.since(ours.start_s + _PARTED_WITHIN_S)
+    return loss
 
 
 def _point_at(ours: Timed, nm: float) -> int:

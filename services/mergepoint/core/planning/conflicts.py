@@ -10,6 +10,7 @@ import numpy as np
 
 from mergepoint.core import geo
 from mergepoint.core.advice.phraseology import clock
+from mergepoint.core.airport.airport import Airport
 from mergepoint.core.messages.control import Conflict
 from mergepoint.core.planning.request import Expected
 from mergepoint.core.planning.spacing import Timed, timed
@@ -41,7 +42,7 @@ class Motion:
 
     def __init__(self, timed: Timed) -> None:
         path, self.flight = timed.samples.path, timed.samples.flight
-        self.first = math.ceil((timed.clock_s + path.time_s.item(0)) / _STEP_S)
+        self.first = math.ceil(timed.start_s / _STEP_S)
         end_s = min(timed.landing_s, self.first * _STEP_S + _LONGEST_S)
         own_s = np.arange(self.first, math.floor(end_s / _STEP_S) + 1) * _STEP_S - timed.clock_s
         self.xy: Vectors = np.interp(own_s, path.time_s, path.xy)
@@ -61,16 +62,22 @@ class Motion:
 
         That need not be its own. One that goes around may be given another.
         """
-        airport, off_nm = self.flight.airport, [np.full(len(self.xy), _ON_CENTRELINE_NM)]
-        for runway in airport.usable_runways:
-            assert runway.final_fix is not None
-            final_fix, threshold = airport.chart.xy(runway.final_fix), airport.chart.xy(runway)
-            along = (self.xy - threshold) / (threshold - final_fix) * abs(threshold - final_fix)
-            inward = (along.real > -_FINAL_FROM_NM) & (along.real < _UPWIND_NM)
-            inward &= np.diff(along.real, append=np.inf) > 0
-            off_nm.append(np.where(inward, abs(along.imag), np.inf))
-        nearest: Ints = np.argmin(off_nm, axis=0)
-        return nearest
+        thresholds, directions = _finals(self.flight.airport)
+        along = (self.xy - thresholds) * directions.conj()
+        inward = (along.real > -_FINAL_FROM_NM) & (along.real < _UPWIND_NM)
+        inward[:, :-1] &= along.real[:, 1:] > along.real[:, :-1]
+        off_nm = np.where(inward, abs(along.imag), np.inf)
+        return np.where(off_nm.min(axis=0) < _ON_CENTRELINE_NM, off_nm.argmin(axis=0) + 1, 0)
+
+
+@lru_cache(maxsize=256)
+def _finals(airport: Airport) -> tuple[Vectors, Vectors]:
+    """A row for each usable runway: its threshold, and the direction of its final."""
+    ends = [(runway, runway.final_fix or runway) for runway in airport.usable_runways]
+    thresholds, fixes = np.array(
+        [[[airport.chart.xy(end)] for end in pair] for pair in ends]
+    ).swapaxes(0, 1)
+    return thresholds, (thresholds - fixes) / abs(thresholds - fixes)
 
 
 motion = lru_cache(maxsize=512)(Motion)

@@ -16,7 +16,7 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.units import Flags, Floats, Ints, Vectors
 
 _SAMPLE_NM, _CORNER_STEP_NM = 0.5, 0.25
-_MOST_TIMES_RADAR = 3
+_USUAL_TIMES_RADAR, _MOST_TIMES_RADAR = 1.6, 3
 """A route that doubles back level cannot be separated by spacing at all."""
 _BEFORE_START_NM = 80.0
 _SAME_PLACE_NM, _ON_POINT_NM = 0.02, 1e-3
@@ -54,9 +54,8 @@ class Sampled:
         """Distances, times, positions and altitudes along its route. A dog-leg is not on it."""
         path = self.path
         grid_nm = np.arange(path.length_nm, self.start_nm, -_SAMPLE_NM)
-        nm = np.unique(
-            [*grid_nm, *path.changes_nm, *(p[0] for p in self.named.values()), self.start_nm]
-        )
+        marks_nm = [*path.changes_nm, *(p[0] for p in self.named.values()), self.start_nm]
+        nm = np.array(sorted({*grid_nm.tolist(), *marks_nm}))
         nm = nm[(nm >= self.start_nm) & self.on_route(nm)]
         time_s, altitude_ft = (np.interp(nm, path.nm, x) for x in (path.time_s, path.altitude_ft))
         return nm, time_s, np.interp(nm, path.nm, path.xy), altitude_ft
@@ -74,10 +73,10 @@ class Sampled:
         early_s = time_s[0] - back * (path.time_at(start_nm + step_nm) - time_s[0])
         early_xy = xy[0] - back * (path.xy_at(start_nm + step_nm) - xy[0])
         return (
-            np.append(start_nm - _BEFORE_START_NM, nm),
-            np.append(early_s, time_s),
-            np.append(early_xy, xy),
-            np.append(feet[0], feet),
+            np.concatenate(([start_nm - _BEFORE_START_NM], nm)),
+            np.concatenate(([early_s], time_s)),
+            np.concatenate(([early_xy], xy)),
+            np.concatenate((feet[:1], feet)),
         )
 
     def longest_s(self, nm: float) -> float:
@@ -195,7 +194,7 @@ class Encounter:
     def behind_s(self, from_s: float) -> float:
         """What is needed from this time of the leader's on. Its landing always counts."""
         until_s, most_s = self._from_each_time_s
-        first = int(np.searchsorted(until_s, min(from_s, self._leader.path.landing_s - 1e-3)))
+        first = int(until_s.searchsorted(min(from_s, self._leader.path.landing_s - 1e-3)))
         return most_s.item(first) if first < len(most_s) else -np.inf
 
     def _same_places(self) -> tuple[Floats, Flags, Flags]:
@@ -232,13 +231,16 @@ class Encounter:
         """How far back the follower is clear in a straight line; minus infinity if it is anyway."""
         radar_nm = self._rules.radar_nm
         their_nm, _, their_xy, their_ft = self._follower.as_follower
-        back_nm = np.arange(radar_nm, _MOST_TIMES_RADAR * radar_nm, _CORNER_STEP_NM)
-        at_nm = same_nm[:, None] - back_nm
-        clear = np.maximum(
-            abs(np.interp(at_nm, their_nm, their_xy) - xy[:, None]) / radar_nm,
-            abs(np.interp(at_nm, their_nm, their_ft) - feet[:, None])
-            / (self._rules.vertical_ft - 1),
-        )
+        for times_radar in (_USUAL_TIMES_RADAR, _MOST_TIMES_RADAR):
+            back_nm = np.arange(radar_nm, times_radar * radar_nm, _CORNER_STEP_NM)
+            at_nm = same_nm[:, None] - back_nm
+            clear = np.maximum(
+                abs(np.interp(at_nm, their_nm, their_xy) - xy[:, None]) / radar_nm,
+                abs(np.interp(at_nm, their_nm, their_ft) - feet[:, None])
+                / (self._rules.vertical_ft - 1),
+            )
+            if clear[:, -1].min() >= 1:
+                break
         clear[:, -1] = np.maximum(clear[:, -1], 1)
         rows, first = np.arange(len(xy)), (clear >= 1).argmax(axis=1)
         before, after = clear[rows, first - 1], clear[rows, first]
@@ -255,11 +257,9 @@ class Encounter:
                 rows.append(
                     (nm, follower.named[name][0], until_s, until_s - follower.times_s[name])
                 )
-        return (
-            Need(*np.concatenate([np.array(need), np.transpose(sorted(rows))], axis=1))
-            if rows
-            else need
-        )
+        if not rows:
+            return need
+        return Need(*map(np.concatenate, zip(need, zip(*sorted(rows), strict=True), strict=True)))
 
 
 encounter = lru_cache(maxsize=4096)(Encounter)

@@ -11,7 +11,7 @@ from mergepoint.core.messages.advisory import Coordinates, Holding
 from mergepoint.core.planning import stacks
 from mergepoint.core.planning.levers import AfterMerge, Levers
 from mergepoint.core.planning.request import Request
-from mergepoint.core.planning.stack_levels import Traffic, levels
+from mergepoint.core.planning.stack_levels import Traffic, is_full, levels
 from mergepoint.core.solver.problem import Times
 from mergepoint.core.trajectory.doglegs import (
     USUAL_TURN_DEG,
@@ -24,7 +24,7 @@ from mergepoint.core.trajectory.joining import direct_to
 from mergepoint.core.trajectory.levels import LEVEL_BEFORE_HOLD_NM
 from mergepoint.core.trajectory.origins import inbound_at
 from mergepoint.core.trajectory.profiles import ft_per_nm
-from mergepoint.core.trajectory.racetracks import in_racetrack
+from mergepoint.core.trajectory.racetracks import Racetrack
 from mergepoint.core.trajectory.remainder import Remainder, remainder, trace
 from mergepoint.core.trajectory.search import Excess, Flown
 from mergepoint.core.trajectory.trajectory import Trajectory
@@ -210,22 +210,34 @@ class Layout:
         return [self._inbound(nm) for nm in dict.fromkeys(bases_nm)]
 
     def _holds(self, without: Flown, excess_s: Excess, others: Traffic) -> Iterator[_Option]:
-        current = self._request.current
-        for place in stacks.places(self._remaining, current.advisory if current else None):
+        current, origin = self._request.current, self._remaining.origin
+        for n, place in enumerate(
+            stacks.places(self._remaining, current.advisory if current else None)
+        ):
             remaining = place.remaining
             bare = without.instruction._replace(stretch=None, fpa_deg=remaining.direct.fpa_deg)
             if remaining is not self._remaining:
                 bare = remaining.direct
             if (pattern := self._begun_in_time(place.pattern)) is None:
                 continue
-            sketch = in_racetrack(remaining, bare, pattern, excess_s)
+            if not origin and is_full(place, self._reaches_s(pattern), others):
+                continue
+            sketch = Racetrack.of(remaining, bare, pattern).sketch(excess_s)
             if sketch is None or _is_awkward(sketch.path, without.path):
                 continue
-            for hold in levels(place, sketch.path, others):
+            for hold in levels(place, sketch.path, others, hopeful=bool(origin) or n < 2):
+                steps_s = [sketch.path.time_at(step.after_nm) for step in hold.steps]
                 hold = _from_own_start(self._begun_in_time(hold) or pattern, pattern)
-                flown = sketch if hold == pattern else in_racetrack(remaining, bare, hold, excess_s)
+                flown = Racetrack.of(remaining, bare, hold).losing(excess_s, steps_s)
                 if flown and _can_leave(flown.path, without.path):
                     yield remaining, flown
+
+    def _reaches_s(self, hold: Holding) -> float:
+        """About when a flight that has no origin comes to a hold."""
+        path, flight = self._plain.path, self._remaining.flight
+        if hold.fix in flight.route.names:
+            return path.time_at(path.abeam(hold, 0.0).nm)
+        return self._times.start_s - flight.inbound_s(hold)
 
     def _begun_in_time(self, hold: Holding) -> Holding | None:
         """A flight with no origin begins so far out that it is at its level before the hold."""

@@ -1,7 +1,6 @@
 """The gaps between flights that go on with their advisories: what they have, and what is owed."""
 
 from collections.abc import Iterable, Sequence
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +17,8 @@ from mergepoint.core.units import Flags, Floats
 _LAST_CORRECTION_S = 200.0
 """Before landing. After that a flight is about to be established."""
 _BEFORE_FREEZING_S, _SPARE_S = 90.0, 1.0
+LONGEST_GAP_S = 900.0
+"""No minimum reaches from a landing to a flight that starts this much later."""
 SHORT_BY_S = 0.1
 """A gap that lacks less than this is not short. Trajectories are sampled no finer."""
 
@@ -29,6 +30,10 @@ class Timed(NamedTuple):
     landing_s: float
     clock_s: float
     """What turns a time of the trajectory into a POSIX time."""
+
+    @property
+    def start_s(self) -> float:
+        return self.clock_s + self.samples.path.time_s.item(0)
 
     @property
     def runway(self) -> str:
@@ -68,11 +73,15 @@ def minimum_s(leader: Timed, follower: Timed, now_s: float) -> float:
 def short_pairs(flights: Sequence[Expected], now_s: float) -> list[tuple[int, int]]:
     """The places in `flights` of each leader and follower that lack their minimum."""
     paths = sorted(enumerate(map(timed, flights)), key=lambda each: each[1].landing_s)
-    return [
-        (i, j)
-        for (i, leader), (j, follower) in combinations(paths, 2)
-        if follower.landing_s - leader.landing_s < minimum_s(leader, follower, now_s) - SHORT_BY_S
-    ]
+    longest_s = max((p.landing_s - p.start_s for _, p in paths), default=0.0) + LONGEST_GAP_S
+    short = []
+    for n, (i, leader) in enumerate(paths, 1):
+        for j, follower in paths[n:]:
+            if (apart_s := follower.landing_s - leader.landing_s) > longest_s:
+                break
+            if apart_s < minimum_s(leader, follower, now_s) - SHORT_BY_S:
+                short.append((i, j))
+    return short
 
 
 def asked_s(spacings: Iterable[Spacing], runway: str, follower: Sampled) -> float:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from mergepoint.core.messages.advisory import Holding, StepDown
 from mergepoint.core.planning.conflicts import LEVEL_KEEPING_FT, motion
 from mergepoint.core.planning.spacing import Timed
 from mergepoint.core.planning.stacks import Place, highest_ft
+from mergepoint.core.trajectory.fly import NODE_EVERY_NM
 from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.units import Flags, Floats, Ints
 
@@ -23,6 +25,7 @@ _OUTLINE_NM, _BESIDE_NM = 60.0, 1.0
 """The first so many miles in a hold cover its whole racetrack. Others keep this much more than the
 radar minimum from that, since the laps change a little with the level."""
 _HIGHER_BOTTOMS = 2
+_SAME_FIX_NM, _A_WHILE_S = 0.5, 120.0
 
 
 class Begun(NamedTuple):
@@ -38,22 +41,61 @@ class Traffic(NamedTuple):
     """Those that are placed later, on the trajectories that they have so far."""
 
 
-def levels(place: Place, sketch: Trajectory, traffic: Traffic) -> Iterator[Holding]:
+def is_full(place: Place, time_s: float, traffic: Traffic) -> bool:
+    """True if the highest level that the flight could have is taken, and stays so for a while."""
+    fix = place.remaining.flight.airport.chart.xy(place.pattern)
+    for other, _ in traffic.settled:
+        if (stay := _stay(other.samples.path)) and abs(stay.fix - fix) < _SAME_FIX_NM:
+            own_s, path = time_s - other.clock_s, other.samples.path
+            if stay.entered_s < own_s < stay.left_s - _A_WHILE_S:
+                feet = np.interp(own_s + _A_WHILE_S, path.time_s, path.altitude_ft)
+                if feet > _top_ft(place) - VERTICAL_FT + LEVEL_KEEPING_FT:
+                    return True
+    return False
+
+
+class _Stay(NamedTuple):
+    """In a hold, by the trajectory's own clock."""
+
+    fix: complex
+    entered_s: float
+    left_s: float
+
+
+@lru_cache(maxsize=1024)
+def _stay(path: Trajectory) -> _Stay | None:
+    return path.hold and _Stay(path.xy_at(path.hold.end_nm), *map(path.time_at, path.hold))
+
+
+def _top_ft(place: Place) -> float:
+    return min(place.pattern.top_ft, highest_ft(place.remaining, _MOST_CLIMB_FT))
+
+
+def levels(
+    place: Place, sketch: Trajectory, traffic: Traffic, *, hopeful: bool
+) -> Iterator[Holding]:
     """The hold at the lowest levels that are free. Nothing comes if the stack is full.
 
     `sketch` is the flight in that hold, at any level. The first results have the whole racetrack
-    to themselves. The last only keep above the stack, and may yet be clear by their timing.
+    to themselves. The `hopeful` ones only keep above the stack, and may yet be clear by timing.
     """
     stack = _Stack(place, sketch)
     above = stack.above_those_that_leave_first(traffic.settled)
+    if above[0] >= stack.level_count:
+        return
     taken = stack.taken_by(traffic.settled)
-    schedules = [
-        _lowest_free(above, taken | stack.taken_by(traffic.unsettled)),
-        _lowest_free(above, taken),
-        *(np.maximum(above, lowest) for lowest in range(_HIGHER_BOTTOMS)),
-    ]
-    fitting = (each for each in schedules if each is not None and each[0] < len(taken))
-    yield from dict.fromkeys(map(stack.holding, fitting))
+
+    def schedules() -> Iterator[Ints | None]:
+        yield _lowest_free(above, taken | stack.taken_by(traffic.unsettled))
+        yield _lowest_free(above, taken)
+        yield from (np.maximum(above, lowest) for lowest in range(_HIGHER_BOTTOMS * hopeful))
+
+    given = set()
+    for schedule in schedules():
+        if schedule is not None and schedule[0] < len(taken):
+            if (hold := stack.holding(schedule)) not in given:
+                yield hold
+            given.add(hold)
 
 
 class _Stack:
@@ -65,8 +107,10 @@ class _Stack:
         start_s, end_s = map(sketch.time_at, sketch.hold)
         times_s = np.arange(start_s - _NEAR_BEFORE_S, end_s, _TICK_S)
         self._times_s = np.append(times_s[times_s >= sketch.time_s[0]], end_s)
-        top_ft = min(place.pattern.top_ft, highest_ft(place.remaining, _MOST_CLIMB_FT))
-        self._levels_ft: Floats = np.arange(place.pattern.bottom_ft, top_ft + 1, VERTICAL_FT)
+        self._levels_ft: Floats = np.arange(
+            place.pattern.bottom_ft, _top_ft(place) + 1, VERTICAL_FT
+        )
+        self.level_count = len(self._levels_ft)
 
     def above_those_that_leave_first(self, others: Sequence[Begun]) -> Ints:
         """The lowest level at each tick, since a stack is left from the bottom."""
@@ -74,8 +118,8 @@ class _Stack:
         taken_ft = np.full(len(times_s), -np.inf)
         for other, _ in others:
             path = other.samples.path
-            if path.hold and abs(path.xy_at(path.hold.end_nm) - fix) < 0.5:
-                entered_s, left_s = (path.time_at(nm) + other.clock_s for nm in path.hold)
+            if (stay := _stay(path)) and abs(stay.fix - fix) < _SAME_FIX_NM:
+                entered_s, left_s = stay.entered_s + other.clock_s, stay.left_s + other.clock_s
                 if left_s < times_s[-1]:
                     own_s = np.clip(times_s - _SETTLED_S, entered_s, left_s) - other.clock_s
                     feet = np.interp(own_s, path.time_s, path.altitude_ft)
@@ -95,6 +139,11 @@ class _Stack:
         reach_nm = abs(outline - centre).max() + near_nm
         taken = np.zeros((len(self._levels_ft), len(self._times_s)), dtype=bool)
         for other, until_s in others:
+            if (
+                other.landing_s < self._times_s[0]
+                or _nearest_nm(other.samples.path, centre) > reach_nm
+            ):
+                continue
             ticks, xy, feet = motion(other).at(self._times_s[self._times_s < until_s])
             near = abs(xy - centre) < reach_nm
             if near.any():
@@ -116,6 +165,11 @@ class _Stack:
         )
         in_time = tuple(step for step in steps if step.after_nm < self._span.end_nm - _STEP_NM / 2)
         return pattern.model_copy(update={"altitude_ft": first_ft, "steps": in_time})
+
+
+def _nearest_nm(path: Trajectory, place: complex) -> float:
+    """It may be too little, by up to half the distance between two nodes."""
+    return float(abs(path.xy - place).min()) - NODE_EVERY_NM / 2
 
 
 def _lowest_free(above: Ints, taken: Flags) -> Ints | None:

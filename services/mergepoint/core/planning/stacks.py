@@ -16,7 +16,7 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 
 _GENERIC_LEVELS, _BELOW_ENTRY_FT = 9, 4000.0
 _MOST_CLIMB_TO_BOTTOM_FT = 4000.0
-_OUTER_HOLDS_NM = (24.0, 48.0)
+_OUTER_HOLDS_NM = range(24, 24 * 11, 24)
 _HOLDS_AHEAD_NM = (6.0, 24.0)
 _OFF_ROUTE_WITHIN_NM, _BEFORE_WAYPOINT_NM = 35.0, 4.0
 _ICAO_SPEEDS = ((14_000, 230), (20_000, 240), (math.inf, 260))

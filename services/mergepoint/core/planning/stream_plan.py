@@ -33,12 +33,12 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-_MOST_SOLVES, _MOST_SET_ASIDE = 3, 0.5
+_MOST_SOLVES = 3
 _UPSET_FROM_S, _UPSET_TO_S = 60.0, 600.0
 """A longer delay has a cause that no buffer makes up for."""
 _ROWS_KEPT_TO_S, _NO_SLIP_KG = 0.001, 2.0
 # Set aside from the deadline for placing, wording and checking. Measured, with a margin.
-_FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.012, 0.000007
+_FINISH_S_PER_FLIGHT, _FINISH_S_PER_PAIR = 0.01, 0.000003
 
 
 Rows = Callable[[Posed, "Milp"], list[Any]]
@@ -134,20 +134,23 @@ def _candidates(
     """
     size = len(posed.requests) + len(posed.committed)
     finish_s = _FINISH_S_PER_FLIGHT * len(posed.requests) + _FINISH_S_PER_PAIR * size**2
-    # Where that alone would take the whole deadline, a late plan is better than an unsolved one.
-    finish_s = min(finish_s, _MOST_SET_ASIDE * (end - perf_counter()))
-    tried, squeezed = [], dict[int, Timed]()
+    tried, squeezed, rules = [], dict[int, Timed](), airport.planning
+    enough_kg = rules.gap_tolerance * sum(each.nominal_fuel_kg for each in posed.problem.arrivals)
     for left in reversed(range(_MOST_SOLVES)):
-        budget = (end - finish_s - perf_counter(), airport.planning.gap_tolerance)
+        left_s = end - perf_counter()
         if rows is None:
-            solution = solve(posed.problem, *budget)
+            solution = solve(posed.problem, left_s, rules.gap_tolerance, finish_s)
             placed = place(posed, solution.schedule, elsewhere, squeezed)
         else:
-            solution = solve_with_rows(posed.problem, partial(rows, posed), *budget)
+            left_s -= min(finish_s, left_s / 2)
+            solution = solve_with_rows(
+                posed.problem, partial(rows, posed), left_s, rules.gap_tolerance
+            )
             held = posed._replace(problem=_held_to(posed.problem, solution.schedule))
             placed = place(held, solution.schedule, elsewhere, squeezed)
         tried.append((solution, placed))
-        is_news = placed.rows or placed.slips or placed.unparted.keys() - squeezed.keys()
+        is_dear = placed.later_kg > enough_kg * rules.by_voice and (placed.rows or placed.slips)
+        is_news = is_dear or placed.unparted.keys() - squeezed.keys()
         squeezed |= placed.unparted
         if len(tried) > 1 and _rank(tried[-1]) == _rank(tried[-2]):
             break

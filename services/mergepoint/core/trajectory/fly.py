@@ -36,7 +36,7 @@ from mergepoint.core.units import FT_PER_NM, MS_PER_KT, Floats
 _MOST_SETTLING_NM = 2.0
 _SHARP_TURN_NM = 4.5
 """A turn that is longer than this is one of about 90 degrees or more."""
-_NODE_EVERY_NM = 4.0
+NODE_EVERY_NM = 4.0
 _NODES_PER_SPEED_CHANGE = 3
 _LEAST_STEP_NM = 1e-4
 
@@ -269,7 +269,7 @@ def _nodes(ground: GroundTrack, changes_nm: Sequence[float], cas_squared: Line) 
         if step_nm > 1:
             changes_speed = abs(squared - last_squared) > 1
             pieces = max(
-                math.ceil(step_nm / _NODE_EVERY_NM), _NODES_PER_SPEED_CHANGE * changes_speed
+                math.ceil(step_nm / NODE_EVERY_NM), _NODES_PER_SPEED_CHANGE * changes_speed
             )
             nodes += [last_nm + step_nm * n / pieces for n in range(1, pieces)]
         nodes.append(nm)

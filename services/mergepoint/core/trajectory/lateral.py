@@ -98,11 +98,14 @@ class GroundTrack:
             return Turn.at(start_nm, fly_over=fly_over)
         half = math.ceil(abs(angle) / _NODE_EVERY / 2)
         step = angle / 2 / half
-        arc_per_chord = step / 2 / math.sin(step / 2)
-        for n in range(1, 2 * half + 1):
-            xy = start + turning.moved(heading, n * step)
-            self.nm.append(self.nm[-1] + abs(xy - self.xy[-1]) * arc_per_chord)
+        arc_per_chord, (chord, drift) = step / 2 / math.sin(step / 2), turning.chord(heading, step)
+        xy, nm, onward = start, start_nm, cmath.rect(1, step)
+        for _ in range(2 * half):
+            xy += chord + drift
+            nm += abs(chord + drift) * arc_per_chord
             self.xy.append(xy)
+            self.nm.append(nm)
+            chord *= onward
         return Turn(start_nm, start_nm if fly_over else self.nm[-1 - half], self.nm[-1], fly_over)
 
     def _fly_straight(self, target: Corner, following: complex | None) -> float:

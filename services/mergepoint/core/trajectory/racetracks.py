@@ -2,7 +2,9 @@
 
 import cmath
 import math
-from functools import partial
+from collections.abc import Sequence
+from functools import cached_property, partial
+from typing import Self
 
 from mergepoint.core import geo
 from mergepoint.core.airport.places import Hold
@@ -19,65 +21,111 @@ _SHORTEST_LEG_NM = 1.5
 _ROOM_TO_ROLL_OUT = 1.1
 """With these two, a pilot who is a little fast, or in a little more wind, still reaches the fix."""
 _WIDER = 1.6
+_SKETCHED_TO_S = 12.0
+_STEP_CORRECTIONS, _STEP_WITHIN_S = 3, 4.0
 _POINTS_PER_TURN = 12
 _MOST_LAPS = 40
 """A wait of many hours gets longer legs instead. No aircraft has the fuel for it anyway."""
 
 
-def in_racetrack(
-    remaining: Remainder, bare: Instruction, hold: Holding, excess_s: Excess
-) -> Flown | None:
-    """Equal laps, as few as will do. It may lose too much, since no lap is less than a circle."""
-    flown = _laps(remaining, bare, hold, excess_s, _ROOM_TO_ROLL_OUT)
-    if flown and (span := flown.path.hold):
-        in_hold = (t for t in flown.path.turns if t.abeam_nm >= span.start_nm)
-        if next(in_hold).doubtful:  # Another width makes it plain which way to turn on entering.
-            return _laps(remaining, bare, hold, excess_s, _WIDER) or flown
-    return flown
+class Racetrack:
+    """The laps of one flight in one hold, at one level."""
 
+    def __init__(
+        self, remaining: Remainder, bare: Instruction, hold: Holding, diameters: float
+    ) -> None:
+        """It is as wide as so many `diameters` of a turn."""
+        self._remaining, self._bare, self._hold = remaining, bare, hold
+        flight, origin = remaining.flight, remaining.origin
+        self._chart = chart = flight.airport.chart
+        self._fix, cas_kt = chart.xy(hold), min(hold.cas_kt, remaining.nominal_cas_kt)
+        turning = turning_in(flight.air, chart, self._fix, cas_kt, hold.altitude_ft)
+        self._inbound = chart.direction(hold.inbound_course_deg, self._fix)
+        # In a crosswind one turn is wider than the other. The outbound leg must suit both.
+        drift = turning.chord(0.0, math.pi)[1] / self._inbound
+        self._width_nm = diameters * 2 * turning.radius_nm + abs(drift.imag)
+        self._nm_per_s = abs(turning.velocity(0) - turning.velocity(math.pi)) / 2
+        self._least_nm = _SHORTEST_LEG_NM + abs(drift.real)
+        if origin and origin.hold and origin.hold.fix == hold.fix and origin.outbound:
+            flown_nm = -((chart.xy(origin) - self._fix) / self._inbound).real
+            self._least_nm = max(self._least_nm, _SHORTEST_LEG_NM / 4 + flown_nm)
+        self._least_lap_s = turning.seconds(math.tau) + 2 * self._least_nm / self._nm_per_s
 
-def _laps(
-    remaining: Remainder, bare: Instruction, hold: Holding, excess_s: Excess, diameters: float
-) -> Flown | None:
-    """In a racetrack that is as wide as so many `diameters` of a turn."""
-    flight, origin = remaining.flight, remaining.origin
-    chart = flight.airport.chart
-    fix, cas_kt = chart.xy(hold), min(hold.cas_kt, remaining.nominal_cas_kt)
-    turning = turning_in(flight.air, chart, fix, cas_kt, hold.altitude_ft)
-    inbound, side = chart.direction(hold.inbound_course_deg, fix), 1 if hold.turn == "right" else -1
-    # In a crosswind one turn is wider than the other. The outbound leg must suit both.
-    drift = turning.drift_nm(math.pi) / inbound
-    width_nm = diameters * 2 * turning.radius_nm + abs(drift.imag)
-    nm_per_s = abs(turning.velocity(0) - turning.velocity(math.pi)) / 2
-    least_nm = _SHORTEST_LEG_NM + abs(drift.real)
-    outbound = bool(origin and origin.hold and origin.hold.fix == hold.fix and origin.outbound)
-    if origin and outbound:
-        least_nm = max(least_nm, _SHORTEST_LEG_NM / 4 - ((chart.xy(origin) - fix) / inbound).real)
+    @classmethod
+    def of(cls, remaining: Remainder, bare: Instruction, hold: Holding) -> Self:
+        usual = cls(remaining, bare, hold, _ROOM_TO_ROLL_OUT)
+        path = usual._shortest.path
+        if path.hold and next(t for t in path.turns if t.abeam_nm >= path.hold.start_nm).doubtful:
+            # Another width makes it plain which way to turn on entering.
+            return cls(remaining, bare, hold, _WIDER)
+        return usual
 
-    def flown_with(laps: int, more_nm: float) -> Flown:
-        place = chart.place(fix + inbound * complex(-least_nm - more_nm, side * width_nm))
+    def sketch(self, excess_s: Excess) -> Flown | None:
+        """As `losing`, but only to within some seconds either way."""
+        return self.losing(
+            lambda path: excess_s(path) + _SKETCHED_TO_S, within_s=2 * _SKETCHED_TO_S
+        )
+
+    def losing(
+        self, excess_s: Excess, steps_s: Sequence[float] = (), within_s: float = WITHIN_S
+    ) -> Flown | None:
+        """Equal laps, as few as will do. It may lose too much, since no lap is under a circle.
+
+        `steps_s` are the POSIX times at which the hold's steps down are to begin.
+        """
+        if (lacking_s := -excess_s(self._shortest.path)) <= 0:
+            return self._shortest
+        most = self._laps(lacking_s)
+        for laps in range(most, max(most - 2, 0), -1):
+            flown = least_that_suffices(
+                partial(self._with_steps_on_time, steps_s, laps),
+                excess_s,
+                self._guess_nm(laps, lacking_s),
+                self._nm_per_s / 2 / laps,
+                within_s,
+            )
+            if flown and (excess_s(flown.path) < within_s + 0.2 or laps == 1):
+                return flown
+        return None
+
+    @cached_property
+    def _shortest(self) -> Flown:
+        return self._flown_with(1, 0.0)
+
+    def _laps(self, lacking_s: float) -> int:
+        """`lacking_s` is what the shortest single lap leaves."""
+        leg_s = _LONGER_LEG * (_HIGH_LEG_S if self._hold.altitude_ft > _HIGH_ABOVE_FT else _LEG_S)
+        spare_s = max(0.0, 2 * (leg_s - self._least_nm / self._nm_per_s))
+        laps = 1 + math.ceil((lacking_s - spare_s) / (self._least_lap_s + spare_s))
+        return max(1, min(laps, 1 + int(lacking_s / self._least_lap_s / 1.03), _MOST_LAPS))
+
+    def _guess_nm(self, laps: int, lacking_s: float) -> float:
+        return max(1e-3, (lacking_s - (laps - 1) * self._least_lap_s) * self._nm_per_s / 2 / laps)
+
+    def _with_steps_on_time(self, steps_s: Sequence[float], laps: int, more_nm: float) -> Flown:
+        """A step is stated by distance, and a flight covers that sooner at a higher level."""
+        flown = self._flown_with(laps, more_nm)
+        for _ in range(_STEP_CORRECTIONS):
+            path, steps = flown.path, list(zip(self._hold.steps, steps_s, strict=True))
+            if all(abs(path.time_at(step.after_nm) - s) < _STEP_WITHIN_S for step, s in steps):
+                break
+            moved = (
+                step.model_copy(update={"after_nm": round(path.nm_at(s), 2)}) for step, s in steps
+            )
+            self._hold = self._hold.model_copy(update={"steps": tuple(moved)})
+            flown = self._flown_with(laps, more_nm)
+        return flown
+
+    def _flown_with(self, laps: int, more_nm: float) -> Flown:
+        side = 1 if self._hold.turn == "right" else -1
+        corner = complex(-self._least_nm - more_nm, side * self._width_nm)
+        place = self._chart.place(self._fix + self._inbound * corner)
         turn_back = Coordinates(
             latitude=round(place.latitude, 6), longitude=round(place.longitude, 6)
         )
-        given = bare._replace(hold=hold.model_copy(update={"laps": laps, "turn_back": turn_back}))
-        return Flown(given, trial(remaining, given))
-
-    shortest = flown_with(1, 0.0)
-    if (lacking_s := -excess_s(shortest.path)) <= 0:
-        return shortest
-    least_lap_s = (math.pi * width_nm + 2 * least_nm) / nm_per_s
-    leg_s = _LONGER_LEG * (_HIGH_LEG_S if hold.altitude_ft > _HIGH_ABOVE_FT else _LEG_S)
-    spare_s = max(0.0, 2 * (leg_s - least_nm / nm_per_s))
-    laps = 1 + math.ceil((lacking_s - spare_s) / (least_lap_s + spare_s))
-    laps = min(laps, 1 + int(lacking_s / least_lap_s / 1.03), _MOST_LAPS)
-    for count in range(max(laps, 1), max(laps - 2, 0), -1):
-        guess_nm = (lacking_s - (count - 1) * least_lap_s) * nm_per_s / 2 / count
-        flown = least_that_suffices(
-            partial(flown_with, count), excess_s, guess_nm, nm_per_s / 2 / count, WITHIN_S
-        )
-        if flown and (excess_s(flown.path) < 1 or count == 1):
-            return flown
-    return None
+        hold = self._hold.model_copy(update={"laps": laps, "turn_back": turn_back})
+        given = self._bare._replace(hold=hold)
+        return Flown(given, trial(self._remaining, given))
 
 
 def outline(chart: geo.Chart, fix: geo.Located, hold: Hold) -> list[geo.Point]:

@@ -24,7 +24,7 @@ class Turning:
 
     def __init__(self, tas_kt: float, wind_kt: complex) -> None:
         self._speed, self._rate = tas_kt / 3600, turn_rate_rad_s(tas_kt)
-        self._wind = wind_kt / 3600 * min(1.0, _STRONGEST_WIND * tas_kt / max(abs(wind_kt), 1e-9))
+        self._wind = wind_kt and wind_kt / 3600 * min(1.0, _STRONGEST_WIND * tas_kt / abs(wind_kt))
         self.radius_nm = self._speed / self._rate
 
     def heading(self, track: float) -> float:
@@ -39,15 +39,15 @@ class Turning:
     def seconds(self, angle: float) -> float:
         return abs(angle) / self._rate
 
-    def drift_nm(self, angle: float) -> complex:
-        """How far the wind carries it during a turn."""
-        return self._wind * abs(angle) / self._rate
+    def chord(self, heading: float, angle: float) -> tuple[complex, complex]:
+        """The way of a turn through `angle` from `heading`: through the air, and with it."""
+        length_nm = 2 * self.radius_nm * math.sin(abs(angle) / 2)
+        return cmath.rect(length_nm, heading + angle / 2), self._wind * abs(angle) / self._rate
 
     def moved(self, heading: float, angle: float) -> complex:
-        """The way over the ground, in NM, of a turn through `angle` from `heading`."""
-        swept = cmath.rect(1, heading + angle) - cmath.rect(1, heading)
-        through_air = -1j * math.copysign(self.radius_nm, angle) * swept
-        return through_air + self.drift_nm(angle)
+        """The same over the ground, in NM."""
+        through_air, drift = self.chord(heading, angle)
+        return through_air + drift
 
     def lead_nm(self, track: float, turn: float) -> float:
         """How far before a corner a turn must begin, to end on the line that leaves it."""

@@ -5,7 +5,7 @@ proven no better, and the MILP's order variables can be fixed. docs/explanation/
 """
 
 from time import perf_counter
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from mergepoint.core.solver.sweep.partials import (
     empty,
     extend,
 )
+from mergepoint.core.solver.sweep.spreading import spread
 from mergepoint.core.solver.sweep.table import Table
 from mergepoint.core.solver.sweep.thinning import bound_kg, undominated
 
@@ -31,18 +32,20 @@ class Swept(NamedTuple):
     """No schedule costs less."""
 
 
-def sweep(
-    problem: Problem, table: Table, beat_kg: float, width: int, end: float, *, merge: bool
-) -> Swept:
-    """Keeps at most `width` partial schedules per place, and gives up at the time `end`.
+Surplus = Literal["drop", "merge", "spread"]
+"""What becomes of too many partial schedules. To `drop` the dearest finds good schedules for a
+short queue, to `merge` finds good bounds, and to `spread` finds good schedules for a long queue."""
 
-    The surplus is dropped, which finds good schedules, or merged, which finds good bounds.
-    """
+
+def sweep(
+    problem: Problem, table: Table, beat_kg: float, width: int, end: float, surplus: Surplus
+) -> Swept:
+    """Keeps at most `width` partial schedules per place, and gives up at the time `end`."""
     partials = empty(table)
     trail: list[Moves] = []
     dropped_kg = beat_kg
     least_kg, widest = np.zeros(1), width
-    for _ in range(table.flights):
+    for place in range(table.flights):
         started = perf_counter()
         try:
             partials = undominated(extend(table, partials))
@@ -57,12 +60,14 @@ def sweep(
         # A stage cannot be interrupted, and the next may take twice as long as this one.
         if perf_counter() + 2 * (perf_counter() - started) > end:
             return Swept(None, min(dropped_kg, least_kg[ranked[0]]))
-        if merge and len(ranked) > width:
+        if surplus == "merge" and len(ranked) > width:
             ranked = merge_alike(partials, ranked, least_kg[ranked] - least_kg[ranked[0]], width)
             least_kg = bound_kg(table, partials)
             ranked = ranked[np.argsort(least_kg[ranked], kind="stable")]
+        if surplus == "spread" and len(ranked) > width:
+            ranked = spread(partials, ranked, least_kg, table.flights - place)
         if len(ranked) > width:
-            dropped_kg = min(dropped_kg, least_kg[ranked[width]])
+            dropped_kg = min(dropped_kg, least_kg[ranked[width:]].min())
         partials = partials.take(np.sort(ranked[:width]))
         trail.append(partials.moves)
     best = int(partials.cost_kg.argmin())
