@@ -12,13 +12,14 @@ from mergepoint.core import geo
 from mergepoint.core.advice.phraseology import clock
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.messages.control import Conflict
+from mergepoint.core.planning.encounters import Sampled
 from mergepoint.core.planning.request import Expected
 from mergepoint.core.planning.spacing import Timed, timed
 from mergepoint.core.units import Flags, Floats, Ints, Vectors
 
 _STEP_S, _SLACK_TICKS = 2.0, 3
 _LONGEST_S = 3 * 3600
-_GLANCE_TICKS = 6
+_APPROACH_TICKS, _GLANCE_TICKS = 3, 6
 _CLOSING_NM = 1200 / 3600 * _STEP_S * (_GLANCE_TICKS - 1)
 """A first look at a pair skips ticks. Head on, two aircraft close by no more than this in those."""
 _ON_CENTRELINE_NM, _FINAL_FROM_NM, _UPWIND_NM = 0.35, 35.0, 8.0
@@ -138,6 +139,27 @@ def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -
 @lru_cache(maxsize=4096)
 def expected_loss(a: Motion, b: Motion) -> Loss | None:
     return loss_between(a, b, -RESOLUTION_NM)
+
+
+def crossing_gap_s(leader: Sampled, follower: Sampled) -> float:
+    """For two runways: the longest time between landings at which the two approaches conflict."""
+    (our_s, our_xy, our_ft, our_final), (their_s, their_xy, their_ft, their_final) = map(
+        _approach, (leader, follower)
+    )
+    rules = leader.flight.airport.separation
+    near = abs(our_xy[:, None] - their_xy) < rules.radar_nm
+    near &= abs(our_ft[:, None] - their_ft) < rules.vertical_ft - LEVEL_KEEPING_FT
+    near &= (our_final[:, None] == their_final) | (our_final[:, None] * their_final == 0)
+    return float((their_s - our_s[:, None])[near].max(initial=0.0))
+
+
+@lru_cache(maxsize=512)
+def _approach(samples: Sampled) -> tuple[Floats, Vectors, Floats, Ints]:
+    """At some ticks of it: the time to go, the place, the altitude and the centre line."""
+    flown = Motion(Timed(samples, samples.path.landing_s, 0.0))
+    ticks = np.flatnonzero(flown.on_approach)[::_APPROACH_TICKS]
+    to_go_s = samples.path.landing_s - _STEP_S * (flown.first + ticks.astype(np.float64))
+    return to_go_s, flown.xy[ticks], flown.altitude_ft[ticks], flown.final[ticks]
 
 
 def in_conflict(

@@ -44,10 +44,6 @@ class _Row(NamedTuple):
     clock_s: float
     """What turns a time of the envelope into one of the problem."""
 
-    @property
-    def runway(self) -> str:
-        return self.envelope.paths[0].flight.route.runway
-
 
 def formulate(
     airport: Airport,
@@ -150,7 +146,7 @@ def _with_margins(
     table_s: Floats,
 ) -> tuple[Floats, Floats]:
     """Adds staggers, a controller's spacing and the buffer. Also gives each pair's buffer."""
-    size, runways = len(standing), [row.runway for row in rows]
+    size, runways = len(standing), [row.envelope.runway for row in rows]
     buffer_s = np.full((size, size), airport.planning.buffer_s, dtype=np.float64)
     kept_buffer_s = buffer_s.copy()
     required_s, spared_s = np.zeros((size, size)), np.full((size, size), np.inf)
@@ -225,7 +221,9 @@ def _with_closures(
     table_s[LANDING, size:] = table_s[LANDING, :, size:] = 0.0
     for row, (runway, start, end) in enumerate(closures, size):
         length_s = max(0.0, end.timestamp() - max(start.timestamp(), now_s))
-        table_s[LANDING, row, :size] = [length_s * (each.runway == runway) for each in rows]
+        table_s[LANDING, row, :size] = [
+            length_s * (each.envelope.runway == runway) for each in rows
+        ]
     return table_s
 
 

@@ -10,6 +10,7 @@ from itertools import product
 
 import numpy as np
 
+from mergepoint.core.planning.conflicts import crossing_gap_s
 from mergepoint.core.planning.encounters import Encounter, Sampled, encounter, sampled
 from mergepoint.core.planning.levers import Levers
 from mergepoint.core.solver.problem import UNRELATED, Times
@@ -27,7 +28,7 @@ class Envelope:
     def __init__(self, paths: tuple[Sampled, ...], times: Times, levers: Levers | None) -> None:
         self.paths, self.times = paths, times
         self.slower_s, self._share = 0.0, (np.zeros(1), np.ones(1))
-        self.is_fixed = levers is None
+        self.is_fixed, self.runway = levers is None, paths[0].flight.route.runway
         self.slows_on_approach = bool(levers and levers.slows_on_approach)
         if levers and (slower_s := levers.speed.most_s + levers.fpa.most_s):
             path, slowest = levers.undelayed.path, levers.slowest
@@ -63,6 +64,8 @@ def fixed_envelope(samples: Sampled) -> Envelope:
 def gaps_s(leader: Envelope, follower: Envelope, from_s: float = -np.inf) -> Times:
     """The minima alone. What the leader has flown by `from_s`, on its own clock, is left out."""
     landing_s, behind_s, our_share, their_share = 0.0, [], [], []
+    # A fixed path may pass another in a gap that is shorter than this one. Placing sees to that.
+    cross = leader.runway != follower.runway and not (leader.is_fixed or follower.is_fixed)
     for ours, theirs in {(leader.paths[k], follower.paths[k]) for k in (0, -1)}:
         # Only a pair that will be asked about again is worth a place in the cache.
         need = (encounter if leader.is_fixed else Encounter)(ours, theirs).need
@@ -74,6 +77,8 @@ def gaps_s(leader: Envelope, follower: Envelope, from_s: float = -np.inf) -> Tim
         landing_s = max(
             landing_s, need.behind_s[ahead & on_approach].max(initial=-np.inf) + own_clocks_s
         )
+        if cross:
+            landing_s = max(landing_s, crossing_gap_s(ours, theirs))
         before = ahead & ~on_approach
         behind_s.append(need.behind_s[before])
         our_share.append(leader.share(need.leader_nm[before]))

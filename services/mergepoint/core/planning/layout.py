@@ -74,8 +74,13 @@ class Layout:
             0.0, *(least_s - time_s for least_s, time_s in zip(limit, self._times, strict=True))
         )
 
-    def meeting(self, limit: Times, others: Traffic) -> Iterator[tuple[Planned, Times]]:
-        """Ways to meet `limit` with the least delay, the best first, each with its three times."""
+    def meeting(
+        self, limit: Times, at_fix_s: float, others: Traffic
+    ) -> Iterator[tuple[Planned, Times]]:
+        """Ways to meet `limit` with the least delay, the best first, each with its three times.
+
+        The turn after a vector loses a part of its time, so the entry fix may come at `at_fix_s`.
+        """
         levers, plain, lacking_s = self._levers, self._plain, self.lacking_s(limit)
         most_stretch_s = levers.fpa.most_s * self._setting.stretches
         wait_s = max(0.0, limit.start_s - self._times.start_s, lacking_s - most_stretch_s)
@@ -88,7 +93,7 @@ class Layout:
             if lacking_s - stretch_s > wait_s + NEGLIGIBLE_S:
                 wait_s = max(lacking_s - stretch_s, levers.vector.least_s)
             options = (
-                self._waiting(stretched, wait_s, limit, others)
+                self._waiting(stretched, wait_s, at_fix_s, others)
                 if wait_s
                 else [(self._remaining, stretched)]
             )
@@ -152,12 +157,12 @@ class Layout:
         return doglegs(self._remaining, shallow, "stretch", _later(self._plain, stretch_s))
 
     def _waiting(
-        self, without: Flown, wait_s: float, limit: Times, others: Traffic
+        self, without: Flown, wait_s: float, at_fix_s: float, others: Traffic
     ) -> Iterator[_Option]:
         origin, excess_s = self._remaining.origin, _later(without, wait_s)
         unable, none = self._request.terms.unable, iter(list[_Option]())
         holds = none if "hold" in unable else self._holds(without, excess_s, others)
-        vectors = none if "heading" in unable else self._vectors(without, wait_s, limit.start_s)
+        vectors = none if "heading" in unable else self._vectors(without, wait_s, at_fix_s)
         if wait_s > LONGER_VECTOR * self._rules.max_vector_s:
             yield from _nearest_first(holds, excess_s)
         elif wait_s > self._rules.max_vector_s or (origin and origin.hold):

@@ -18,7 +18,7 @@ from mergepoint.core.planning.formulate import Posed
 from mergepoint.core.planning.proposals import SLIP_S, Proposals
 from mergepoint.core.planning.spacing import Timed, landing_at, timed
 from mergepoint.core.solver.constructive import Queue
-from mergepoint.core.solver.problem import LANDING, Choice, Schedule, Times
+from mergepoint.core.solver.problem import LANDING, START, Choice, Schedule, Times
 
 _SAID_S = 1.0
 """A new instruction differs from the old by at least this, or it would read the same."""
@@ -193,12 +193,14 @@ class _Placer:
             more = self._airspace.more_delay(_timed(tried.planned), tried.clashes, trial)
             if max(more) <= 0 or for_conflicts > _TRIALS_FOR_CONFLICTS:
                 break
-            cause = next((clash for clash in tried.clashes if clash.is_conflict), cause)
+            cause = max(tried.clashes, key=lambda clash: (clash.is_conflict, clash.lacking_s))
             if all(clash.point < LANDING for clash in tried.clashes):
-                # One that must come to the leg later can fly less of it, and land as it would have.
+                # One that must come later can fly less of its leg, and land as it would have.
                 leg_s = tried.times.landing_s - tried.times.merge_s
                 leg_s -= way.undelayed.landing_s - way.undelayed.merge_s
                 more = more._replace(landing_s=max(more.landing_s - leg_s, 0.0))
+            if not trial and all(c.point == START and not c.is_conflict for c in tried.clashes):
+                more = Times(more.start_s, 0.0, 0.0)  # Or it can descend faster.
             needed = [t + m if m > 0 else -math.inf for t, m in zip(tried.times, more, strict=True)]
             limit = Times(*map(max, limit, needed))
             way = replace(way, not_before=Times(*map(max, way.not_before, needed)))  # No grace.
@@ -208,8 +210,8 @@ class _Placer:
         return best, best.times
 
     def _note_row(self, i: int, choice: Choice, cause: Clash, times: Times) -> None:
-        """The model had no gap for this conflict. With one, another order may be cheaper."""
-        self._as_solved = False
+        """The model had no gap for this, or too short a one. Another order may be cheaper."""
+        self._as_solved &= not cause.is_conflict
         if cause.other in self._placed:
             row, theirs = self._placed[cause.other]
             gaps_s = [ours - their_s for ours, their_s in zip(times, theirs, strict=True)]

@@ -18,6 +18,8 @@ SLIP_S = 45.0
 _RECALIBRATIONS = 2
 _MOST_GRACE_S = 2.0
 """This much of the buffer may be given up, to spare a flight a further step or a vector."""
+_AT_FIX_SHARE = 0.45
+"""And this share of it at the entry fix, where the turn after a vector gives it back."""
 
 
 class Proposals:
@@ -68,9 +70,12 @@ class Proposals:
             # A search ends a little late. Aiming early keeps that from adding up along a queue.
             solved = _shifted(way.times(self._choice), -WITHIN_S)
             wanted = Times(*map(min, limit, map(max, eased, solved)))
-        found = layout.meeting(
-            _shifted(wanted, now_s), self._airspace.others(self._i, now_s + way.undelayed.start_s)
+        at_fix_s = max(
+            min(wanted.start_s, limit.start_s - _AT_FIX_SHARE * rules.buffer_s * rules.by_voice),
+            firm[0].start_s,
         )
+        others = self._airspace.others(self._i, now_s + way.undelayed.start_s)
+        found = layout.meeting(_shifted(wanted, now_s), now_s + at_fix_s, others)
         # If it cannot wait, it flies on. The others then make room, or the pair is alerted.
         for planned, times in chain([next(found, None) or layout.without_waiting()], found):
             yield planned, _shifted(times, -now_s)

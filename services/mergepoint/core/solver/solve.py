@@ -34,8 +34,9 @@ PROOF_KG = 1e-3
 # Each sweep's width, and what becomes of its surplus. Widths, not times, bound the work, so
 # that a replay gives the same plans on any machine that stays within the deadline.
 _SWEEPS: tuple[tuple[int, Surplus], ...] = (
-    (128, "drop"),
-    (2500, "merge"),
+    (96, "drop"),
+    (1000, "merge"),
+    (3000, "merge"),
     (1000, "drop"),
     (8000, "merge"),
     (8000, "drop"),

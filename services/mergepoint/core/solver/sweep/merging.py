@@ -7,7 +7,7 @@ from mergepoint.core.solver.sweep.partials import Partials
 from mergepoint.core.units import Floats, Ints
 
 # These shape the cells, and so decide how tight the bound is, but never whether it is valid.
-_COARSER_BEFORE_RUNWAY = 16.0
+_COARSER_BEFORE_RUNWAY = 64.0
 """A second at the fix or the merge fix costs far less than one at the runway."""
 _GROWTH_WITH_REGRET = 1.5
 """A start that is far behind the best can be flattered a lot before it looks like the best."""

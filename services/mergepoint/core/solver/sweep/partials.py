@@ -132,9 +132,12 @@ def _moves(table: Table, partials: Partials, allowed: Flags) -> Moves:
     fewest = (table.turns_up_to(row, delay_s - shortest_s) - 1).clip(0, most)
     fewest *= table.always_turns[row]
 
+    # From the next step on the vector is the shortest, and only a step that spares it is of use.
     count = most - fewest + 1
+    count = np.where(table.always_turns[row] & (sliding_s == 0), np.minimum(count, 3), count)
     move = np.repeat(np.arange(len(count)), count)
     turn_point = np.arange(len(move)) + (fewest + count - np.cumsum(count))[move]
+    turn_point[np.cumsum(count) - 1] = most
     row, set_s = row[move], set_s[move]
     needed_s = np.maximum(least_merge_s[move], delay_s[move] - table.turn_s[row, turn_point])
     vector_s = np.maximum(least_vector_s[move], needed_s - set_s - sliding_s[move])
