@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from mergepoint.core.engine.alerts import raise_alert
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import path_of, physics_of
+from mergepoint.core.messages.advisory import Whereabouts
 from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.joining import going_around
 from mergepoint.core.trajectory.origins import origin_on, state_on
@@ -36,9 +37,26 @@ def _send_round(state: RunState, flight: Tracked, time: datetime, *, told: bool)
     assert flight.advisory is not None
     physics, path = physics_of(state, flight.advisory), path_of(state, flight)
     nm = min(path.nm_at(time.timestamp()), path.length_nm - 0.02)
-    resume = going_around(physics, state_on(path, nm, time.timestamp(), "approach", ""), told=told)
-    if not told:
+    to_final = [corner for corner, turn in path.steered[:-2] if told and turn.start_nm > nm]
+    here = state_on(path, nm, time.timestamp(), "approach", "")
+    resume = going_around(physics, here, told=told, to_final=to_final)
+    if told:
+        resume = _above_those_ahead(state, physics.route.runway, resume)
+    else:
         missed = undelayed(remainder(physics, resume)).path
         resume = origin_on(physics, missed, min(state.soon, time + timedelta(minutes=2)), resume)
     state.put(flight.loosened().flagged("went_around").changed(resume=resume, unplanned=True))
     state.open_window(flight.landing_time, urgent=True)
+
+
+def _above_those_ahead(state: RunState, runway: str, resume: Whereabouts) -> Whereabouts:
+    """Flights that go around together close up in the turns, so each gets a level of its own."""
+    assert resume.missed_approach is not None
+    taken_ft = [
+        other.resume.missed_approach.altitude_ft + state.airport.separation.vertical_ft
+        for other, advisory, _ in state.slotted()
+        if other.resume and other.resume.missed_approach and advisory.runway == runway
+    ]
+    feet = max([resume.missed_approach.altitude_ft, *taken_ft])
+    missed = resume.missed_approach.model_copy(update={"altitude_ft": feet})
+    return resume.model_copy(update={"missed_approach": missed})

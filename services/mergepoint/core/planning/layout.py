@@ -24,7 +24,7 @@ from mergepoint.core.trajectory.joining import direct_to
 from mergepoint.core.trajectory.levels import LEVEL_BEFORE_HOLD_NM
 from mergepoint.core.trajectory.origins import inbound_at
 from mergepoint.core.trajectory.profiles import ft_per_nm
-from mergepoint.core.trajectory.racetracks import Racetrack
+from mergepoint.core.trajectory.racetracks import in_racetrack, sketch
 from mergepoint.core.trajectory.remainder import Remainder, remainder, trace
 from mergepoint.core.trajectory.search import Excess, Flown
 from mergepoint.core.trajectory.trajectory import Trajectory
@@ -227,13 +227,15 @@ class Layout:
                 continue
             if not origin and is_full(place, self._reaches_s(pattern), others):
                 continue
-            sketch = Racetrack.of(remaining, bare, pattern).sketch(excess_s)
-            if sketch is None or _is_awkward(sketch.path, without.path):
+            rough = sketch(remaining, bare, pattern, excess_s)
+            if rough is None or _is_awkward(rough.path, without.path):
                 continue
-            for hold in levels(place, sketch.path, others, hopeful=bool(origin) or n < 2):
-                steps_s = [sketch.path.time_at(step.after_nm) for step in hold.steps]
+            for hold in levels(
+                place, rough.path, others, hopeful=n < (_HOLDS_TRIED if origin else 2)
+            ):
+                steps_s = [rough.path.time_at(step.after_nm) for step in hold.steps]
                 hold = _from_own_start(self._begun_in_time(hold) or pattern, pattern)
-                flown = Racetrack.of(remaining, bare, hold).losing(excess_s, steps_s)
+                flown = in_racetrack(remaining, bare, hold, excess_s, steps_s)
                 if flown and _can_leave(flown.path, without.path):
                     yield remaining, flown
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mergepoint.core.planning.conflicts import in_conflict
-from mergepoint.core.planning.request import Expected, Task, ids_of
+from mergepoint.core.planning.request import Expected, Task, ids_of, is_blocked
 from mergepoint.core.planning.spacing import short_pairs
 
 
@@ -20,7 +20,11 @@ def least_change(task: Task, elsewhere: Sequence[Expected]) -> Task:
     troubled = set[str]().union(*pairs_too_close([*standing, *task.committed, *elsewhere], now_s))
     holds = np.array(
         [
-            bool(r.current and r.terms.may_keep and not _is_blocked(task, r.current))
+            bool(
+                r.current
+                and r.terms.may_keep
+                and not is_blocked(r.current.advisory, task.conditions)
+            )
             and r.entry.key not in troubled
             for r in requests
         ]
@@ -35,12 +39,4 @@ def least_change(task: Task, elsewhere: Sequence[Expected]) -> Task:
         requests=[requests[i] for i in left],
         committed=[*task.committed, *filter(None, kept)],
         order_kg=None if task.order_kg is None else task.order_kg[np.ix_(left, left)],
-    )
-
-
-def _is_blocked(task: Task, flight: Expected) -> bool:
-    advisory = flight.advisory
-    return any(
-        runway == advisory.runway and start < advisory.landing_time < end
-        for runway, start, end in task.conditions.closures
     )

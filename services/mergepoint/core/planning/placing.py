@@ -22,7 +22,7 @@ from mergepoint.core.solver.problem import LANDING, START, Choice, Schedule, Tim
 
 _SAID_S = 1.0
 """A new instruction differs from the old by at least this, or it would read the same."""
-_TRIALS, _TRIALS_FOR_CONFLICTS, _LAYOUTS_TRIED = 12, 4, 24
+_TRIALS, _TRIALS_FOR_CONFLICTS, _LAYOUTS_TRIED = 12, 4, 40
 _FOLLOWERS_SEEN = 4
 _HARD_TO_MOVE_S = 240.0
 """A flight that gets a new instruction stays near its old path for about this long."""
@@ -49,6 +49,8 @@ class Placed(NamedTuple):
     """By arrival and way: the landings that came out much later than the model had them."""
     unparted: dict[int, Timed]
     """By arrival, the best that was found for each flight that is left too near to another."""
+    cannot_wait: list[int]
+    """The arrivals under way that land before their slots, and have no hold."""
 
 
 class _Tried(NamedTuple):
@@ -101,18 +103,24 @@ class _Placer:
     def placed(self) -> Placed:
         problem, later_kg, slips = self._posed.problem, 0.0, dict[tuple[int, int], Slip]()
         flights: list[Planned | None] = [None] * len(problem.arrivals)
+        cannot_wait: list[int] = []
         for i in self._schedule.order:
             arrival, choice = problem.arrivals[i], self._schedule.choices[i]
             flights[i], way, times = self._place(i, choice)
             later_s = times.landing_s - arrival.times(choice).landing_s
             later_kg += arrival.ways[way].vector.kg_s * max(0.0, later_s)
+            planned = flights[i]
+            if later_s < 0 and planned and planned.remaining.origin and not planned.hold_s:
+                cannot_wait.append(i)
             if later_s > SLIP_S and not slips:  # Those after the first may only be following it.
                 lost_s = times.start_s - arrival.ways[way].undelayed.start_s
                 by_vector = choice.vector_s and lost_s > choice.vector_s + SLIP_S
                 slips[i, way] = Slip(times.landing_s, lost_s if by_vector else 0.0)
             self._placed[i] = problem.rows[i][way], times
             self._queue.append(*self._placed[i])
-        return Placed(flights, self._as_solved, later_kg, self._rows, slips, self._unparted)
+        return Placed(
+            flights, self._as_solved, later_kg, self._rows, slips, self._unparted, cannot_wait
+        )
 
     def _place(self, i: int, choice: Choice) -> tuple[Planned | None, int, Times]:
         request, arrival, queue = (

@@ -20,6 +20,8 @@ from mergepoint.core.trajectory.remainder import Remainder, instruction_of, rema
 from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.units import Floats
 
+_EDGE = timedelta(milliseconds=5)
+
 
 class Terms(NamedTuple):
     change_kg: float = 0.0
@@ -60,6 +62,14 @@ def expected_of(airport: Airport, advisory: Advisory, air: Air = STILL) -> Expec
     flight = flight_of(airport, advisory, air)
     return Expected(
         advisory, flight, trace(remainder(flight, advisory.origin), instruction_of(advisory))
+    )
+
+
+def is_blocked(advisory: Advisory, conditions: Conditions) -> bool:
+    """True if it lands while its runway is closed or reserved."""
+    return any(
+        runway == advisory.runway and start + _EDGE < advisory.landing_time < end - _EDGE
+        for runway, start, end in conditions.closures
     )
 
 

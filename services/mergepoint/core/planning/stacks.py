@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from itertools import product
 from typing import NamedTuple
 
 from mergepoint.core import geo
@@ -18,6 +19,7 @@ _GENERIC_LEVELS, _BELOW_ENTRY_FT = 9, 4000.0
 _MOST_CLIMB_TO_BOTTOM_FT = 4000.0
 _OUTER_HOLDS_NM = range(24, 24 * 11, 24)
 _HOLDS_AHEAD_NM = (6.0, 24.0)
+_ASIDE_NM, _ASIDE_DEG = (12.0, 22.0), (60, -60, 110, -110, 0)
 _OFF_ROUTE_WITHIN_NM, _BEFORE_WAYPOINT_NM = 35.0, 4.0
 _ICAO_SPEEDS = ((14_000, 230), (20_000, 240), (math.inf, 260))
 """The most that is flown in a hold up to each level, to the ten below."""
@@ -93,6 +95,7 @@ def _all_places(remaining: Remainder) -> Iterator[Place]:
             )
     elif origin:
         yield from _behind(remaining)
+        yield from _aside(remaining, path)
 
 
 def highest_ft(remaining: Remainder, climb_ft: float) -> float:
@@ -126,7 +129,7 @@ def _generic(point: RoutePoint, course_deg: float, bottom_ft: float) -> Iterator
     cas_kt = next(kt for feet, kt in _ICAO_SPEEDS if bottom_ft <= feet)
     top_ft = bottom_ft + (_GENERIC_LEVELS - 1) * VERTICAL_FT
     figures = {
-        "inbound_course_deg": round(course_deg),
+        "inbound_course_deg": round(course_deg) % 360,
         "min_ft": bottom_ft,
         "max_ft": top_ft,
         "cas_kt": cas_kt,
@@ -168,6 +171,28 @@ def _behind(remaining: Remainder) -> Iterator[Place]:
         )
         for pattern in _generic(point, geo.bearing_deg(point, following), feet):
             yield _rejoining(remaining, pattern)
+
+
+def _aside(remaining: Remainder, path: Trajectory) -> Iterator[Place]:
+    """The last resort: a few miles off its way, entered straight, and no lower than it is.
+
+    The fix is named by its magnetic bearing and distance from the next waypoint.
+    """
+    origin, airport = remaining.origin, remaining.flight.airport
+    assert origin is not None
+    missed = origin.missed_approach
+    nm = path.turns[len(missed.corners)].start_nm if missed else 0.0
+    start, track_deg = path.place_at(nm), path.track_deg_at(nm)
+    waypoint = next(corner for corner in path.corners[1:] if corner.name in airport.places)
+    least_ft = remaining.flight.route.points[-2].max_ft + VERTICAL_FT
+    bottom_ft = max(origin.altitude_ft, missed.altitude_ft if missed else 0.0, least_ft)
+    for aside_nm, turn_deg in product(_ASIDE_NM, _ASIDE_DEG):
+        place = geo.travel(start, track_deg + turn_deg, aside_nm)
+        bearing_deg, off_nm = geo.bearing_and_distance(waypoint, place)
+        radial_deg = round(bearing_deg - airport.magnetic_variation_deg) % 360 or 360
+        fix = RoutePoint(f"{waypoint.name}/{radial_deg:03d}/{off_nm:.0f}", *place)
+        right, left = _generic(fix, track_deg + turn_deg, bottom_ft)
+        yield _rejoining(remaining, left if turn_deg < 0 else right)
 
 
 def _rejoining(remaining: Remainder, pattern: Holding) -> Place:

@@ -93,10 +93,10 @@ def plan_stream(
         # The pairs that nothing would part go out as they are, and are alerted.
         flights = [*new, *others]
         known = ids_of(flights, in_conflict(flights, -math.inf, among_first=len(new)))
+        # One that has nowhere to wait flies on, and is told to go around if it has to.
+        known |= {frozenset([posed.requests[i].entry.key]) for i in placed.cannot_wait}
         if last_resort:
             known |= ids_of(flights, short_pairs(flights, posed.now_s))
-            # One that has nowhere to wait flies on, and is told to go around if it has to.
-            known |= {frozenset([a.flight_id]) for a in advisories if a.origin and not a.hold}
         if faults := check(airport, advisories, [*map(_stated, others)], posed.conditions, known):
             log.error("the checker refused a plan (%s): %s", solution.status, "; ".join(faults[:5]))
             continue

@@ -2,6 +2,7 @@
 clearance direct to a fix, or when it is seen off its path."""
 
 import math
+from collections.abc import Sequence
 from datetime import timedelta
 from itertools import accumulate, pairwise
 
@@ -141,19 +142,23 @@ def _on_leg(flight: Flight, here: Whereabouts) -> Whereabouts | None:
     return there.model_copy(update=on_leg)
 
 
-def going_around(flight: Flight, here: Whereabouts, *, told: bool) -> Whereabouts:
-    """From `here` on final, by the missed approach, and back to the route.
+def going_around(
+    flight: Flight, here: Whereabouts, *, told: bool, to_final: Sequence[geo.Located] = ()
+) -> Whereabouts:
+    """From `here` on its approach, by the missed approach, and back to the route.
 
-    `told` is for a flight that goes around because its advisory says so.
+    `told` is for a flight that goes around because its advisory says so. `to_final` has the
+    corners that it has left before the final fix. It keeps to them, and so stays in trail.
     """
     places, feet, cas_kt = _missed_approach(flight)
     final_fix, threshold = flight.route.points[-2:]
     # One that is still far out flies to the runway first, and does not cut across the field.
-    ahead = [
+    ahead: list[geo.Located] = [
         p
         for p in (final_fix, threshold)
         if geo.along_and_across_nm(p, places[0], here)[0] < -LEAST_ROOM_NM
     ]
+    ahead = [*to_final, final_fix, threshold] if to_final else ahead
     corners = (
         Coordinates(latitude=round(p.latitude, 6), longitude=round(p.longitude, 6))
         for p in (*ahead, *places)

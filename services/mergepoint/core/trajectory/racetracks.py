@@ -3,15 +3,17 @@
 import cmath
 import math
 from collections.abc import Sequence
-from functools import cached_property, partial
-from typing import Self
+from functools import partial
 
 from mergepoint.core import geo
 from mergepoint.core.airport.places import Hold
 from mergepoint.core.messages.advisory import Coordinates, Holding
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
-from mergepoint.core.trajectory.remainder import Instruction, Remainder, trial
+from mergepoint.core.performance.envelope import turn_rate_rad_s
+from mergepoint.core.trajectory.doglegs import undelayed
+from mergepoint.core.trajectory.remainder import Instruction, Remainder, outbound_nm, trial
 from mergepoint.core.trajectory.search import WITHIN_S, Excess, Flown, least_that_suffices
+from mergepoint.core.trajectory.trajectory import Trajectory
 from mergepoint.core.trajectory.turns import Turning, turning_in
 
 _LEG_S, _HIGH_LEG_S, _HIGH_ABOVE_FT = 60.0, 90.0, 14_000.0
@@ -20,7 +22,7 @@ _LONGER_LEG = 1.2
 _SHORTEST_LEG_NM = 1.5
 _ROOM_TO_ROLL_OUT = 1.1
 """With these two, a pilot who is a little fast, or in a little more wind, still reaches the fix."""
-_WIDER = 1.6
+_WIDER, _LEAST_LAP_CIRCLES = 1.6, 1.3
 _SKETCHED_TO_S = 12.0
 _STEP_CORRECTIONS, _STEP_WITHIN_S = 3, 4.0
 _POINTS_PER_TURN = 12
@@ -28,15 +30,60 @@ _MOST_LAPS = 40
 """A wait of many hours gets longer legs instead. No aircraft has the fuel for it anyway."""
 
 
-class Racetrack:
+def in_racetrack(
+    remaining: Remainder,
+    bare: Instruction,
+    hold: Holding,
+    excess_s: Excess,
+    steps_s: Sequence[float] = (),
+    within_s: float = WITHIN_S,
+) -> Flown | None:
+    """Equal laps, as few as will do. It may lose too much, since no lap is less than a circle.
+
+    `steps_s` are the POSIX times at which the hold's steps down are to begin.
+    """
+    at_once = _turns_back_at_once(remaining, hold, -excess_s(undelayed(remaining).path))
+
+    def as_wide_as(diameters: float) -> Flown | None:
+        laps = _Laps(remaining, bare, hold, diameters, at_once)
+        return laps.losing(excess_s, steps_s, within_s)
+
+    flown = as_wide_as(_ROOM_TO_ROLL_OUT)
+    if flown and (span := flown.path.hold):
+        in_hold = (t for t in flown.path.turns if t.abeam_nm >= span.start_nm)
+        if next(in_hold).doubtful:  # Another width makes it plain which way to turn on entering.
+            return as_wide_as(_WIDER) or flown
+    return flown
+
+
+def sketch(
+    remaining: Remainder, bare: Instruction, hold: Holding, excess_s: Excess
+) -> Flown | None:
+    """`in_racetrack`, but only to within some seconds either way."""
+
+    def nearly_s(path: Trajectory) -> float:
+        return excess_s(path) + _SKETCHED_TO_S
+
+    return in_racetrack(remaining, bare, hold, nearly_s, within_s=2 * _SKETCHED_TO_S)
+
+
+class _Laps:
     """The laps of one flight in one hold, at one level."""
 
     def __init__(
-        self, remaining: Remainder, bare: Instruction, hold: Holding, diameters: float
+        self,
+        remaining: Remainder,
+        bare: Instruction,
+        hold: Holding,
+        diameters: float,
+        at_once: bool,
     ) -> None:
-        """It is as wide as so many `diameters` of a turn."""
+        """It is as wide as so many `diameters` of a turn.
+
+        A flight on the outbound leg flies on along it, or else turns back `at_once`.
+        """
         self._remaining, self._bare, self._hold = remaining, bare, hold
-        flight, origin = remaining.flight, remaining.origin
+        flight = remaining.flight
         self._chart = chart = flight.airport.chart
         self._fix, cas_kt = chart.xy(hold), min(hold.cas_kt, remaining.nominal_cas_kt)
         turning = turning_in(flight.air, chart, self._fix, cas_kt, hold.altitude_ft)
@@ -46,35 +93,14 @@ class Racetrack:
         self._width_nm = diameters * 2 * turning.radius_nm + abs(drift.imag)
         self._nm_per_s = abs(turning.velocity(0) - turning.velocity(math.pi)) / 2
         self._least_nm = _SHORTEST_LEG_NM + abs(drift.real)
-        if origin and origin.hold and origin.hold.fix == hold.fix and origin.outbound:
-            flown_nm = -((chart.xy(origin) - self._fix) / self._inbound).real
-            self._least_nm = max(self._least_nm, _SHORTEST_LEG_NM / 4 + flown_nm)
+        if not at_once:
+            self._least_nm = max(self._least_nm, _SHORTEST_LEG_NM / 4 + _flown_nm(remaining, hold))
         self._least_lap_s = turning.seconds(math.tau) + 2 * self._least_nm / self._nm_per_s
 
-    @classmethod
-    def of(cls, remaining: Remainder, bare: Instruction, hold: Holding) -> Self:
-        usual = cls(remaining, bare, hold, _ROOM_TO_ROLL_OUT)
-        path = usual._shortest.path
-        if path.hold and next(t for t in path.turns if t.abeam_nm >= path.hold.start_nm).doubtful:
-            # Another width makes it plain which way to turn on entering.
-            return cls(remaining, bare, hold, _WIDER)
-        return usual
-
-    def sketch(self, excess_s: Excess) -> Flown | None:
-        """As `losing`, but only to within some seconds either way."""
-        return self.losing(
-            lambda path: excess_s(path) + _SKETCHED_TO_S, within_s=2 * _SKETCHED_TO_S
-        )
-
-    def losing(
-        self, excess_s: Excess, steps_s: Sequence[float] = (), within_s: float = WITHIN_S
-    ) -> Flown | None:
-        """Equal laps, as few as will do. It may lose too much, since no lap is under a circle.
-
-        `steps_s` are the POSIX times at which the hold's steps down are to begin.
-        """
-        if (lacking_s := -excess_s(self._shortest.path)) <= 0:
-            return self._shortest
+    def losing(self, excess_s: Excess, steps_s: Sequence[float], within_s: float) -> Flown | None:
+        shortest = self._flown_with(1, 0.0)
+        if (lacking_s := -excess_s(shortest.path)) <= 0:
+            return shortest
         most = self._laps(lacking_s)
         for laps in range(most, max(most - 2, 0), -1):
             flown = least_that_suffices(
@@ -88,13 +114,9 @@ class Racetrack:
                 return flown
         return None
 
-    @cached_property
-    def _shortest(self) -> Flown:
-        return self._flown_with(1, 0.0)
-
     def _laps(self, lacking_s: float) -> int:
         """`lacking_s` is what the shortest single lap leaves."""
-        leg_s = _LONGER_LEG * (_HIGH_LEG_S if self._hold.altitude_ft > _HIGH_ABOVE_FT else _LEG_S)
+        leg_s = _LONGER_LEG * _usual_leg_s(self._hold)
         spare_s = max(0.0, 2 * (leg_s - self._least_nm / self._nm_per_s))
         laps = 1 + math.ceil((lacking_s - spare_s) / (self._least_lap_s + spare_s))
         return max(1, min(laps, 1 + int(lacking_s / self._least_lap_s / 1.03), _MOST_LAPS))
@@ -128,6 +150,27 @@ class Racetrack:
         return Flown(given, trial(self._remaining, given))
 
 
+def _turns_back_at_once(remaining: Remainder, hold: Holding, wait_s: float) -> bool:
+    """True if it is so far outbound that laps as long as this one would fit its wait badly."""
+    nm_per_s = remaining.vector.tas_kt / 3600
+    is_far = _flown_nm(remaining, hold) > _LONGER_LEG * _usual_leg_s(hold) * nm_per_s
+    return is_far and wait_s > _LEAST_LAP_CIRCLES * math.tau / turn_rate_rad_s(
+        remaining.vector.tas_kt
+    )
+
+
+def _flown_nm(remaining: Remainder, hold: Holding) -> float:
+    """Of the outbound leg, if it is on that."""
+    origin = remaining.origin
+    if origin and origin.hold and origin.hold.fix == hold.fix and origin.outbound:
+        return outbound_nm(hold, origin)
+    return 0.0
+
+
+def _usual_leg_s(hold: Holding) -> float:
+    return _HIGH_LEG_S if hold.altitude_ft > _HIGH_ABOVE_FT else _LEG_S
+
+
 def outline(chart: geo.Chart, fix: geo.Located, hold: Hold) -> list[geo.Point]:
     """A published hold as it is charted: one lap at its lowest level, in still air."""
     tas_kt, start = true_airspeed_kt(hold.cas_kt, hold.min_ft).item(), chart.xy(fix)
@@ -144,7 +187,4 @@ def outline(chart: geo.Chart, fix: geo.Located, hold: Hold) -> list[geo.Point]:
 
 def leg_nm(hold: Holding) -> float:
     """The outbound leg."""
-    if hold.turn_back is None:
-        return 0.0
-    before = geo.travel(hold, hold.inbound_course_deg + 180, 1)
-    return geo.along_and_across_nm(hold, before, hold.turn_back)[0]
+    return outbound_nm(hold, hold.turn_back) if hold.turn_back else 0.0

@@ -219,8 +219,10 @@ class Remainder:
         passages = [fix, *lap * (given.laps if given else 0)]
         within = bool(origin and origin.hold and origin.hold.fix == hold.fix)
         first = 0 if within else len(corners)
-        if within and origin and origin.outbound and lap:
-            del passages[0]  # Its first lap is the one that it is in.
+        # Its first lap is the one that it is in, unless it is already beyond the new turn.
+        flown_nm = outbound_nm(hold, origin) if within and origin and origin.outbound else math.inf
+        if lap and flown_nm < outbound_nm(hold, lap[0]):
+            del passages[0]
         corners += [*passages[:-1], leaving]
         steps = tuple((step.after_nm, step.altitude_ft) for step in given.steps) if given else ()
         level_ft = given.altitude_ft if given else min(hold.altitude_ft, self.altitude_ft)
@@ -242,6 +244,12 @@ class Remainder:
         if self.origin is None or self.origin.stage != stage:
             return ()
         return points[[point.name for point in points].index(self.origin.next_fix) :]
+
+
+def outbound_nm(hold: Holding, place: geo.Located) -> float:
+    """How far `place` is from the holding fix, along the outbound leg."""
+    before = geo.travel(hold, hold.inbound_course_deg + 180, 1)
+    return geo.along_and_across_nm(hold, before, place)[0]
 
 
 def _index(points: list[RoutePoint], name: str) -> int | None:

@@ -26,7 +26,7 @@ from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.messages.events import time_of
 from mergepoint.core.messages.plan import Outcome
 from mergepoint.core.messages.results import Output, RejectionCode, refusal
-from mergepoint.core.planning.request import Task
+from mergepoint.core.planning.request import Task, is_blocked
 from mergepoint.core.planning.steering import plan_with
 from mergepoint.core.strategy import Strategy
 from mergepoint.core.trajectory.origins import TooLateError
@@ -73,9 +73,7 @@ def run_cycle(
         resume_where_seen(state)
         found = review(state, conditions)
     if stranded := [key for key in found.blocked if _is_established(state, key)]:
-        for key in stranded:
-            tell_to_go_around(state, state.flights[key])
-        found = review(state, conditions)
+        found = _send_round(state, stranded, conditions)
     opened = open_flights(state, found, horizon, placing)
     if opened.too_late:
         for key in opened.too_late:
@@ -86,6 +84,11 @@ def run_cycle(
     if opened.requests:
         try:
             planned, outcome = _plan(state, found, opened, conditions, placing, strategy)
+            if stranded := [a.flight_id for a in planned if _cannot_wait(state, a, conditions)]:
+                # That changes every stack, so this plan is not worth publishing.
+                found = _send_round(state, stranded, conditions)
+                opened = open_flights(state, found, horizon, placing)
+                planned, outcome = _plan(state, found, opened, conditions, placing, strategy)
         except Exception as error:
             # The last plan was checked. Only what is new since then is given up.
             log.exception("planning failed for %s, run %s", state.airport.icao, state.run_id)
@@ -112,6 +115,21 @@ def _is_established(state: RunState, key: str) -> bool:
     except TooLateError:
         return True
     return False
+
+
+def _cannot_wait(state: RunState, advisory: Advisory, conditions: Conditions) -> bool:
+    """True for a flight on its approach that planning could not keep from a closed runway."""
+    origin, flight = advisory.origin, state.flights[advisory.flight_id]
+    if state.shadow or flight.resume or not (origin and flight.estimate) or advisory.hold_until:
+        return False
+    on_approach = origin.stage == "approach" and not origin.missed_approach
+    return on_approach and is_blocked(advisory, conditions)
+
+
+def _send_round(state: RunState, keys: list[str], conditions: Conditions) -> Review:
+    for key in keys:
+        tell_to_go_around(state, state.flights[key])
+    return review(state, conditions)
 
 
 def _plan(

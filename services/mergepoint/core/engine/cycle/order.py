@@ -36,7 +36,7 @@ class _Claim(NamedTuple):
     is_new: bool
     stack: str | None = None
     """The fix that it is holding at."""
-    keeps_its_place: bool = False
+    leaves_first: bool = False
     """True for a flight that goes around from a closed runway. It is the lowest of all that will
     hold, so it leaves first."""
 
@@ -82,8 +82,8 @@ def ordered(
 
 
 def _goes_first(other: _Claim, new: _Claim) -> bool:
-    if new.keeps_its_place:
-        return other.seniority <= new.seniority
+    if new.leaves_first:
+        return other.leaves_first and other.time <= new.time  # They come to the hold in trail.
     senior = other.seniority <= new.seniority or other.flight.frozen_time is not None
     return other.time <= new.time or (senior and not jumps_queue(new.flight))
 
@@ -92,11 +92,7 @@ def _passing_kg(first: _Claim, second: _Claim, reorder_kg: float, *, starved: bo
     """If `second` lands before `first`. A starved flight gives way to no more of its juniors."""
     if first.stack and first.stack == second.stack:
         return math.inf  # A stack is left from the bottom.
-    if (
-        first.keeps_its_place
-        and first.runways == second.runways
-        and not has_priority(second.flight)
-    ):
+    if first.leaves_first and first.runways == second.runways and not has_priority(second.flight):
         return math.inf
     if first.is_new or (second.is_new and jumps_queue(second.flight)):
         return 0.0
@@ -130,4 +126,4 @@ def _newcomer(state: RunState, flight: Tracked, request: Request) -> _Claim:
     time = max(soonest, request.terms.not_before or soonest)
     closed = {c.runway for c in closures(state) if c.start_time <= time < c.end_time}
     sent_round = bool(flight.resume and flight.resume.missed_approach) and runways <= closed
-    return _Claim(flight, time, seniority, runways, True, keeps_its_place=sent_round)
+    return _Claim(flight, time, seniority, runways, True, leaves_first=sent_round)

@@ -12,10 +12,9 @@ from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import expected
 from mergepoint.core.planning.conflicts import in_conflict, separation_alert
 from mergepoint.core.planning.gaps import landing_gap_s
-from mergepoint.core.planning.request import Expected
+from mergepoint.core.planning.request import Expected, is_blocked
 from mergepoint.core.planning.spacing import asked_s, gaps_between, timed
 
-_EDGE_S = 0.005
 _USUAL_APPROACH_KT = 140
 
 
@@ -54,13 +53,10 @@ def review(state: RunState, conditions: Conditions) -> Review:
     blocked = [
         key
         for key, (a, *_) in flights.items()
-        for runway, start, end in conditions.closures
-        if runway == a.runway
-        and a.landing_time > state.now
-        and min(a.landing_time - start, end - a.landing_time).total_seconds() > _EDGE_S
+        if a.landing_time > state.now and is_blocked(a, conditions)
     ]
     room_s = dict(zip(keys, gaps.room_s.tolist(), strict=True))
-    return Review(flights, short, tight, conflicts, list(dict.fromkeys(blocked)), room_s)
+    return Review(flights, short, tight, conflicts, blocked, room_s)
 
 
 def _mean_gap_s(state: RunState, found: Review, runway: str) -> float:
