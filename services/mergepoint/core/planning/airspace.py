@@ -29,7 +29,7 @@ from mergepoint.core.solver.problem import LANDING, MERGE, START, Times
 _MARGIN_S = 0.02
 _NM_PER_BUFFER_S = 0.03
 """The buffer also widens the radar minimum, by less than it does for two flights in trail."""
-_AFTER_MANOEUVRE_S = 40.0
+_AFTER_MANOEUVRE_S, _TO_GET_AWAY_S = 40.0, 30.0
 _AT_START_S, _PARTED_WITHIN_S = 3.0, 180.0
 _DELAYS_TRIED_S = (4, 8, 12, 16, 22, 30, 40, 52, 66, 84, 110, 140, 180, 240, 320)
 _IN_TRAIL_SEVERITY = 1000.0
@@ -150,6 +150,8 @@ class Airspace:
                     )
                 )
         for j, begun in self._unalterable.items():
+            if j not in self._settled:  # Whatever it is told, it needs some time to get away.
+                begun = begun._replace(until_s=begun.until_s + _TO_GET_AWAY_S)
             if j != i and (loss := _avoidable(ours, _loss_with(begun, ours))):
                 found.append(Clash(j, 0.0, loss, START, in_manoeuvre=True))
         return found

@@ -222,8 +222,10 @@ class Layout:
             remaining = place.remaining
             bare = without.instruction._replace(stretch=None, fpa_deg=remaining.direct.fpa_deg)
             if remaining is not self._remaining:
-                bare = remaining.direct
-            if (pattern := self._begun_in_time(place.pattern)) is None:
+                bare, pattern = remaining.direct, place.pattern
+            elif self._is_in_reach(place.pattern):
+                pattern = self._begun_in_time(place.pattern)
+            else:
                 continue
             if not origin and is_full(place, self._reaches_s(pattern), others):
                 continue
@@ -234,7 +236,7 @@ class Layout:
                 place, rough.path, others, hopeful=n < (_HOLDS_TRIED if origin else 2)
             ):
                 steps_s = [rough.path.time_at(step.after_nm) for step in hold.steps]
-                hold = _from_own_start(self._begun_in_time(hold) or pattern, pattern)
+                hold = _from_own_start(self._begun_in_time(hold), pattern)
                 flown = in_racetrack(remaining, bare, hold, excess_s, steps_s)
                 if flown and _can_leave(flown.path, without.path):
                     yield remaining, flown
@@ -246,14 +248,22 @@ class Layout:
             return path.time_at(path.abeam(hold, 0.0).nm)
         return self._times.start_s - flight.inbound_s(hold)
 
-    def _begun_in_time(self, hold: Holding) -> Holding | None:
+    def _short_of_the_fix_nm(self, hold: Holding) -> float:
+        """Zero for a hold on the route."""
+        route = self._remaining.flight.route
+        return 0.0 if hold.fix in route.names else geo.distance_nm(hold, route.fix)
+
+    def _is_in_reach(self, hold: Holding) -> bool:
+        """False for one before the entry fix that it has passed, or is about to."""
+        short_nm = self._short_of_the_fix_nm(hold)
+        return (
+            not (short_nm and self._remaining.stage == "inbound") or self._room_nm() >= short_nm + 3
+        )
+
+    def _begun_in_time(self, hold: Holding) -> Holding:
         """A flight with no origin begins so far out that it is at its level before the hold."""
         flight, origin = self._remaining.flight, self._remaining.origin
-        short_nm = (
-            0.0 if hold.fix in flight.route.names else geo.distance_nm(hold, flight.route.fix)
-        )
-        if short_nm and self._remaining.stage == "inbound" and self._room_nm() < short_nm + 3:
-            return None
+        short_nm = self._short_of_the_fix_nm(hold)
         if origin or (hold.fix in flight.route.names and hold.fix != flight.route.fix.name):
             return hold
         change_nm = abs(flight.top_ft - hold.altitude_ft) / ft_per_nm(self._rules.nominal_fpa_deg)

@@ -95,6 +95,7 @@ def _all_places(remaining: Remainder) -> Iterator[Place]:
             )
     elif origin:
         yield from _behind(remaining)
+    if origin:
         yield from _aside(remaining, path)
 
 
