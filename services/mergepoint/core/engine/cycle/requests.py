@@ -24,6 +24,8 @@ _UNSEEN_CHANGE_KG = 1000.0
 """For a flight whose track is lost: all else is tried first."""
 _HOLD_CHANGE_KG = 100.0
 """About three minutes of holding. An expected approach time does not move for less."""
+_UNSURE_BY = timedelta(seconds=60)
+"""A vector that begins sooner could be given before the first report has corrected it."""
 RETIME_AFTER = timedelta(seconds=60)
 """The landing time in an advisory's text is to the minute, so this much drift is news."""
 
@@ -74,7 +76,10 @@ def _from_where_it_is(state: RunState, flight: Tracked) -> Request:
         raise TooLateError
     if advisory is None:
         if origin is None:
-            return request_for(state.airport, model, entry, state.now, air, runways)
+            request = request_for(state.airport, model, entry, state.now, air, runways)
+            if _awaits_its_first_report(state, flight) and entry.entry_time > soon + _UNSURE_BY:
+                return request._replace(not_before=soon + _UNSURE_BY)
+            return request
         routed = flights_for(state.airport, model, entry, air)
         past = Past(entry.entry_time, origin.time)
     else:
@@ -97,6 +102,12 @@ def _from_where_it_is(state: RunState, flight: Tracked) -> Request:
         origin = origin.model_copy(update={"time": soon, "fuel_kg": origin.fuel_kg + wait_kg})
     options = (remainder(routed[r], origin and onto(routed[r].route, origin)) for r in runways)
     return Request(entry, tuple(options), soon, past)
+
+
+def _awaits_its_first_report(state: RunState, flight: Tracked) -> bool:
+    """As is likely if others report. Its estimate may then prove wrong, and its advice with it."""
+    reporting = any(other.report for other in state.flights.values())
+    return reporting and not (flight.report or state.shadow)
 
 
 def _within_its_means(flight: Tracked, terms: Terms) -> Terms:

@@ -18,7 +18,7 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 
 _REVIEW_AFTER = timedelta(seconds=5)
 """Of drift. Less than that frees too little room to earn a change."""
-_BESIDE_NM = 0.3
+_BESIDE_NM, _MOST_POSTPONED = 0.3, 2
 _STANDING = ("speed", "heading", "direct", "hold")
 _STANDS_FOR, _AT_ONCE = timedelta(seconds=72), timedelta(seconds=1)
 """A minute, and the time by which one answer may be late and the next early."""
@@ -42,9 +42,15 @@ def origin_of(state: RunState, flight: Tracked, by_s: float = math.inf) -> Where
     if is_unsaid(state, flight):
         return flight.advisory.origin
     advisory, path = flight.advisory, path_of(state, flight)
-    time_s = min(max(state.soon, _left_alone_until(state, flight, path)).timestamp(), by_s)
-    time = datetime.fromtimestamp(time_s, UTC)
-    origin = origin_on(physics_of(state, advisory), path, time, advisory.origin, advisory.hold)
+    physics, time = physics_of(state, advisory), _left_alone_until(state, flight, path, state.soon)
+    for _ in range(_MOST_POSTPONED):
+        time = datetime.fromtimestamp(min(time.timestamp(), by_s), UTC)
+        origin = origin_on(physics, path, time, advisory.origin, advisory.hold)
+        # It flies a turn to its end first, and by then it may have been given another clearance.
+        if origin.time <= time + _AT_ONCE or time.timestamp() >= by_s:
+            break
+        if (time := _left_alone_until(state, flight, path, origin.time)) == origin.time:
+            break
     return _with_its_drift(state, flight, path, origin)
 
 
@@ -88,16 +94,18 @@ def _with_its_drift(
     )
 
 
-def _left_alone_until(state: RunState, flight: Tracked, path: Trajectory) -> datetime:
+def _left_alone_until(
+    state: RunState, flight: Tracked, path: Trajectory, soonest: datetime
+) -> datetime:
     """Under voice, a speed or a turn that has been given stands for a minute.
 
     One that a controller has marked as given is flown, however early it was said.
     """
     advisory, estimate = flight.advisory, flight.estimate
     if not (advisory and estimate) or "emergency" in flight.flags:
-        return state.soon
+        return soonest
     late = timedelta(seconds=estimate.late_s)
-    until = max([state.soon, *(c.time + late for c in advisory.clearances[: flight.given])])
+    until = max([soonest, *(c.time + late for c in advisory.clearances[: flight.given])])
     if not state.airport.planning.by_voice:
         return until
     for clearance in advisory.clearances:  # One that is given in that minute stands for one too.

@@ -11,6 +11,7 @@ from mergepoint.core.engine.tracking.sightings import reckoned
 from mergepoint.core.engine.tracking.weather import fly_on
 from mergepoint.core.messages.events import Progress
 from mergepoint.core.performance.atmosphere import true_airspeed_kt
+from mergepoint.core.trajectory.flight import Flight, flights_for
 from mergepoint.core.trajectory.joining import as_seen
 from mergepoint.core.trajectory.origins import TooLateError, making_for
 from mergepoint.core.trajectory.trajectory import Trajectory
@@ -18,8 +19,9 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 _OFF_PATH_NM, _OFF_PATH_FT = 1.5, 1000.0
 _DRIFT_SHARE = 0.08
 """Of the distance flown on a heading. It is what 20 kt across does at 250 kt."""
-_SPEED_ERROR_STEP_KT = 0.8
+_SPEED_ERROR_STEP_KT = 0.5
 _NEAR_START_NM, _LEVEL_FT = 15.0, 200.0
+_AIMED_DEG, _AS_FAST_SHARE = 3.0, 0.06
 _OFF_PATH_REPORTS = 2
 """In a row, since one alone may be a wild value."""
 _TRUSTED_AGAIN_AFTER = timedelta(minutes=2)
@@ -38,6 +40,8 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
     earlier, advisory, estimate = flight.report, flight.advisory, flight.estimate
     state.put(flight := flight.changed(report=report))
     if advisory is None or estimate is None or flight.resume:
+        if not (advisory or flight.resume or flight.entry.position):
+            _before_any_advice(state, flight, report)
         return
     if advisory.origin and report.observed_at < estimate.start_time:
         return  # It still flies the revision before.
@@ -83,12 +87,37 @@ def _drift_nm(path: Trajectory, nm: float) -> float:
     return 0.0
 
 
+def _comes_as_planned(physics: Flight, report: Progress) -> bool:
+    """True if it flies straight to its entry fix, at the level and speed that a plan assumes."""
+    if report.track_deg is None or report.groundspeed_kt is None:
+        return False
+    course_deg = geo.bearing_deg(report, physics.route.fix)
+    ground_kt = physics.air.ground_kt(physics.inbound.tas_kt, physics.top_ft, course_deg).item()
+    return (
+        abs(report.altitude_ft - physics.top_ft) < _LEVEL_FT
+        and abs(geo.turn_deg(report.track_deg, course_deg)) < _AIMED_DEG
+        and abs(geo.turn_deg(physics.inbound_deg, course_deg)) < _AIMED_DEG
+        and abs(report.groundspeed_kt / ground_kt - 1) < _AS_FAST_SHARE
+    )
+
+
+def _before_any_advice(state: RunState, flight: Tracked, report: Progress) -> None:
+    """Its first instruction may begin just ahead of it, so its entry time had better be right."""
+    routed = flights_for(state.airport, state.model, flight.entry, wind_error.air_in(state))
+    if (physics := next(iter(routed.values()), None)) and _comes_as_planned(physics, report):
+        entry_time = report.observed_at + timedelta(seconds=round(physics.inbound_s(report), 1))
+        state.put(flight.changed(entry=flight.entry.model_copy(update={"entry_time": entry_time})))
+
+
 def _approach_start(state: RunState, flight: Tracked, report: Progress, path: Trajectory) -> None:
     """Near the point where its instruction begins, a position says more than an entry estimate."""
+    assert flight.advisory is not None
+    assert flight.estimate is not None
+    physics, estimate = physics_of(state, flight.advisory), flight.estimate
     near = geo.distance_nm(report, path.corners[0]) <= _NEAR_START_NM
-    if not (near and flight.advisory and (estimate := flight.estimate)):
+    if not (near or _comes_as_planned(physics, report)):
         return
-    to_go_s = physics_of(state, flight.advisory).level_s(report, path.corners[0])
+    to_go_s = physics.level_s(report, path.corners[0])
     state.put(flight := flight.changed(located=True))
     later_s = round(report.observed_at.timestamp() + to_go_s - path.time_s.item(0), 1)
     if abs(later_s) > NO_NEWS_S:
@@ -174,9 +203,9 @@ def _with_its_speed(
 
 
 def _apply_speed_error(state: RunState, flight: Tracked, learnt: WindError) -> None:
-    """A flight's times follow its pilot's error in whole knots, so that they do not flicker."""
+    """A flight's times follow its pilot's error in half knots, so that they do not flicker."""
     state.wind_error, advisory = learnt, flight.advisory
     error_kt = wind_error.speed_error_kt(learnt, flight.entry.key)
     if advisory and abs(error_kt - advisory.speed_error_kt) >= _SPEED_ERROR_STEP_KT:
-        applied = advisory.model_copy(update={"speed_error_kt": float(round(error_kt))})
+        applied = advisory.model_copy(update={"speed_error_kt": round(2 * error_kt) / 2})
         fly_on(state, flight.changed(advisory=applied), path_of(state, flight))

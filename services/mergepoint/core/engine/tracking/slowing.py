@@ -12,7 +12,7 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 
 _PRIOR, _REMEMBERED = 0.7, 10.0
 """An arrival slows by 0.7 in all. So the model counts as one flight, and 14 are remembered."""
-_MOST_S, _APPLY_FROM_S = 20.0, 2.5
+_MOST_S, _APPLY_FROM_S = 20.0, 1.5
 _LONGEST_BETWEEN_S, _WILD_S = 65.0, 6.0
 
 

@@ -20,18 +20,18 @@ from mergepoint.core.units import Floats
 _LAYERS_FT = (0.0, 5000.0, 10_000.0, 18_000.0, 28_000.0)
 _LAYERS_OF_FORMAT_1_FT = (0.0, 10_000.0, 25_000.0)
 _SIZE = 2 * len(_LAYERS_FT)
-_TREND, _PILOTS = slice(_SIZE, _SIZE + 2), _SIZE + 2
-"""After the layers come how fast the error grows to the east and north, and then the pilots."""
-_FORECAST_ERROR_KT, _DRIFT_KT_PER_HOUR, _TREND_KT_PER_HOUR = 15.0, 10.0, 8.0
+_TREND, _PILOTS = slice(_SIZE, 2 * _SIZE), 2 * _SIZE
+"""After the layers come how fast each of their figures grows, and then the pilots."""
+_FORECAST_ERROR_KT, _DRIFT_KT_PER_HOUR, _TREND_KT_PER_HOUR = 15.0, 5.0, 10.0
 _TREND_LASTS_H = 2.0
-_LOOK_AHEAD_H = 0.1
+_LOOK_AHEAD_H = 0.12
 """The wind is planned with as it will be then, which is about half way to a frozen landing."""
 _ALIKE_WITHIN_FT = 20_000.0
 """The errors of two layers this far apart have about a third in common."""
-_PILOT_ERROR_KT, _REPORT_ERROR_KT = 4.0, 4.0
+_PILOT_ERROR_KT, _REPORT_ERROR_KT = 4.0, 2.5
 _OUTLIER_KT, _OUTLIER_SIGMAS = 6.0, 3.0
 _MOST_FLIGHTS = 40
-APPLY_FROM_KT = 1.2
+APPLY_FROM_KT = 0.8
 _ALIKE = np.kron(
     np.eye(2), np.exp(-abs(np.subtract.outer(_LAYERS_FT, _LAYERS_FT)) / _ALIKE_WITHIN_FT)
 )
@@ -94,7 +94,7 @@ def applied(known: WindError | None) -> WindError | None:
         return None
     wind_kt = np.array(known.mean_kt[: len(known.applied_kt)])
     if _is_of_todays_filter(known):
-        wind_kt += _LOOK_AHEAD_H * np.repeat(known.mean_kt[_TREND], len(_LAYERS_FT))
+        wind_kt += _LOOK_AHEAD_H * np.array(known.mean_kt[_TREND])
     if abs(wind_kt - known.applied_kt).max() < APPLY_FROM_KT:
         return None
     return known.model_copy(update={"applied_kt": tuple(wind_kt.round(1).tolist())})
@@ -109,17 +109,17 @@ def _predicted(known: WindError | None, time: datetime) -> tuple[list[str], Floa
     """The flights, the mean and the covariance at `time`, and the wind that is applied."""
     if known is None or not _is_of_todays_filter(known):
         applied = _by_layer(known.applied_kt, _LAYERS_FT).ravel() if known else np.zeros(_SIZE)
-        covariance = np.pad(_FORECAST_ERROR_KT**2 * _ALIKE, (0, 2))
-        covariance[_TREND, _TREND] = _TREND_KT_PER_HOUR**2 * np.eye(2)
-        return [], np.pad(applied, (0, 2)), covariance, applied
+        covariance = np.pad(_FORECAST_ERROR_KT**2 * _ALIKE, (0, _SIZE))
+        covariance[_TREND, _TREND] = _TREND_KT_PER_HOUR**2 * _ALIKE
+        return [], np.pad(applied, (0, _SIZE)), covariance, applied
     hours = min(max((time - known.time).total_seconds() / 3600, 0.0), 1.0)
     step, lasting = np.eye(len(known.mean_kt)), math.exp(-hours / _TREND_LASTS_H)
-    step[:_SIZE, _TREND] = hours * np.repeat(np.eye(2), len(_LAYERS_FT), axis=0)
+    step[:_SIZE, _TREND] = hours * np.eye(_SIZE)
     step[_TREND, _TREND] *= lasting
     covariance = step @ np.reshape(known.covariance, step.shape) @ step.T
     room = max(0.0, _FORECAST_ERROR_KT**2 - covariance.diagonal()[:_SIZE].max())
     covariance[:_SIZE, :_SIZE] += min(_DRIFT_KT_PER_HOUR**2 * hours, room) * _ALIKE
-    covariance[_TREND, _TREND] += _TREND_KT_PER_HOUR**2 * (1 - lasting**2) * np.eye(2)
+    covariance[_TREND, _TREND] += _TREND_KT_PER_HOUR**2 * (1 - lasting**2) * _ALIKE
     return [*known.flight_ids], step @ known.mean_kt, covariance, np.array(known.applied_kt)
 
 
