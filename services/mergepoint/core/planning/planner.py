@@ -36,7 +36,7 @@ def plan_flights(task: Task, rows: Rows | None = None) -> tuple[list[Advisory], 
         # A stream that is still to be planned will keep clear of this one in its turn.
         elsewhere = [*others, *(each for plan in plans for each in plan.flights)]
         plan = _with_fewest_upsets(stream, elsewhere, share_end, rows)
-        if plan.leaves_a_pair_too_close and rows is None:
+        if (plan.leaves_a_pair_too_close or plan.upset_s) and rows is None:
             plan = _safer(plan, stream, elsewhere, share_end)
         plans.append(plan)
         waiting -= len(stream.requests)
@@ -85,8 +85,15 @@ def _with_fewest_upsets(
 
 
 def _safer(plan: StreamPlan, stream: Task, elsewhere: Sequence[Expected], end: float) -> StreamPlan:
-    """No saving is worth a conflict. This tries to change only the flights that must be changed."""
+    """This tries to change only the flights that must be changed.
+
+    No saving is worth a conflict, and no buffer is worth taking a frozen flight out of its place.
+    """
     least = least_change(stream, elsewhere)
+    # A flight whose time has a price of its own is frozen or has priority, and may upset others.
+    is_needless = bool(plan.upset_s) and not any(r.terms.time_kg_s for r in least.requests)
+    if not (is_needless or plan.leaves_a_pair_too_close):
+        return plan
     kept = least.committed[len(stream.committed) :]
     # If none of those has changed, the other plan would be this one again.
     if not {each.advisory.flight_id for each in kept} & {a.flight_id for a in plan.advisories}:
@@ -99,7 +106,7 @@ def _safer(plan: StreamPlan, stream: Task, elsewhere: Sequence[Expected], end: f
         len(pairs_too_close([*each, *rest], stream.now.timestamp()))
         for each in (plan.flights, flights)
     )
-    if theirs >= ours:
+    if theirs > ours or (theirs == ours and not is_needless):
         return plan
     fuel_kg = sum(each.advisory.fuel_kg for each in flights)
     unproven_kg = plan.unproven_kg + max(0.0, fuel_kg - plan.fuel_kg)
