@@ -7,6 +7,7 @@ import pytest
 from mergepoint import load_airport
 from mergepoint.core import geo
 from mergepoint.core.conditions import Closure, Conditions
+from mergepoint.core.planning import stacks
 from mergepoint.core.planning.least_change import least_change
 from mergepoint.core.planning.request import Task, expected_of, request_for
 from tests.engine.run import Run, queue
@@ -76,3 +77,29 @@ def test_the_least_change_leaves_open_only_the_flights_that_cannot_go_on():
     task = least_change(Task(run.airport, requests, [], at(10), Conditions(closures=(closed,))), [])
     assert [request.entry.callsign for request in task.requests] == ["B"]
     assert [flight.advisory.callsign for flight in task.committed] == ["A", "C"]
+
+
+def test_flights_that_go_around_together_get_a_level_each_and_land_in_that_order():
+    run = queue(3, apart_s=70, airport=load_airport("LTFJ"))
+    run.until(run.landing("A") - 30)
+    run.command("close_runway", runway="06", duration_s=1200)
+    first, second = (run.advisory(callsign).clearances[0] for callsign in "AB")
+    assert (first.kind, second.kind) == ("go_around", "go_around")
+    assert second.altitude_ft == first.altitude_ft + 1000
+    assert run.order == ["A", "B", "C"]
+    assert {code for code, *_ in run.alerts} <= {"go_around", "frozen_moved"}
+
+
+def test_a_flight_on_its_approach_with_nowhere_to_wait_goes_around_at_once(monkeypatch):
+    run = queue(1, airport=load_airport("LTFJ"))
+    run.until(run.landing("A") - 330)
+    places = stacks.places
+    monkeypatch.setattr(
+        stacks, "places", lambda r, a: places(r, a) if r.origin.missed_approach else iter(())
+    )
+    run.command("close_runway", runway="06", duration_s=1200)
+    advisory = run.advisory("A")
+    assert (advisory.revision, advisory.clearances[0].kind) == (2, "go_around")
+    base = geo.distance_nm(advisory.origin.missed_approach.corners[0], run.airport.places["OBIXI"])
+    assert base < 0.01
+    assert ("runway_blocked", advisory.flight_id) not in run.alerts

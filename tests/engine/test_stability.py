@@ -3,6 +3,9 @@
 import pytest
 
 from mergepoint.core import geo
+from mergepoint.core.engine import cycle
+from mergepoint.core.performance.air import STILL
+from mergepoint.core.trajectory.flight import flight_of
 from tests.engine.run import Run, queue, undelayed_s
 from tests.plain import LTFJ
 from tests.support import MODELS, at
@@ -120,3 +123,34 @@ def test_the_buffer_is_planned_and_may_be_used_up_without_a_change(model):
     for run in (plain, buffered):
         run.hear("A", 11, 612), run.tick(20)
     assert (plain.slot("B").revision, buffered.slot("B").revision) == (2, 1)
+
+
+def test_a_newcomer_behind_stable_flights_that_cannot_gain_is_planned_alone(monkeypatch):
+    run, sizes = queue(4, apart_s=30, airport=LTFJ.with_planning(stable_s=3600)), []
+    plan_with = cycle.plan_with
+    monkeypatch.setattr(
+        cycle, "plan_with", lambda s, task: sizes.append(len(task.requests)) or plan_with(s, task)
+    )
+    run.hear("E", 20, 720), run.tick(30)
+    assert sizes == [1]
+    assert run.advisory("E").time_to_lose_s > 10
+
+    before_s = run.landing("E")
+    run.event("cancel", 40, flight_id=run.advisory("B").flight_id), run.tick(50)
+    assert run.landing("E") < before_s - 10
+
+
+@pytest.mark.parametrize(("off_ft", "believed"), [(0, True), (6000, False)])
+def test_a_flight_seen_inbound_as_planned_has_its_entry_time_from_its_position(off_ft, believed):
+    alone, run = queue(1), Run()
+    physics = flight_of(LTFJ, alone.advisory("A"), STILL)
+    place = geo.travel(physics.route.fix, physics.inbound_deg + 180, 60)
+    run.hear("A", 0, 600)
+    report = place._asdict() | {
+        "altitude_ft": physics.top_ft + off_ft,
+        "groundspeed_kt": physics.inbound.tas_kt,
+        "track_deg": geo.bearing_deg(place, physics.route.fix),
+    }
+    run.event("progress", 5, flight_id=alone.advisory("A").flight_id, **report), run.tick(10)
+    entry_s = 5 + 3600 * 60 / physics.inbound.tas_kt if believed else 600
+    assert run.landing("A") - alone.landing("A") == pytest.approx(entry_s - 600, abs=0.5)

@@ -62,8 +62,9 @@ def _change(path: Trajectory, nm: float) -> _Mark:
 
 
 def track_points(path: Trajectory) -> tuple[TrackPoint, ...]:
-    # A node just before another adds nothing.
+    # A node just before another, or just after the start, adds nothing.
     kept = np.append(np.diff(path.nm) > _SAME_POINT_NM, True)
+    kept[:-1] &= path.nm[:-1] > _SAME_POINT_NM
     kept[0] = True
     latitudes, longitudes = path.chart.coordinates(path.xy[kept])
     columns = (
