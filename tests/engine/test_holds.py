@@ -47,10 +47,10 @@ def test_a_flight_steps_down_only_once_the_one_below_has_left_that_level(crowd):
 
 def test_a_flight_far_along_its_outbound_leg_turns_back_at_once_for_a_longer_wait():
     run = queue(1)
-    run.command("pin", flight="A", landing_time=at(run.landing("A") + 560))
+    run.command("pin", flight="A", landing_time=at(run.landing("A") + 590))
     first = run.advisory("A")
     turn_back = min(first.path, key=lambda point: geo.distance_nm(point, first.hold.turn_back))
-    run.until(seconds_between(at(0), turn_back.time) - 25)
+    run.until(seconds_between(at(0), turn_back.time) - 16)
     wanted_s = run.landing("A") + 900
     assert run.command("pin", flight="A", landing_time=at(wanted_s)).status == "applied"
     second = run.advisory("A")
