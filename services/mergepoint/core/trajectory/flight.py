@@ -75,7 +75,8 @@ def flight_of(airport: Airport, advisory: Advisory, air: Air, runway: str = "") 
     """Rebuilt from published fields alone; or, with a `runway`, as it would be on its way there."""
     a = advisory
     airframe = identify(airport.planning.performance, a.typecode, a.stated_wake, a.emitter_category)
-    air = air._replace(speed_error_kt=a.speed_error_kt)
+    if air.speed_error_kt != a.speed_error_kt:
+        air = air._replace(speed_error_kt=a.speed_error_kt)
     return _flight(airport, a.model, air, airframe, a.entry_fix, runway or a.runway, a.altitude_ft)
 
 

@@ -15,7 +15,8 @@ def played(announcer: Announcer) -> Iterator[Sent]:
     points = announcer.flight.points
     next_s = [*(point.time_s for point in points[1:]), math.inf]
     for index, point in enumerate(points):
-        yield from (Sent(point.time_s, event) for event in announcer.advance(index))
+        for event in announcer.advance(index):
+            yield Sent(point.time_s, event)
         while next_s[index] > (due_s := announcer.due_s):
             yield from (Sent(due_s, event) for event in announcer.fall_silent(due_s))
 

@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 from typing import Self, TextIO
 
@@ -53,7 +54,8 @@ class ResultFiles:
         ending = f',"strategy":{json.dumps(strategy)}}}\n' if strategy else "}\n"
         for output in outputs:
             with self._writing():
-                self._write_rows("predictions.csv", predictions.changes(output))
+                if rows := predictions.changes(output):
+                    self._write_rows("predictions.csv", rows)
                 if name := _LOG_OF.get(output.type):
                     # Without the run's id, two replays can be compared byte for byte.
                     text = output.model_dump_json(exclude={"run_id"})
@@ -87,9 +89,15 @@ class ResultFiles:
             raise MergepointError(f"cannot write to {self._folder}: {error.strerror}") from None
 
 
+@lru_cache(maxsize=512)
+def _time_cell(time: datetime) -> str:
+    """Most times stand in many rows, one after another."""
+    return time.isoformat().replace("+00:00", "Z")
+
+
 def _cell(value: object) -> object:
     if isinstance(value, datetime):
-        return value.isoformat().replace("+00:00", "Z")
+        return _time_cell(value)
     # The apostrophe keeps a spreadsheet from taking a callsign for a formula.
     is_formula = isinstance(value, str) and value.startswith(("=", "+", "-", "@"))
     return f"'{value}" if is_formula else value

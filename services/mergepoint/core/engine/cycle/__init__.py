@@ -54,7 +54,7 @@ def run_cycle(
         renew_stale_advice(state)
     outputs: list[Output] = []
     if established := resume_where_seen(state):
-        outputs += revise(state, {}, list(established.values()))
+        outputs += revise(state, (), list(established.values()))
     failures: dict[str, str] = {}
 
     def give_up(key: str, code: RejectionCode, reason: str) -> None:
@@ -80,7 +80,7 @@ def run_cycle(
             give_up(key, "too_late", str(TooLateError()))
         found = review(state, conditions)
         opened = open_flights(state, found, horizon, placing)
-    outcome = None
+    outcome, planned = None, list[Advisory]()
     if opened.requests:
         try:
             planned, outcome = _plan(state, found, opened, conditions, placing, strategy)
@@ -96,10 +96,12 @@ def run_cycle(
             for key in [key for key in opened.requests if state.flights[key].unplanned]:
                 give_up(key, "internal", failures[""])
         else:
-            outputs += revise(state, opened.requests, planned)
+            tight = (pair for pair in found.tight if opened.requests.keys() & {*pair})
+            outputs += revise(state, {*opened.requests}.union(*tight), planned)
             update_baselines(state, conditions)
-        before, found = found, review(state, conditions)
-        _alert_repairs(state, before, found)
+        if planned or failures:
+            before, found = found, review(state, conditions)
+            _alert_repairs(state, before, found)
     if not state.shadow:
         report(state, found)
     follow_directions(state)

@@ -1,6 +1,6 @@
 """Puts a plan into the state, and tells which of its advisories are news."""
 
-from collections.abc import Mapping
+from collections.abc import Container
 from datetime import timedelta
 
 from mergepoint.core.engine.alerts import raise_alert
@@ -11,15 +11,12 @@ from mergepoint.core.engine.shadow.queue import with_slot_in_reach
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import estimate_of
 from mergepoint.core.messages.advisory import Advisory
-from mergepoint.core.planning.request import Request
 
 _SAME_TIME = timedelta(milliseconds=4)
 
 
-def revise(
-    state: RunState, requests: Mapping[str, Request], planned: list[Advisory]
-) -> list[Advisory]:
-    """`planned` has the requests that did not keep their instruction."""
+def revise(state: RunState, looked_at: Container[str], planned: list[Advisory]) -> list[Advisory]:
+    """`planned` has those of the flights `looked_at` that did not keep their instruction."""
     news = []
     for advisory in planned:
         flight, estimate = state.flights[advisory.flight_id], estimate_of(state, advisory)
@@ -48,7 +45,7 @@ def revise(
             state.put(
                 flight := flight.changed(advisory=revised[-1].model_copy(update={"track": ()}))
             )
-        if advisory.flight_id in requests and estimate.reviewed_time != estimate.landing_time:
+        if advisory.flight_id in looked_at and estimate.reviewed_time != estimate.landing_time:
             reviewed = estimate.model_copy(update={"reviewed_time": estimate.landing_time})
             state.put(flight.changed(estimate=reviewed))
     return revised

@@ -1,6 +1,6 @@
 """Chooses the flights that a cycle may change. The fewer, the faster; all others are committed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
@@ -15,20 +15,17 @@ from mergepoint.core.engine.cycle.requests import (
     request_of,
 )
 from mergepoint.core.engine.cycle.review import Review
+from mergepoint.core.engine.cycle.room import Requester, could_gain, with_a_slot_for
 from mergepoint.core.engine.runways import open_to
 from mergepoint.core.engine.shadow.advice import awaits_a_report, renew_those_in_the_way
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.planning.request import Expected, Request
-from mergepoint.core.planning.spacing import landing_at, minimum_s, timed
-from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.origins import TooLateError
 
 _NEIGHBOURS = timedelta(minutes=3)
 """A flight that lands this much ahead of a change could still be better placed behind it."""
 _NO_NEWS = timedelta(seconds=1)
 _NEVER = datetime.max.replace(tzinfo=UTC)
-
-_Requester = Callable[[str], Request | None]
 
 
 class Opened(NamedTuple):
@@ -67,8 +64,7 @@ def open_flights(
         except TooLateError:
             return None
 
-    opened = Opened({}, set(), [])
-    needs = [] if state.shadow else list(_needs(state, found, placing, request))
+    opened, needs, with_newcomer = Opened({}, set(), []), list[_Need](), None
     for key, flight in state.flights.items():
         in_reach = flight.estimate or flight.entry.entry_time <= horizon
         if not (flight.needs_a_plan and in_reach) or awaits_a_report(state, flight):
@@ -78,9 +74,13 @@ def open_flights(
             continue
         opened.requests[key], fix = made, flight.entry.entry_fix
         soonest = max(made.earliest_landing, flight.frozen_time or state.now)
-        if not state.shadow and (
-            len(opened.requests) > 1 or not _fits_undelayed(state, made, found)
-        ):
+        if state.shadow or len(opened.requests) > 1:
+            with_newcomer = None
+        else:
+            with_newcomer = with_a_slot_for(
+                state, found, made, None if jumps_queue(flight) else request
+            )
+        if not with_newcomer:
             needs.append(_Need(fix, soonest, jumps_queue(flight), not jumps_queue(flight)))
         if flight.landing_time:
             needs.append(_Need(fix, flight.landing_time, is_repair=False))
@@ -89,6 +89,8 @@ def open_flights(
 
     if state.shadow:
         return opened  # The advice of the others stands, so that it is steady.
+    found = with_newcomer or found
+    needs += _needs(state, found, placing, request)
     routes = [option.flight.route for made in opened.requests.values() for option in made.options]
     for key, each in found.expected.items() if needs else ():
         routed = state.airport.routes_from(each.advisory.entry_fix, each.flight.model)
@@ -104,30 +106,12 @@ def open_flights(
 def make_room_in_shadow(state: RunState, found: Review, horizon: datetime) -> None:
     """Flights that are in the way of one that needs a plan are advised afresh with it."""
     for request in open_flights(state, found, horizon, None).requests.values():
-        if not _fits_undelayed(state, request, found):
+        if not with_a_slot_for(state, found, request):
             renew_those_in_the_way(state, request.runways, request.earliest_landing)
 
 
-def _fits_undelayed(state: RunState, request: Request, found: Review) -> bool:
-    """True if a flight that is planned alone is clear of all others. Then none need move."""
-    if len(request.options) > 1 or state.spacings or request.terms.not_before:
-        return False
-    (option,), now_s, buffer_s = (
-        request.options,
-        state.now.timestamp(),
-        state.airport.planning.buffer_s,
-    )
-    ours = landing_at(option.flight, undelayed(option).path, request.earliest_landing.timestamp())
-    for other in map(timed, found.expected.values()):
-        leader, follower = sorted((ours, other), key=lambda each: each.landing_s)
-        least_s = minimum_s(leader, follower, now_s)
-        if least_s and follower.landing_s - leader.landing_s < least_s + buffer_s:
-            return False
-    return not any(block.end_time > request.earliest_landing for block in state.blocks)
-
-
 def _needs(
-    state: RunState, found: Review, placing: Placing | None, request: _Requester
+    state: RunState, found: Review, placing: Placing | None, request: Requester
 ) -> Iterator[_Need]:
     """Among the flights that could go on as they are."""
     flights = state.flights
@@ -154,23 +138,14 @@ def _needs(
             yield _Need(advisory.entry_fix, advisory.landing_time, frozen or placing is not None)
     if room_from := state.review_from:
         for key, (advisory, *_) in found.expected.items():
-            if advisory.landing_time >= room_from - _NEIGHBOURS and _could_gain(state, found, key):
+            if advisory.landing_time >= room_from - _NEIGHBOURS and could_gain(
+                state, found, key, request
+            ):
                 yield _Need(advisory.entry_fix, room_from, is_repair=False)
 
 
-def _could_gain(state: RunState, found: Review, key: str) -> bool:
-    """By another runway or another place in the order, or by landing sooner in its own."""
-    flight, (advisory, physics, *_) = state.flights[key], found.expected[key]
-    if len(open_to(state, flight, advisory.model)) > 1:
-        return True
-    if flight.stability == "free":
-        return advisory.time_to_lose_s > 0
-    sooner_s = min(advisory.time_to_lose_s, found.room_s[key])
-    return sooner_s * physics.inbound.fuel_kg_s > state.airport.planning.stable_change_kg
-
-
 def _behind(
-    state: RunState, found: Review, needs: list[_Need], flights: list[Expected], request: _Requester
+    state: RunState, found: Review, needs: list[_Need], flights: list[Expected], request: Requester
 ) -> Iterator[tuple[str, Request]]:
     """The flights of one stream that its needs open. None may pass one that stays committed."""
     open_from = min((need.time for need in needs), default=_NEVER) - _NEIGHBOURS
@@ -187,7 +162,7 @@ def _behind(
         and not frozen
         and (
             state.flights[advisory.flight_id].stability == "free"
-            or _could_gain(state, found, advisory.flight_id)
+            or could_gain(state, found, advisory.flight_id, request)
         )
     )
     open_from = max(open_from, min(stacks_from, next(movable, _NEVER)))

@@ -19,6 +19,7 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 _REVIEW_AFTER = timedelta(seconds=5)
 """Of drift. Less than that frees too little room to earn a change."""
 _BESIDE_NM, _MOST_POSTPONED = 0.3, 2
+_ESTIMATED = ("fix_time", "merge_time", "landing_time", "fuel_kg")
 _STANDING = ("speed", "heading", "direct", "hold")
 _STANDS_FOR, _AT_ONCE = timedelta(seconds=72), timedelta(seconds=1)
 """A minute, and the time by which one answer may be late and the next early."""
@@ -127,11 +128,11 @@ def path_of(state: RunState, flight: Tracked, *, shifted: bool = True) -> Trajec
 
 
 def expected(state: RunState, flight: Tracked, advisory: Advisory, estimate: Estimate) -> Expected:
-    fields = ("fix_time", "merge_time", "landing_time", "fuel_kg")
-    return expected_of(state.airport, advisory, air_in(state))._replace(
-        advisory=advisory.model_copy(update={name: getattr(estimate, name) for name in fields}),
-        frozen=flight.frozen_time is not None,
-    )
+    _, physics, path, _ = expected_of(state.airport, advisory, air_in(state))
+    now = {name: getattr(estimate, name) for name in _ESTIMATED}
+    if any(value != getattr(advisory, name) for name, value in now.items()):
+        advisory = advisory.model_copy(update=now)
+    return Expected(advisory, physics, path, frozen=flight.frozen_time is not None)
 
 
 def estimate_of(state: RunState, advisory: Advisory) -> Estimate:
