@@ -38,11 +38,8 @@ def pass_time(state: RunState) -> bool:
         else:
             continue
         changed = True
-    state.gone = {
-        key: gone
-        for key, gone in state.gone.items()
-        if now - gone.time < (_LANDED_REMEMBERED if gone.landed else _CANCELLED_REMEMBERED)
-    }
+    since = {True: now - _LANDED_REMEMBERED, False: now - _CANCELLED_REMEMBERED}
+    state.gone = {key: gone for key, gone in state.gone.items() if gone.time > since[gone.landed]}
     complete_change(state)
     follow_directions(state)
     state.blocks = tuple(block for block in state.blocks if block.end_time > now)

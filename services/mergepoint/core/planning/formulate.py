@@ -74,7 +74,9 @@ def formulate(
     allowed = places[:, None] - places < max(1, 2 * airport.planning.max_position_shift)
     allowed &= True if order_kg is None else np.isfinite(order_kg)
     minima_s = _minima_s(rows, _may_lead(rows, len(standing), allowed))
-    table_s, buffer_s = _with_margins(airport, conditions, rows, standing, now_s, minima_s)
+    table_s, buffer_s = _with_margins(
+        airport, conditions, rows, standing, len(requests), now_s, minima_s
+    )
     table_s[:, :, size:] -= _PUBLISHED_TO_S
     table_s[LANDING] = table_s[LANDING].clip(0)
 
@@ -142,6 +144,7 @@ def _with_margins(
     conditions: Conditions,
     rows: Sequence[_Row],
     standing: Sequence[Expected | None],
+    open_flights: int,
     now_s: float,
     table_s: Floats,
 ) -> tuple[Floats, Floats]:
@@ -150,7 +153,8 @@ def _with_margins(
     buffer_s = np.full((size, size), airport.planning.buffer_s, dtype=np.float64)
     kept_buffer_s = buffer_s.copy()
     required_s, spared_s = np.zeros((size, size)), np.full((size, size), np.inf)
-    if advised := [i for i, each in enumerate(standing) if each]:
+    if any(standing[:open_flights]):  # Among committed flights alone no gap is needed.
+        advised = [i for i, each in enumerate(standing) if each]
         gaps = gaps_between(airport, conditions, [each for each in standing if each], now_s)
         among = np.ix_(advised, advised)
         required_s[among], buffer_s[among], kept_buffer_s[among], spared_s[among] = gaps[:4]

@@ -89,6 +89,11 @@ class Announcer:
         """True while its landing is still to be sent."""
         return self._followed and self._approach.landing is not None and not self._landed
 
+    def has_settled_on(self, crossing: Crossing) -> bool:
+        """True if nothing more will be sent, while this crossing and its identity stand."""
+        known = self._unchanged
+        return self._entries_only and known is not None and known[0].time_s == crossing.time_s
+
     def advance(self, index: int) -> Iterator[Event]:
         """The events that the flight's next point gives."""
         point = self.flight.points[index]
@@ -101,6 +106,9 @@ class Announcer:
         self._so_far.points.append(point := self._altitudes.checked(point))
         place = self._inbound.advance(point)
         if self._entries_only and self._unchanged == (self._inbound.crossing, point.identity):
+            return
+        is_outside = place.outside_nm > 0 and not self._inbound.crossing
+        if self._entries_only and is_outside and self._has_just_sent(point.time_s):
             return
         settled = point.time_s - self._so_far.points[0].time_s >= _SETTLED_S
         if settled or self._inbound.crossing:
@@ -253,13 +261,18 @@ class Announcer:
             self._follower.start_again()
         yield self._sent
 
+    def _has_just_sent(self, now_s: float) -> bool:
+        """Estimates come no more often than plans are made."""
+        sent_at = self._sent and self._sent.observed_at
+        cycle_s = self._detection.ring.airport.planning.cycle_s
+        return sent_at is not None and now_s < sent_at.timestamp() + cycle_s
+
     def _is_news(self, identity: Identity, crossing: Crossing, now_s: float) -> bool:
         sent, to_go_s = self._sent, crossing.time_s - now_s
         planning = self._detection.ring.airport.planning
         if sent is None:
             return to_go_s <= planning.lead_s
-        assert sent.observed_at is not None
-        if to_go_s > 0 and now_s < sent.observed_at.timestamp() + planning.cycle_s:
+        if to_go_s > 0 and self._has_just_sent(now_s):
             return False
         moved_s = abs(crossing.time_s - sent.entry_time.timestamp())
         return (

@@ -77,7 +77,8 @@ def judge(
     events = whole = [Sent(time_known(entry).timestamp(), entry)]
     if hindsight != "full":
         arrives = hindsight == "destination"
-        events = [*played(Announcer(detection, flight, arrives=arrives, experience=experience))]
+        announcer = Announcer(detection, flight, arrives=arrives, experience=experience)
+        events = [*played(announcer, crossing)]
         if arrives and not keeps_slot(events):  # No estimate was made, for want of a speed.
             events = whole
     track = _track(

@@ -6,15 +6,22 @@ from collections.abc import Iterator
 from mergepoint.core.messages.events import Entry
 from mergepoint.ingest.detection.announcer import Announcer
 from mergepoint.ingest.detection.flights import Flight
+from mergepoint.ingest.detection.ring import Crossing
 from mergepoint.ingest.detection.settings import Detection
 from mergepoint.ingest.packed import Sent
 
 
-def played(announcer: Announcer) -> Iterator[Sent]:
-    """The events of the announcer's whole flight, with those that its silences give."""
+def played(announcer: Announcer, last_crossing: Crossing | None = None) -> Iterator[Sent]:
+    """The events of the announcer's whole flight, with those that its silences give.
+
+    Where the flight's `last_crossing` of the ring is known, the rest of it may be spared.
+    """
     points = announcer.flight.points
     next_s = [*(point.time_s for point in points[1:]), math.inf]
+    named = max((n for n, p in enumerate(points) if p.identity != points[-1].identity), default=-1)
     for index, point in enumerate(points):
+        if last_crossing and index > named + 1 and announcer.has_settled_on(last_crossing):
+            return
         for event in announcer.advance(index):
             yield Sent(point.time_s, event)
         while next_s[index] > (due_s := announcer.due_s):
