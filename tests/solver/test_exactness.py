@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mergepoint import load_airport, plan
-from mergepoint.core.solver import solve as solver
+from mergepoint.core.solver import presolve
 from mergepoint.core.solver.constructive import first_come_first_served
 from mergepoint.core.solver.highs import run_highs
 from mergepoint.core.solver.milp import Milp
@@ -127,8 +127,8 @@ def test_the_relaxation_of_a_long_queue_bounds_the_optimum_closely(model, airpor
     problem = problem_for(airport, model, traffic(airport, 12, 60, seed=3))
     optimum_kg = solve(problem, 60).schedule.cost_kg
 
-    monkeypatch.setattr(solver, "_MANY_FLIGHTS", 0)
-    monkeypatch.setattr(solver, "_LONG_SWEEPS", ())
+    monkeypatch.setattr(presolve, "_MANY_FLIGHTS", 0)
+    monkeypatch.setattr(presolve, "_LONG_SWEEPS", ())
     found = solve(problem, 60, gap_tolerance=0.1)
     assert 0.8 * optimum_kg < found.bound_kg <= optimum_kg + 0.01
     assert optimum_kg - 0.01 <= found.schedule.cost_kg < 1.05 * optimum_kg
@@ -138,7 +138,7 @@ def test_the_relaxation_of_a_long_queue_bounds_the_optimum_closely(model, airpor
 def test_where_presolve_proves_nothing_highs_finds_the_order(model, monkeypatch):
     problem = problem_for(LTFJ, model, entries_of(CROWD))
     expected_kg = solve(problem, 60).schedule.cost_kg
-    monkeypatch.setattr(solver, "_SWEEPS", ())
+    monkeypatch.setattr(presolve, "_SWEEPS", ())
     solution = solve(problem, 60)
     assert solution.status == "optimal"
     assert solution.schedule.cost_kg == pytest.approx(expected_kg, abs=0.01)

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 from mergepoint.core import geo
 from mergepoint.core.advice.compose import Planned
-from mergepoint.core.messages.advisory import Coordinates, Holding
-from mergepoint.core.planning import stacks
+from mergepoint.core.planning.holds import Holds
+from mergepoint.core.planning.inbound import Inbound
 from mergepoint.core.planning.levers import AfterMerge, Levers
 from mergepoint.core.planning.request import Request
-from mergepoint.core.planning.stack_levels import Traffic, is_full, levels
+from mergepoint.core.planning.stack_levels import Traffic
 from mergepoint.core.solver.problem import Times
 from mergepoint.core.trajectory.doglegs import (
     USUAL_TURN_DEG,
@@ -21,10 +21,8 @@ from mergepoint.core.trajectory.doglegs import (
     least_base_nm,
 )
 from mergepoint.core.trajectory.joining import direct_to
-from mergepoint.core.trajectory.levels import LEVEL_BEFORE_HOLD_NM
 from mergepoint.core.trajectory.origins import inbound_at
 from mergepoint.core.trajectory.profiles import ft_per_nm
-from mergepoint.core.trajectory.racetracks import in_racetrack, sketch
 from mergepoint.core.trajectory.remainder import Remainder, remainder, trace
 from mergepoint.core.trajectory.search import Excess, Flown
 from mergepoint.core.trajectory.trajectory import Trajectory
@@ -38,7 +36,6 @@ _OTHER_BASES = (1.0, 1.5, 0.7)
 _HOLDS_TRIED = 6
 _SHORTEST_LAP_S = 150.0
 _NEAR_ENOUGH_S = 3.0
-_STEEPER_AFTER_HOLD = 0.5
 
 _Option = tuple[Remainder, Flown]
 
@@ -67,6 +64,10 @@ class Layout:
         )
         self._plain = Flown(given, trace(remaining, given))
         self._times = levers.times_on(self._plain.path)
+        self._inbound = Inbound(remaining, self._times.start_s, request.not_before.timestamp())
+        self._holds = Holds(
+            remaining, request.current.advisory if request.current else None, self._inbound
+        )
 
     def lacking_s(self, limit: Times) -> float:
         """What the speed and the turn point alone leave of the delay that `limit` asks for."""
@@ -161,7 +162,7 @@ class Layout:
     ) -> Iterator[_Option]:
         origin, excess_s = self._remaining.origin, _later(without, wait_s)
         unable, none = self._request.terms.unable, iter(list[_Option]())
-        holds = none if "hold" in unable else self._holds(without, excess_s, others)
+        holds = none if "hold" in unable else self._holds.losing(without, excess_s, others)
         vectors = none if "heading" in unable else self._vectors(without, wait_s, at_fix_s)
         if wait_s > LONGER_VECTOR * self._rules.max_vector_s:
             yield from _nearest_first(holds, excess_s)
@@ -204,7 +205,7 @@ class Layout:
                 yield flown
 
     def _vector_starts(self, extra_nm: float) -> list[geo.Point | None]:
-        least_nm, room_nm = 1.5 * least_base_nm(self._remaining), self._room_nm()
+        least_nm, room_nm = 1.5 * least_base_nm(self._remaining), self._inbound.room_nm
         shortest_nm = max(least_nm, base_nm(extra_nm, WIDEST_TURN_DEG))
         if origin := self._remaining.origin:
             return [None] * (room_nm >= shortest_nm or origin.on_heading)
@@ -212,77 +213,7 @@ class Layout:
             return []
         usual_nm = max(_USUAL_BASE_NM, 2 * least_nm, base_nm(extra_nm, USUAL_TURN_DEG))
         bases_nm = (min(room_nm, max(shortest_nm, share * usual_nm)) for share in _OTHER_BASES)
-        return [self._inbound(nm) for nm in dict.fromkeys(bases_nm)]
-
-    def _holds(self, without: Flown, excess_s: Excess, others: Traffic) -> Iterator[_Option]:
-        current, origin = self._request.current, self._remaining.origin
-        for n, place in enumerate(
-            stacks.places(self._remaining, current.advisory if current else None)
-        ):
-            remaining = place.remaining
-            bare = without.instruction._replace(stretch=None, fpa_deg=remaining.direct.fpa_deg)
-            if remaining is not self._remaining:
-                bare, pattern = remaining.direct, place.pattern
-            elif self._is_in_reach(place.pattern):
-                pattern = self._begun_in_time(place.pattern)
-            else:
-                continue
-            if not origin and is_full(place, self._reaches_s(pattern), others):
-                continue
-            rough = sketch(remaining, bare, pattern, excess_s)
-            if rough is None or _is_awkward(rough.path, without.path):
-                continue
-            for hold in levels(
-                place, rough.path, others, hopeful=n < (_HOLDS_TRIED if origin else 2)
-            ):
-                steps_s = [rough.path.time_at(step.after_nm) for step in hold.steps]
-                hold = _from_own_start(self._begun_in_time(hold), pattern)
-                flown = in_racetrack(remaining, bare, hold, excess_s, steps_s)
-                if flown and _can_leave(flown.path, without.path):
-                    yield remaining, flown
-
-    def _reaches_s(self, hold: Holding) -> float:
-        """About when a flight that has no origin comes to a hold."""
-        path, flight = self._plain.path, self._remaining.flight
-        if hold.fix in flight.route.names:
-            return path.time_at(path.abeam(hold, 0.0).nm)
-        return self._times.start_s - flight.inbound_s(hold)
-
-    def _short_of_the_fix_nm(self, hold: Holding) -> float:
-        """Zero for a hold on the route."""
-        route = self._remaining.flight.route
-        return 0.0 if hold.fix in route.names else geo.distance_nm(hold, route.fix)
-
-    def _is_in_reach(self, hold: Holding) -> bool:
-        """False for one before the entry fix that it has passed, or is about to."""
-        short_nm = self._short_of_the_fix_nm(hold)
-        return (
-            not (short_nm and self._remaining.stage == "inbound") or self._room_nm() >= short_nm + 3
-        )
-
-    def _begun_in_time(self, hold: Holding) -> Holding:
-        """A flight with no origin begins so far out that it is at its level before the hold."""
-        flight, origin = self._remaining.flight, self._remaining.origin
-        short_nm = self._short_of_the_fix_nm(hold)
-        if origin or (hold.fix in flight.route.names and hold.fix != flight.route.fix.name):
-            return hold
-        change_nm = abs(flight.top_ft - hold.altitude_ft) / ft_per_nm(self._rules.nominal_fpa_deg)
-        start = self._inbound(min(self._room_nm(), short_nm + LEVEL_BEFORE_HOLD_NM + change_nm))
-        return hold.model_copy(update={"start": Coordinates(**start._asdict())})
-
-    def _room_nm(self) -> float:
-        """Before the entry fix."""
-        flight, origin = self._remaining.flight, self._remaining.origin
-        if origin:
-            return geo.distance_nm(origin, flight.route.fix)
-        # A little is held back, since the wind meets a long line at changing angles.
-        spare_s = 0.995 * (self._times.start_s - self._request.not_before.timestamp()) - 0.1
-        return max(0.0, spare_s) / flight.inbound_s(self._inbound(10.0)) * 10.0
-
-    def _inbound(self, nm: float) -> geo.Point:
-        flight = self._remaining.flight
-        place = geo.travel(flight.route.fix, flight.inbound_deg + 180, nm)
-        return geo.Point(round(place.latitude, 6), round(place.longitude, 6))
+        return [self._inbound.place(nm) for nm in dict.fromkeys(bases_nm)]
 
     def _cutting_past_the_fix(self) -> Remainder:
         flight, request = self._remaining.flight, self._request
@@ -302,29 +233,6 @@ def _nearest_first(options: Iterable[_Option], excess_s: Excess) -> Iterator[_Op
         else:
             too_long.append((remaining, flown))
     yield from sorted(too_long, key=lambda option: excess_s(option[1].path))
-
-
-def _from_own_start(hold: Holding, sketched: Holding) -> Holding:
-    """The steps were placed along a sketch, which may have begun nearer to the hold."""
-    if not (hold.start and sketched.start):
-        return hold
-    further_nm = geo.distance_nm(hold.start, hold) - geo.distance_nm(sketched.start, hold)
-    steps = (
-        step.model_copy(update={"after_nm": round(step.after_nm + further_nm, 2)})
-        for step in hold.steps
-    )
-    return hold.model_copy(update={"steps": tuple(steps)})
-
-
-def _is_awkward(path: Trajectory, without: Trajectory) -> bool:
-    """A doubtful first turn toward the route is no excuse for a doubtful one toward a hold."""
-    return path.awkward_turns > without.awkward_turns - without.turns[0].doubtful
-
-
-def _can_leave(path: Trajectory, without: Trajectory) -> bool:
-    """True if every corner of the hold is reached, and what follows it is not too steep."""
-    is_steep = path.descent.lacking_nm > _STEEPER_AFTER_HOLD * path.descent.room_nm + 0.5
-    return not (is_steep or _is_awkward(path, without))
 
 
 def _later(than: Flown, by_s: float) -> Excess:

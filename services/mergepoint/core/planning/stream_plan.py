@@ -24,8 +24,9 @@ from mergepoint.core.planning.levers import levers_of
 from mergepoint.core.planning.placing import Placed, place
 from mergepoint.core.planning.request import Expected, Request, expected_of, ids_of
 from mergepoint.core.planning.spacing import Timed, short_pairs, timed
+from mergepoint.core.solver.presolve import Solution
 from mergepoint.core.solver.problem import Problem, Schedule
-from mergepoint.core.solver.solve import Solution, solve, solve_with_rows
+from mergepoint.core.solver.solve import solve, solve_with_rows
 from mergepoint.core.trajectory.trajectory import Trajectory
 
 if TYPE_CHECKING:

@@ -3,17 +3,17 @@
 import logging
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from time import perf_counter
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mergepoint.core.errors import excerpt
-from mergepoint.core.messages.plan import PlanStatus
 from mergepoint.core.solver.constructive import first_come_first_served
-from mergepoint.core.solver.problem import Arrival, Choice, Problem, Schedule, Way
+from mergepoint.core.solver.presolve import PROOF_KG, Solution, is_long, presolve
+from mergepoint.core.solver.problem import Arrival, Choice, Problem, Way
 from mergepoint.core.solver.reduction import (
     Reduction,
     in_order_of,
@@ -21,33 +21,12 @@ from mergepoint.core.solver.reduction import (
     reduce,
     unreduced,
 )
-from mergepoint.core.solver.relaxation import relaxed
-from mergepoint.core.solver.sweep import Surplus, sweep
-from mergepoint.core.solver.sweep.table import Table
 
 if TYPE_CHECKING:
     from mergepoint.core.solver.milp import Milp
 
 log = logging.getLogger(__name__)
 
-PROOF_KG = 1e-3
-# Each sweep's width, and what becomes of its surplus. Widths, not times, bound the work, so
-# that a replay gives the same plans on any machine that stays within the deadline.
-_SWEEPS: tuple[tuple[int, Surplus], ...] = (
-    (96, "drop"),
-    (1000, "merge"),
-    (3000, "merge"),
-    (1000, "drop"),
-    (8000, "merge"),
-    (8000, "drop"),
-)
-# A long queue is first swept in its relaxed form, and then near the order which that gives.
-_MANY_FLIGHTS, _NEAR_WIDTH, _NEAR_PLACES = 60, 48, 2
-_RELAXED_SWEEP: tuple[int, Surplus] = (700, "merge")
-# With more flights waiting than this, merging is slow and proves little.
-_OVERLOAD = 25
-_OVERLOADED_SWEEP: tuple[int, Surplus] = (100, "spread")
-_LONG_SWEEPS: tuple[tuple[int, Surplus], ...] = ((700, "merge"), (200, "spread"), (2500, "merge"))
 # Handing a model to HiGHS cannot be interrupted, so time is set aside: measured, and doubled.
 _FIXED_ORDER_S, _FIXED_ORDER_S_PER_FLIGHT, _OPEN_ORDER_S_PER_PAIR = 0.02, 0.002, 0.001
 _NEIGHBOURING_STEPS = 1
@@ -57,18 +36,6 @@ _MOST_OPEN_PAIRS = 45
 
 class NoScheduleError(Exception):
     """A user's rows are not linear, or leave no schedule."""
-
-
-class Solution(NamedTuple):
-    schedule: Schedule
-    status: PlanStatus
-    bound_kg: float
-    """No schedule costs less."""
-    fcfs: Schedule
-
-    @property
-    def gap_kg(self) -> float:
-        return self.schedule.cost_kg - self.bound_kg
 
 
 def solve(
@@ -90,14 +57,10 @@ def solve(
         ):
             return Solution(fcfs, "optimal", fcfs.cost_kg, fcfs)
         known = reduce(problem, unreduced(problem, fcfs), fcfs)
+        if is_long(problem):  # HiGHS would not improve on its sweeps.
+            return _with_status(presolve(problem, known, best, enough_kg, end, last_end))
         reserve_s = _FIXED_ORDER_S + _FIXED_ORDER_S_PER_FLIGHT * len(known.precedence)
-        if len(problem.arrivals) > _MANY_FLIGHTS:
-            best = _by_relaxation(problem, known, best, last_end)
-            best = _presolve(problem, known, best, enough_kg, _LONG_SWEEPS, end, last_end)
-            return _with_status(best)
-        best = _presolve(
-            problem, known, best, enough_kg, _SWEEPS, end - reserve_s, last_end - reserve_s
-        )
+        best = presolve(problem, known, best, enough_kg, end - reserve_s, last_end - reserve_s)
         if best.gap_kg > max(enough_kg, PROOF_KG) and perf_counter() + reserve_s / 2 < end:
             best = _solve_in_order(problem, known, best, end)
         if best.gap_kg > max(enough_kg, PROOF_KG):
@@ -147,58 +110,6 @@ def solve_with_rows(
 
 def _least_kg(arrival: Arrival) -> float:
     return min(way.kg for way in arrival.ways)
-
-
-def _presolve(
-    problem: Problem,
-    known: Reduction,
-    best: Solution,
-    enough_kg: float,
-    sweeps: Iterable[tuple[int, Surplus]],
-    end: float,
-    last_end: float,
-) -> Solution:
-    table, merged = None, False
-    for width, surplus in sweeps:
-        if perf_counter() > (own_end := last_end if best.status == "fallback" else end):
-            break
-        table = table or Table(problem, known)
-        found, bound_kg = sweep(problem, table, best.schedule.cost_kg, width, own_end, surplus)
-        best = best._replace(schedule=found or best.schedule, bound_kg=max(best.bound_kg, bound_kg))
-        if found or best.gap_kg <= max(enough_kg, PROOF_KG):
-            best = best._replace(status="feasible")
-        merged |= surplus == "merge"
-        # The tolerance is for hard problems. Most are proven by the first merging sweep, cheaply.
-        target_kg = max(PROOF_KG, enough_kg if merged else 0.0)
-        if best.gap_kg <= target_kg:
-            break
-    return best
-
-
-def _by_relaxation(problem: Problem, known: Reduction, best: Solution, end: float) -> Solution:
-    easier, beat_kg = relaxed(problem), best.schedule.cost_kg
-    width, surplus = (
-        _OVERLOADED_SWEEP if _mean_queue(problem, best.fcfs) > _OVERLOAD else _RELAXED_SWEEP
-    )
-    guide, bound_kg = sweep(easier, Table(easier, known), beat_kg, width, end, surplus)
-    best = best._replace(bound_kg=max(best.bound_kg, bound_kg))
-    if guide:
-        place = landing_places(easier, guide)
-        near = known._replace(precedence=known.precedence | (place[:, None] < place - _NEAR_PLACES))
-        if found := sweep(
-            problem, Table(problem, near), beat_kg, _NEAR_WIDTH, end, "spread"
-        ).schedule:
-            return best._replace(schedule=found, status="feasible")
-    return best
-
-
-def _mean_queue(problem: Problem, schedule: Schedule) -> float:
-    """How many flights are waiting, as each lands."""
-    landing_s = [
-        a.times(c).landing_s for a, c in zip(problem.arrivals, schedule.choices, strict=True)
-    ]
-    due = np.sort([a.earliest_landing_s for a in problem.arrivals]).searchsorted(np.sort(landing_s))
-    return float(np.mean(due - np.arange(len(due))))
 
 
 def _solve_in_order(problem: Problem, known: Reduction, best: Solution, end: float) -> Solution:

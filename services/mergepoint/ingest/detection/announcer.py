@@ -263,7 +263,7 @@ class Announcer:
 
     def _has_just_sent(self, now_s: float) -> bool:
         """Estimates come no more often than plans are made."""
-        sent_at = self._sent and self._sent.observed_at
+        sent_at = self._sent.observed_at if self._sent else None
         cycle_s = self._detection.ring.airport.planning.cycle_s
         return sent_at is not None and now_s < sent_at.timestamp() + cycle_s
 

@@ -16,6 +16,8 @@ from mergepoint.core.trajectory.origins import inbound_at, origin_on
 from mergepoint.core.trajectory.remainder import remainder
 from mergepoint.core.trajectory.trajectory import Trajectory
 
+NO_NEWS_S = 1.0
+"""A report this near to what is expected changes nothing."""
 _REVIEW_AFTER = timedelta(seconds=5)
 """Of drift. Less than that frees too little room to earn a change."""
 _BESIDE_NM, _MOST_POSTPONED = 0.3, 2

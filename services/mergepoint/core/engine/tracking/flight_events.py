@@ -8,7 +8,8 @@ from mergepoint.core.engine.go_arounds import gone_around
 from mergepoint.core.engine.refusals import RefusedError
 from mergepoint.core.engine.shadow.reports import see_go_around, see_landing, watch
 from mergepoint.core.engine.state import Gone, RunState, Tracked
-from mergepoint.core.engine.tracking.progress import NO_NEWS_S, take_report
+from mergepoint.core.engine.tracking.estimates import NO_NEWS_S
+from mergepoint.core.engine.tracking.progress import take_report
 from mergepoint.core.errors import excerpt
 from mergepoint.core.messages.events import (
     Cancel,

@@ -1,0 +1,104 @@
+"""The holds in which one flight could lose its time: each place, at each level, flown."""
+
+from collections.abc import Iterator
+
+from mergepoint.core import geo
+from mergepoint.core.messages.advisory import Advisory, Coordinates, Holding
+from mergepoint.core.planning import stacks
+from mergepoint.core.planning.inbound import Inbound
+from mergepoint.core.planning.stack_levels import Traffic, is_full, levels
+from mergepoint.core.trajectory.levels import LEVEL_BEFORE_HOLD_NM
+from mergepoint.core.trajectory.profiles import ft_per_nm
+from mergepoint.core.trajectory.racetracks import in_racetrack, sketch
+from mergepoint.core.trajectory.remainder import Remainder
+from mergepoint.core.trajectory.search import Excess, Flown
+from mergepoint.core.trajectory.trajectory import Trajectory
+
+_HOPEFUL_PLACES, _HOPEFUL_PLACES_UNDER_WAY = 2, 6
+"""At the first so many places, levels are also tried that only timing could keep clear."""
+_LEAST_ROOM_NM = 3.0
+_STEEPER_AFTER_HOLD = 0.5
+
+
+class Holds:
+    def __init__(self, remaining: Remainder, advised: Advisory | None, inbound: Inbound) -> None:
+        self._remaining, self._advised, self._inbound = remaining, advised, inbound
+        self._flight = remaining.flight
+
+    def losing(
+        self, without: Flown, excess_s: Excess, others: Traffic
+    ) -> Iterator[tuple[Remainder, Flown]]:
+        """The best first. `without` is the flight as it would be with no hold."""
+        origin = self._remaining.origin
+        hopeful = _HOPEFUL_PLACES_UNDER_WAY if origin else _HOPEFUL_PLACES
+        for n, place in enumerate(stacks.places(self._remaining, self._advised)):
+            remaining = place.remaining
+            if remaining is not self._remaining:
+                bare, pattern = remaining.direct, place.pattern
+            elif self._is_in_reach(place.pattern):
+                bare = without.instruction._replace(stretch=None, fpa_deg=remaining.direct.fpa_deg)
+                pattern = self._begun_in_time(place.pattern)
+            else:
+                continue
+            if not origin and is_full(place, self._reaches_s(pattern, without.path), others):
+                continue
+            rough = sketch(remaining, bare, pattern, excess_s)
+            if rough is None or _is_awkward(rough.path, without.path):
+                continue
+            for hold in levels(place, rough.path, others, hopeful=n < hopeful):
+                steps_s = [rough.path.time_at(step.after_nm) for step in hold.steps]
+                hold = _from_own_start(self._begun_in_time(hold), pattern)
+                flown = in_racetrack(remaining, bare, hold, excess_s, steps_s)
+                if flown and _can_leave(flown.path, without.path):
+                    yield remaining, flown
+
+    def _reaches_s(self, hold: Holding, path: Trajectory) -> float:
+        """About when a flight that has no origin comes to a hold."""
+        if hold.fix in self._flight.route.names:
+            return path.time_at(path.abeam(hold, 0.0).nm)
+        return self._inbound.at_fix_s - self._flight.inbound_s(hold)
+
+    def _short_of_the_fix_nm(self, hold: Holding) -> float:
+        """Zero for a hold on the route."""
+        route = self._flight.route
+        return 0.0 if hold.fix in route.names else geo.distance_nm(hold, route.fix)
+
+    def _is_in_reach(self, hold: Holding) -> bool:
+        """False for one before the entry fix that it has passed, or is about to."""
+        if self._remaining.stage == "inbound" and (short_nm := self._short_of_the_fix_nm(hold)):
+            return self._inbound.room_nm >= short_nm + _LEAST_ROOM_NM
+        return True
+
+    def _begun_in_time(self, hold: Holding) -> Holding:
+        """A flight with no origin begins so far out that it is at its level before the hold."""
+        flight, route = self._flight, self._flight.route
+        if self._remaining.origin or (hold.fix in route.names and hold.fix != route.fix.name):
+            return hold
+        slope = ft_per_nm(flight.airport.planning.nominal_fpa_deg)
+        change_nm = abs(flight.top_ft - hold.altitude_ft) / slope
+        wanted_nm = self._short_of_the_fix_nm(hold) + LEVEL_BEFORE_HOLD_NM + change_nm
+        start = self._inbound.place(min(self._inbound.room_nm, wanted_nm))
+        return hold.model_copy(update={"start": Coordinates(**start._asdict())})
+
+
+def _from_own_start(hold: Holding, sketched: Holding) -> Holding:
+    """The steps were placed along a sketch, which may have begun nearer to the hold."""
+    if not (hold.start and sketched.start):
+        return hold
+    further_nm = geo.distance_nm(hold.start, hold) - geo.distance_nm(sketched.start, hold)
+    steps = (
+        step.model_copy(update={"after_nm": round(step.after_nm + further_nm, 2)})
+        for step in hold.steps
+    )
+    return hold.model_copy(update={"steps": tuple(steps)})
+
+
+def _is_awkward(path: Trajectory, without: Trajectory) -> bool:
+    """A doubtful first turn toward the route is no excuse for a doubtful one toward a hold."""
+    return path.awkward_turns > without.awkward_turns - without.turns[0].doubtful
+
+
+def _can_leave(path: Trajectory, without: Trajectory) -> bool:
+    """True if every corner of the hold is reached, and what follows it is not too steep."""
+    is_steep = path.descent.lacking_nm > _STEEPER_AFTER_HOLD * path.descent.room_nm + 0.5
+    return not (is_steep or _is_awkward(path, without))
