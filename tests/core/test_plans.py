@@ -8,7 +8,7 @@ from mergepoint import plan
 from mergepoint.core import geo
 from mergepoint.core.checker import check
 from mergepoint.core.planning import planner, stream_plan
-from mergepoint.core.solver import solve
+from mergepoint.core.solver import presolve
 from tests.conftest import HAS_BADA
 from tests.plain import LFPG, LTFJ, STAGGERED, TWO_RUNWAYS
 from tests.support import MODELS, entry, seconds_between, traffic, with_separation
@@ -170,7 +170,7 @@ def test_without_time_to_solve_the_fallback_goes_out_and_says_so(model):
 
 
 def test_a_failing_solver_leaves_the_fallback(monkeypatch):
-    monkeypatch.setattr(solve, "sweep", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(presolve, "sweep", lambda *_, **__: 1 / 0)
     result = plan(traffic(LTFJ, 6, 60, 1), LTFJ, "ps")
     assert (result.status, check(LTFJ, result.advisories)) == ("fallback", [])
 
