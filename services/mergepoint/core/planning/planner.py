@@ -23,6 +23,7 @@ from mergepoint.core.solver.constructive import first_come_first_served
 
 __all__ = ["UncheckedPlanError", "fcfs_fuel_kg", "plan_flights"]
 
+_PUT_BACK_S = 180.0
 _WORST_FIRST: tuple[PlanStatus, ...] = ("fallback", "feasible", "optimal")
 
 
@@ -36,7 +37,9 @@ def plan_flights(task: Task, rows: Rows | None = None) -> tuple[list[Advisory], 
         # A stream that is still to be planned will keep clear of this one in its turn.
         elsewhere = [*others, *(each for plan in plans for each in plan.flights)]
         plan = _with_fewest_upsets(stream, elsewhere, share_end, rows)
-        if (plan.leaves_a_pair_too_close or plan.upset_s) and rows is None:
+        if (
+            plan.leaves_a_pair_too_close or plan.upset_s or _puts_back(plan, stream)
+        ) and rows is None:
             plan = _safer(plan, stream, elsewhere, share_end)
         plans.append(plan)
         waiting -= len(stream.requests)
@@ -84,14 +87,26 @@ def _with_fewest_upsets(
     return tried[-1] if tried[-1].upset_s < tried[0].upset_s / 2 else tried[0]
 
 
+def _puts_back(plan: StreamPlan, stream: Task) -> bool:
+    """True if, with no newcomer, a flight that is under way loses minutes for a buffer."""
+    if stream.conditions.spacings or not all(request.current for request in stream.requests):
+        return False
+    before_s = {r.entry.key: r.current.landing_s for r in stream.requests if r.current}
+    return any(
+        a.origin and a.landing_time.timestamp() > before_s[a.flight_id] + _PUT_BACK_S
+        for a in plan.advisories
+    )
+
+
 def _safer(plan: StreamPlan, stream: Task, elsewhere: Sequence[Expected], end: float) -> StreamPlan:
     """This tries to change only the flights that must be changed.
 
-    No saving is worth a conflict, and no buffer is worth taking a frozen flight out of its place.
+    No saving is worth a conflict, and no buffer is worth taking a flight out of its place.
     """
     least = least_change(stream, elsewhere)
     # A flight whose time has a price of its own is frozen or has priority, and may upset others.
     is_needless = bool(plan.upset_s) and not any(r.terms.time_kg_s for r in least.requests)
+    is_needless |= _puts_back(plan, stream) and not least.requests
     if not (is_needless or plan.leaves_a_pair_too_close):
         return plan
     kept = least.committed[len(stream.committed) :]

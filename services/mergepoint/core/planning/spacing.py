@@ -17,6 +17,8 @@ from mergepoint.core.units import Flags, Floats
 _LAST_CORRECTION_S = 200.0
 """Before landing. After that a flight is about to be established."""
 _BEFORE_FREEZING_S, _SPARE_S = 90.0, 1.0
+_KEPT, _KEPT_BY_VOICE = 1 / 3, 1 / 5
+"""Shares of the buffer. A spoken correction is coarse, and may cost a flight its frozen time."""
 LONGEST_GAP_S = 900.0
 """No minimum reaches from a landing to a flight that starts this much later."""
 SHORT_BY_S = 0.1
@@ -138,14 +140,14 @@ def gaps_between(
     buffer_s, frozen = airport.planning.buffer_s, np.array([f.frozen for f in flights], dtype=bool)
     restored_s = np.broadcast_to(np.where(frozen, buffer_s / 2, buffer_s), (size, size))
     owed_s = np.where(frozen, least_s, wished_s)
-    # A third of the buffer is kept back for the final, where little can help. Under voice that
+    # A part of the buffer is kept back for the final, where little can help. Under voice that
     # waits until it is about to be frozen, since errors that cancel out are worth no clearance.
     soon_s = now_s + airport.planning.notice_s
     keeps_back = np.array([f.advisory.merge_time.timestamp() > soon_s for f in flights], dtype=bool)
     if by_voice := airport.planning.by_voice:
         keeps_back = frozen | (landing_s < soon_s + airport.planning.frozen_s + _BEFORE_FREEZING_S)
         keeps_back &= landing_s > soon_s + _LAST_CORRECTION_S
-    owed_s = owed_s + buffer_s / 3 * (owed_s > 0) * keeps_back
+    owed_s = owed_s + buffer_s * (_KEPT_BY_VOICE if by_voice else _KEPT) * (owed_s > 0) * keeps_back
     short, tight = (in_order & (have_s < s - SHORT_BY_S) for s in (least_s, owed_s))
     # Under voice a buffer is restored only where that comes cheaply: see `Terms.keep_kg`.
     unasked = have_s < np.where(frozen, least_s, wished_s) - SHORT_BY_S
