@@ -58,6 +58,9 @@ def solve(
             return Solution(fcfs, "optimal", fcfs.cost_kg, fcfs)
         known = reduce(problem, unreduced(problem, fcfs), fcfs)
         if is_long(problem):  # HiGHS would not improve on its sweeps.
+            # The stacks of a long queue in first come, first served take longer to place than
+            # a first schedule takes to find. So that may be sought a little beyond the deadline.
+            last_end += 2 * spare_s
             return _with_status(presolve(problem, known, best, enough_kg, end, last_end))
         reserve_s = _FIXED_ORDER_S + _FIXED_ORDER_S_PER_FLIGHT * len(known.precedence)
         best = presolve(problem, known, best, enough_kg, end - reserve_s, last_end - reserve_s)
