@@ -218,3 +218,12 @@ def test_a_metar_gives_the_surface_wind_and_leaves_the_winds_aloft():
     ):
         (refused,) = sky.event("metar", 20, text=text)
         assert reason in refused.reason
+
+
+def test_a_flight_that_will_land_before_one_that_has_advice_gets_its_own():
+    sky = Sky()
+    sky.add("FAR", "09R", [(70, 20, 14_000, 300), *STRAIGHT_IN, *FINAL], 10)
+    sky.add("NEAR", "09R", [(25, 5, 7000, 250), STRAIGHT_IN[-1], *FINAL], 100)
+    sky.play(130)
+    assert sky.order == ["NEAR", "FAR"]
+    assert sky.advisory("NEAR").landing_time < sky.advisory("FAR").landing_time

@@ -38,7 +38,7 @@ def review(state: RunState, conditions: Conditions) -> Review:
     slots = [slot for slot in state.slotted() if not slot[0].unplanned]
     flights = {slot[1].flight_id: expected(state, *slot) for slot in slots}
     if not flights or state.shadow:  # Advice that nobody flies brings no two flights together.
-        return Review(flights, [], [], [], [], {})
+        return Review(flights, [], [], [], [], dict.fromkeys(flights, np.inf))
     keys = list(flights)
     gaps = gaps_between(state.airport, conditions, list(flights.values()), state.now.timestamp())
     flying = np.array([flight.stability != "landed" for flight, _, _ in slots])
