@@ -116,7 +116,7 @@ class _Laps:
 
     def _laps(self, lacking_s: float) -> int:
         """`lacking_s` is what the shortest single lap leaves."""
-        leg_s = _LONGER_LEG * _usual_leg_s(self._hold)
+        leg_s = _LONGER_LEG * _usual_leg_s(self._hold.altitude_ft)
         spare_s = max(0.0, 2 * (leg_s - self._least_nm / self._nm_per_s))
         laps = 1 + math.ceil((lacking_s - spare_s) / (self._least_lap_s + spare_s))
         return max(1, min(laps, 1 + int(lacking_s / self._least_lap_s / 1.03), _MOST_LAPS))
@@ -153,7 +153,7 @@ class _Laps:
 def _turns_back_at_once(remaining: Remainder, hold: Holding, wait_s: float) -> bool:
     """True if it is so far outbound that laps as long as this one would fit its wait badly."""
     nm_per_s = remaining.vector.tas_kt / 3600
-    is_far = _flown_nm(remaining, hold) > _LONGER_LEG * _usual_leg_s(hold) * nm_per_s
+    is_far = _flown_nm(remaining, hold) > _LONGER_LEG * _usual_leg_s(hold.altitude_ft) * nm_per_s
     return is_far and wait_s > _LEAST_LAP_CIRCLES * math.tau / turn_rate_rad_s(
         remaining.vector.tas_kt
     )
@@ -167,8 +167,8 @@ def _flown_nm(remaining: Remainder, hold: Holding) -> float:
     return 0.0
 
 
-def _usual_leg_s(hold: Holding) -> float:
-    return _HIGH_LEG_S if hold.altitude_ft > _HIGH_ABOVE_FT else _LEG_S
+def _usual_leg_s(altitude_ft: float) -> float:
+    return _HIGH_LEG_S if altitude_ft > _HIGH_ABOVE_FT else _LEG_S
 
 
 def outline(chart: geo.Chart, fix: geo.Located, hold: Hold) -> list[geo.Point]:
@@ -176,7 +176,7 @@ def outline(chart: geo.Chart, fix: geo.Located, hold: Hold) -> list[geo.Point]:
     tas_kt, start = true_airspeed_kt(hold.cas_kt, hold.min_ft).item(), chart.xy(fix)
     turning, side = Turning(tas_kt, 0j), 1 if hold.turn == "right" else -1
     inbound = chart.direction(hold.inbound_course_deg, start)
-    leg_s = _HIGH_LEG_S if hold.min_ft > _HIGH_ABOVE_FT else _LEG_S
+    leg_s = _usual_leg_s(hold.min_ft)
     angles = [side * math.pi * n / _POINTS_PER_TURN for n in range(_POINTS_PER_TURN + 1)]
     turn = [turning.moved(cmath.phase(inbound), angle) for angle in angles]
     far_end = start + turn[-1] - inbound * tas_kt * leg_s / 3600

@@ -1,4 +1,4 @@
-"""Sizes a dog-leg from its ground track alone, which takes a fiftieth of the time of flying it."""
+"""Sizes a dog-leg from its ground track alone, which is much quicker than flying it."""
 
 import cmath
 import math
