@@ -51,6 +51,14 @@ def test_a_turn_to_a_point_right_behind_or_barely_outside_it_is_doubtful(target,
     assert path.turns[1].doubtful is doubtful
 
 
+@pytest.mark.parametrize(("inside_nm", "missed"), [(0.1, False), (0.6, True)])
+def test_a_point_just_inside_a_turn_is_passed_and_one_well_inside_it_is_left_out(inside_nm, missed):
+    point = complex(RADIUS_NM - inside_nm, RADIUS_NM)
+    path = flown((-20, {}), (0, {"fly_over": True}), (point, {"fly_over": True}), (20 + 5j, {}))
+    assert path.turns[2].missed is missed
+    assert missed or path.turns[2].abeam_nm == pytest.approx(20 + math.pi / 2 * RADIUS_NM, abs=0.01)
+
+
 def test_in_wind_a_turn_keeps_its_bank_and_ends_on_the_next_segment():
     path = flown((-20, {}), (0, {}), (20j, {}), air=Air((0,), (30,), (-50,)))
     turn = path.turns[1]

@@ -25,6 +25,8 @@ _HARDER_THAN_MEAN = 1.4
 """A turn is sized, and a change of speed placed, for the speed and the wind of its middle."""
 _ONE_CHORD = np.radians(20)
 """A turn is published as chords, so the heading changes by up to this much at once."""
+_OVER_NM = 0.33
+"""A point that lies just inside a turn is passed this near, as RNP 0.3 allows."""
 _STANDING_NM, _SHORT_STEP_S = 1e-3, 1.0
 
 
@@ -102,7 +104,7 @@ class Reflown:
         )
         widest_nm = 4 * turn_radius_nm(self._standard_kt.max().item())
         for point, nm in zip(a.path, off_nm.tolist(), strict=True):
-            if nm > (0.1 if point.fly_over else widest_nm):
+            if nm > (_OVER_NM if point.fly_over else widest_nm):
                 yield f"its track misses {point.name or 'a point of its path'} by {nm:.2f} NM"
         corners = [point for point in a.path[1:] if point.corner and not point.name]
         doglegs = [dogleg.turn_back for dogleg in (a.dogleg, a.stretch_dogleg) if dogleg]

@@ -123,7 +123,7 @@ def doglegs(
             excess_s,
             EXACT_S,
         )
-        if flown and excess_s(flown.path) <= _NEAR_ENOUGH_S and _turns_gently(flown.path, plain):
+        if flown and excess_s(flown.path) <= _NEAR_ENOUGH_S and _turns_gently(flown, plain):
             yield flown
     for base in _bases(remaining, bare, kind, start, wanted_nm):
         guess_nm = wanted_nm + base.skipped_nm
@@ -137,12 +137,20 @@ def doglegs(
         else:
             found = iter([least_that_suffices(partial(even, base), excess_s, guess_nm, nm_per_s)])
         for flown in found:
-            if flown and flown.path.awkward_turns <= plain.awkward_turns:
+            if flown and _can_be_flown(flown, plain):
                 if excess_s(flown.path) <= _NEAR_ENOUGH_S:
                     yield flown
                     break
                 too_long.append(flown)
     yield from sorted(too_long, key=lambda flown: excess_s(flown.path))[:2]
+
+
+def _can_be_flown(flown: Flown, plain: Trajectory) -> bool:
+    """True if it has no turn more awkward than those of `plain`, and reaches where it rejoins."""
+    path, detours = flown.path, (flown.instruction.vector, flown.instruction.stretch)
+    rejoins = {detour.rejoin_fix for detour in detours if detour}
+    reached = rejoins <= {corner.name for corner, _ in path.steered}
+    return reached and path.awkward_turns <= plain.awkward_turns
 
 
 def _present_heading(remaining: Remainder) -> _Base | None:
@@ -154,13 +162,14 @@ def _present_heading(remaining: Remainder) -> _Base | None:
     return _Base(here, rejoin, here + chart.direction(origin.track_deg, here), 0.0, 0)
 
 
-def _turns_gently(path: Trajectory, plain: Trajectory) -> bool:
+def _turns_gently(flown: Flown, plain: Trajectory) -> bool:
     """True if it does not come to the fix that it rejoins at from beyond it."""
+    path = flown.path
     back, onward = (
         path.xy_at(path.turns[k].end_nm + 0.05) - path.xy_at(path.turns[k].end_nm) for k in (1, 2)
     )
-    reached = path.awkward_turns <= plain.awkward_turns
-    return reached and abs(cmath.phase(onward * back.conjugate())) < _SHARPEST_REJOIN
+    is_gentle = abs(cmath.phase(onward * back.conjugate())) < _SHARPEST_REJOIN
+    return is_gentle and _can_be_flown(flown, plain)
 
 
 def _on_spoken_headings(

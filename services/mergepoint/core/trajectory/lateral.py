@@ -15,7 +15,7 @@ SHARPEST_FLY_BY = math.radians(150)
 """A sharper corner is flown over. Cutting it would miss it by many miles."""
 _NODE_EVERY = math.radians(15)
 _MOST_OF_NEXT_SEGMENT = 0.9
-_AT_NM = 0.01
+_AT_NM, _NARROWLY_NM = 0.01, 0.3
 _RIGHT_BEHIND, _BEHIND_AT_START = math.radians(172), math.radians(160)
 _BARELY_OUTSIDE = 1.12
 
@@ -58,8 +58,9 @@ class GroundTrack:
             last = index == len(corners) - 1
             angle = self._angle_toward(corners[at].turning, target.xy, expected, last=last)
             if angle is None:
-                self.turns.append(Turn.at(self.nm[-1], missed=True))
-                expected = math.tau
+                passed = target.fly_over and self._turns_past(at, corners[at].turning, target.xy)
+                self.turns.append(Turn.at(self.nm[-1], fly_over=passed, missed=not passed))
+                at, expected = index if passed else at, math.tau
                 continue
             doubtful = abs(angle) > 1 and self._is_doubtful(corners[at], target.xy)
             turn = self._turn(corners[at].turning, angle, self.turns[at].fly_over)
@@ -82,6 +83,19 @@ class GroundTrack:
             return turning.angle_toward(self._track, to_target, long_way=True)
         turns_back = angle is not None and abs(angle) > expected + math.pi / 2
         return None if turns_back and not last else angle
+
+    def _turns_past(self, at: int, turning: Turning, target: complex) -> bool:
+        """Flies the turn at corner `at` up to `target`, if it misses that only narrowly.
+
+        So a little more wind does not make a flight skip a point that it was planned to reach.
+        """
+        heading, to_target = turning.heading(self._track), target - self.xy[-1]
+        angle = turning.angle_past(self._track, to_target)
+        if abs(angle) > math.pi or abs(turning.moved(heading, angle) - to_target) > _NARROWLY_NM:
+            return False
+        self.turns[at] = self._turn(turning, angle, self.turns[at].fly_over)._replace(doubtful=True)
+        self._track = cmath.phase(turning.velocity(heading + angle))
+        return True
 
     def _is_doubtful(self, corner: Corner, target: complex) -> bool:
         """True if `target` lies right behind the aircraft, or barely outside its turn."""

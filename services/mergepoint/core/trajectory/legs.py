@@ -15,7 +15,8 @@ from mergepoint.core.trajectory.fly import fly
 from mergepoint.core.trajectory.trajectory import Trajectory
 
 _RUN_IN_NM = 12.0
-_WINGS_LEVEL_NM = 0.3
+_WINGS_LEVEL_NM = 0.8
+"""Before a turn point. With less, an autopilot may still be rolling out of the turn before."""
 _FLOWN_EVERY = 7
 
 

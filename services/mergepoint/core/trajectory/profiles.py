@@ -155,7 +155,7 @@ Pace = Callable[[float, float], float]
 
 
 def speeds_squared(
-    start_kt: float, advised: Iterable[SpeedChange], limits: Iterable[SpeedChange], pace: Pace
+    start_kt: float, advised: Iterable[SpeedChange], limits: Sequence[SpeedChange], pace: Pace
 ) -> tuple[Line, float]:
     """The square of the CAS, which a steady change of speed makes linear in distance.
 
@@ -166,8 +166,17 @@ def speeds_squared(
     for nm, cas_kt, _ in advised:
         squared = line.at(nm)
         if abs(change := cas_kt**2 - squared) > 1e-6:
+            limits_kt = (x.cas_kt for x in limits if x.nm <= nm < x.until_nm)
+            from_kt = min([math.sqrt(squared), *limits_kt])
+            if nm and cas_kt < from_kt < math.sqrt(squared):
+                # It slows from the limit that it is held to. That limit hides the line before.
+                per_nm = pace(nm, (cas_kt + from_kt) / 2)
+                end_nm = nm + (from_kt**2 - cas_kt**2) / per_nm
+                nm = max(0.0, end_nm + change / per_nm)
+                squared = line.at(nm)
+            else:
+                end_nm = nm + abs(change) / pace(nm, (cas_kt + math.sqrt(squared)) / 2)
             kept = bisect_right(line.nm, nm - 1e-9)
-            end_nm = nm + abs(change) / pace(nm, (cas_kt + math.sqrt(squared)) / 2)
             line = Line([*line.nm[:kept], nm, end_nm], [*line.values[:kept], squared, cas_kt**2])
     for nm, cas_kt, until_nm in sorted(limits):
         later = line.values[bisect_right(line.nm, nm) :]

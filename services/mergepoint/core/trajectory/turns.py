@@ -85,6 +85,15 @@ class Turning:
                 break
         return angle if abs(error) < _NEARLY_ALIGNED or long_way else None
 
+    def angle_past(self, track: float, target: complex) -> float:
+        """The turn that brings it nearest to a `target` which lies about on that turn."""
+        side, heading = math.copysign(1, wrapped(cmath.phase(target) - track)), self.heading(track)
+        from_centre, angle = target - 1j * side * cmath.rect(self.radius_nm, heading), 0.0
+        for _ in range(_CORRECTIONS_FOR_WIND):
+            tangent = cmath.phase(from_centre - self.chord(heading, angle)[1]) + side * math.pi / 2
+            angle = side * (side * (tangent - heading) % math.tau)
+        return angle
+
 
 def turning_in(
     air: Air, chart: geo.Chart, xy: complex, cas_kt: float, altitude_ft: float
