@@ -83,7 +83,7 @@ def _slot(state: RunState, number: int, flight: Tracked, a: Advisory, estimate: 
     to_lose_s = a.time_to_lose_s * min(1.0, max(0.0, 1 - flown))
     time, runway = estimate.landing_time, a.runway
     to_go_s = max(0.0, (time - state.now).total_seconds())
-    interval_s = to_go_s and _ADVISED_ERROR_S + _ADVISED_ERROR_SHARE * to_go_s
+    interval_s = to_go_s and round(_ADVISED_ERROR_S + _ADVISED_ERROR_SHARE * to_go_s)
     if prediction := flight.prediction:
         time, runway, interval_s = prediction.time, prediction.runway, prediction.interval_s
         to_lose_s = max(0.0, (estimate.landing_time - time).total_seconds())

@@ -9,6 +9,7 @@ from mergepoint.core.airport.airport import Airport
 from mergepoint.core.engine.migration import from_format_1
 from mergepoint.core.engine.windows import window_end
 from mergepoint.core.fields import ModelName, RunId, Time
+from mergepoint.core.memo import by_identity
 from mergepoint.core.messages.advisory import Advisory, Whereabouts
 from mergepoint.core.messages.base import Part
 from mergepoint.core.messages.clearance import ClearanceKind
@@ -207,6 +208,11 @@ class Slowing(Part):
     """The `slowing_lag_s` that is planned with. It follows the ratio of the two in steps."""
 
 
+@by_identity
+def _in_use_at_first(airport: Airport) -> tuple[str, ...]:
+    return tuple(runway.name for runway in airport.runways_in_use)
+
+
 class RunState(Part):
     """A step changes a `draft` of it, and never the state that it was given."""
 
@@ -282,15 +288,14 @@ class RunState(Part):
 
     @property
     def runways_in_use(self) -> tuple[str, ...]:
-        return self.runways or tuple(runway.name for runway in self.airport.runways_in_use)
+        return self.runways or _in_use_at_first(self.airport)
 
     def slotted(self) -> list[tuple[Tracked, Advisory, Estimate]]:
         """The flights that have a slot, in landing order."""
-        flights = [(f, f.advisory, f.estimate) for f in self.flights.values()]
-        return sorted(
-            ((f, advisory, estimate) for f, advisory, estimate in flights if advisory and estimate),
-            key=lambda slot: (slot[2].landing_time, slot[1].flight_id),
-        )
+        slots = [
+            (f, a, e) for f in self.flights.values() if (a := f.advisory) and (e := f.estimate)
+        ]
+        return sorted(slots, key=lambda slot: (slot[2].landing_time, slot[1].flight_id))
 
     def flight(self, flight_id: str) -> Tracked | None:
         by_other_id = (flight for flight in self.flights.values() if flight_id in flight.other_ids)

@@ -7,6 +7,7 @@ import numpy as np
 
 from mergepoint.core.airport.airport import Airport
 from mergepoint.core.conditions import Conditions
+from mergepoint.core.memo import by_identity
 from mergepoint.core.messages.sequence import Spacing
 from mergepoint.core.planning.encounters import Sampled, at_most_s, encounter, sampled
 from mergepoint.core.planning.request import Expected
@@ -48,6 +49,7 @@ def landing_at(flight: Flight, path: Trajectory, landing_s: float) -> Timed:
     return Timed(samples, landing_s, landing_s - samples.path.landing_s)
 
 
+@by_identity
 def timed(expected: Expected) -> Timed:
     return landing_at(expected.flight, expected.path, expected.landing_s)
 

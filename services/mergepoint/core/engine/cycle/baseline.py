@@ -29,6 +29,7 @@ _DOGLEG_PER_DELAY = 1.0
 def update_baselines(state: RunState, conditions: Conditions) -> None:
     """That of a frozen flight stands, since those ahead of it may have left the state."""
     ahead: list[tuple[Flight, Baseline]] = []
+    soon = state.soon
     for flight, advisory, estimate in sorted(
         state.slotted(), key=lambda slot: slot[2].undelayed_time
     ):
@@ -40,7 +41,7 @@ def update_baselines(state: RunState, conditions: Conditions) -> None:
                 for r in runways or [advisory.runway]
             )
             options = (
-                _landing(each, flight, ahead[-_LEADERS_THAT_COUNT:], conditions, state.soon)
+                _landing(each, flight, ahead[-_LEADERS_THAT_COUNT:], conditions, soon)
                 for each in routed
             )
             baseline = min(options, key=lambda option: option.landing_time)
@@ -52,8 +53,10 @@ def update_baselines(state: RunState, conditions: Conditions) -> None:
             saved = {"held_up": True, "saved_kg": before.saved_kg if before else 0.0}
         else:
             saved = {"saved_kg": round(baseline.fuel_kg - estimate.fuel_kg, 1)}
-        if (baseline := baseline.model_copy(update=saved)) != before:
-            state.put(flight.changed(baseline=baseline))
+        if before is None or vars(baseline) | saved != vars(before):
+            state.put(flight.changed(baseline=(baseline := baseline.model_copy(update=saved))))
+        else:
+            baseline = before
         ahead.append(
             (flight_of(state.airport, advisory, conditions.air, baseline.runway), baseline)
         )
@@ -80,8 +83,9 @@ def _landing(
     held_up, begun_s = False, flight.baseline.delay_s if flight.baseline else 0.0
     if flight.entry.entry_time - timedelta(seconds=_DOGLEG_PER_DELAY * begun_s) < soon:
         landing += timedelta(seconds=begun_s)  # A vector that has begun cannot be taken back.
+    samples = sampled(physics, nominal)
     for leader, its in leaders:
-        wished_s = asked_s(conditions.spacings, its.runway, sampled(physics, nominal))
+        wished_s = asked_s(conditions.spacings, its.runway, samples)
         if gap_s := max(in_trail_gap_s(leader, physics), wished_s):
             behind = its.landing_time + timedelta(seconds=gap_s + physics.airport.planning.buffer_s)
             if behind > landing:

@@ -138,10 +138,15 @@ def _terms(state: RunState, flight: Tracked, request: Request) -> Terms:
     terms = terms._replace(time_kg_s=time_kg_s, not_before=flight.frozen_time)
     if not (request.current and estimate):
         return terms
+    late_s = (estimate.landing_time - flight.frozen_time).total_seconds()
+    soonest = flight.frozen_time - timedelta(seconds=rules.frozen_tolerance_s)
     if request.options[0].stage == "approach":
         # Past the merge only separation is worth a vector, and it should be the least one.
-        return terms._replace(not_before=estimate.landing_time, on_time=True, may_keep=True)
-    late_s = (estimate.landing_time - flight.frozen_time).total_seconds()
+        if not (rules.by_voice and estimate.landing_time < soonest):
+            return terms._replace(not_before=estimate.landing_time, on_time=True, may_keep=True)
+        # A pilot who turned in sooner than was planned is worth one speed.
+        worth_kg = terms.change_kg + rules.clearance_kg - 2 * _FROZEN_KG_S * late_s
+        return terms._replace(not_before=soonest, keep_kg=worth_kg, may_keep=True)
     if abs(late_s) <= rules.frozen_tolerance_s:
         return terms._replace(
             not_before=min(flight.frozen_time, estimate.landing_time), on_time=True
@@ -150,8 +155,5 @@ def _terms(state: RunState, flight: Tracked, request: Request) -> Terms:
         # Spoken corrections come in steps, and the one nearest to its time may be a little early.
         # To be on time is worth a clearance or two, but not a hold for the flight behind.
         worth_kg = terms.change_kg + 2 * (rules.clearance_kg - time_kg_s * late_s)
-        return terms._replace(
-            not_before=flight.frozen_time - timedelta(seconds=rules.frozen_tolerance_s),
-            keep_kg=worth_kg * (late_s < 0),
-        )
+        return terms._replace(not_before=soonest, keep_kg=worth_kg * (late_s < 0))
     return terms._replace(may_keep=terms.may_keep and late_s > 0)

@@ -35,10 +35,8 @@ def could_gain(state: RunState, found: Review, key: str, request: Requester) -> 
     worth_s = change_kg / physics.inbound.fuel_kg_s
     # What it has lost already, it cannot make up.
     if min(advisory.time_to_lose_s, room_s) > worth_s and (made := request(key)):
-        return (
-            len(made.options) > 1
-            or (advisory.landing_time - made.earliest_landing).total_seconds() > worth_s
-        )
+        gain_s = min(room_s, (advisory.landing_time - made.earliest_landing).total_seconds())
+        return len(made.options) > 1 or gain_s * physics.inbound.fuel_kg_s > made.terms.change_kg
     return len(open_to(state, flight, advisory.model)) > 1
 
 

@@ -189,8 +189,8 @@ def _is_adrift(state: RunState, flight: Tracked) -> bool:
         return False
     if abs(estimate.landing_time - advisory.landing_time) >= RETIME_AFTER:
         return True
-    off = abs(estimate.landing_time - (flight.frozen_time or estimate.landing_time))
+    rules = state.airport.planning
+    late_s = (estimate.landing_time - (flight.frozen_time or estimate.landing_time)).total_seconds()
     last_chance = advisory.turn_point.time if advisory.turn_point else estimate.merge_time
-    return (
-        off.total_seconds() > state.airport.planning.frozen_tolerance_s and last_chance > state.now
-    )
+    can_mend = last_chance > state.now or (rules.by_voice and late_s < 0)
+    return abs(late_s) > rules.frozen_tolerance_s and can_mend

@@ -5,10 +5,13 @@ from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
+from mergepoint.core.airport.airport import Airport
 from mergepoint.core.engine.elapse import firmed
 from mergepoint.core.engine.state import Estimate, RunState, Tracked
 from mergepoint.core.engine.tracking.wind_error import air_in
+from mergepoint.core.memo import by_identity
 from mergepoint.core.messages.advisory import Advisory, Whereabouts
+from mergepoint.core.performance.air import Air
 from mergepoint.core.planning.request import Expected, expected_of
 from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.flight import Flight, flight_of
@@ -130,7 +133,14 @@ def path_of(state: RunState, flight: Tracked, *, shifted: bool = True) -> Trajec
 
 
 def expected(state: RunState, flight: Tracked, advisory: Advisory, estimate: Estimate) -> Expected:
-    _, physics, path, _ = expected_of(state.airport, advisory, air_in(state))
+    return _expected(state.airport, air_in(state), flight, advisory, estimate)
+
+
+@by_identity
+def _expected(
+    airport: Airport, air: Air, flight: Tracked, advisory: Advisory, estimate: Estimate
+) -> Expected:
+    _, physics, path, _ = expected_of(airport, advisory, air)
     now = {name: getattr(estimate, name) for name in _ESTIMATED}
     if any(value != getattr(advisory, name) for name, value in now.items()):
         advisory = advisory.model_copy(update=now)

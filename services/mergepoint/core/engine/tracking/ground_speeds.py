@@ -40,10 +40,9 @@ def with_its_speed(
     return wind_error.observe(state.wind_error, seen, state.flights)
 
 
-def apply_speed_error(state: RunState, flight: Tracked, learnt: WindError) -> None:
+def apply_speed_error(state: RunState, flight: Tracked, error_kt: float) -> None:
     """A flight's times follow its pilot's error in half knots, so that they do not flicker."""
-    state.wind_error, advisory = learnt, flight.advisory
-    error_kt = wind_error.speed_error_kt(learnt, flight.entry.key)
+    advisory = flight.advisory
     if advisory and abs(error_kt - advisory.speed_error_kt) >= _SPEED_ERROR_STEP_KT:
         applied = advisory.model_copy(update={"speed_error_kt": round(2 * error_kt) / 2})
         fly_on(state, flight.changed(advisory=applied), path_of(state, flight))

@@ -13,6 +13,8 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 
 _NEAR_START_NM, _LEVEL_FT = 15.0, 200.0
 _AIMED_DEG, _AS_FAST_SHARE = 3.0, 0.06
+_ANOTHER_SPEED_KT = 6.0
+"""One that is this far off is nearer to the next speed that can be selected by tens."""
 
 
 def before_any_advice(state: RunState, flight: Tracked, report: Progress) -> None:
@@ -38,12 +40,23 @@ def approach_start(state: RunState, flight: Tracked, report: Progress, path: Tra
         entry_time = flight.entry.entry_time + timedelta(seconds=later_s)
         flight = flight.changed(entry=flight.entry.model_copy(update={"entry_time": entry_time}))
         re_estimate(state, flight, estimate.late_s + later_s)
-    # One that is at its advised level and speed shows its pilot's error before it is frozen.
+    _guess_speed_error(state, state.flights[flight.entry.key], report, path)
+
+
+def _guess_speed_error(
+    state: RunState, flight: Tracked, report: Progress, path: Trajectory
+) -> None:
+    """So that it is allowed for when the flight is frozen.
+
+    Until its advice begins, its speed is its own choice. So this guess teaches nothing about the
+    wind, and lasts only until the flight is seen on its path.
+    """
     at_level = abs(report.altitude_ft - path.altitude_ft.item(0)) < _LEVEL_FT
-    if at_level and state.airport.planning.learn_wind and report.track_deg is not None:
-        cas_kt = path.cas_kt.item(0)
-        if learnt := with_its_speed(state, report, cas_kt, report.track_deg):
-            apply_speed_error(state, state.flights[flight.entry.key], learnt)
+    if not (at_level and state.airport.planning.learn_wind) or report.track_deg is None:
+        return
+    if learnt := with_its_speed(state, report, path.cas_kt.item(0), report.track_deg):
+        error_kt = wind_error.speed_error_kt(learnt, flight.entry.key)
+        apply_speed_error(state, flight, error_kt if abs(error_kt) < _ANOTHER_SPEED_KT else 0.0)
 
 
 def _comes_as_planned(physics: Flight, report: Progress) -> bool:

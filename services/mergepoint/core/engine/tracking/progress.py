@@ -10,6 +10,7 @@ from mergepoint.core.engine.tracking.estimates import NO_NEWS_S, path_of, physic
 from mergepoint.core.engine.tracking.ground_speeds import apply_speed_error, learnt_from
 from mergepoint.core.engine.tracking.inbound import approach_start, before_any_advice
 from mergepoint.core.engine.tracking.sightings import reckoned
+from mergepoint.core.engine.tracking.wind_error import speed_error_kt
 from mergepoint.core.messages.events import Progress
 from mergepoint.core.trajectory.joining import as_seen
 from mergepoint.core.trajectory.origins import TooLateError, making_for
@@ -18,6 +19,7 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 _OFF_PATH_NM, _OFF_PATH_FT = 1.5, 1000.0
 _DRIFT_SHARE = 0.08
 """Of the distance flown on a heading. It is what 20 kt across does at 250 kt."""
+_NO_DISTANCE_NM, _MOST_BEHIND_NM = 0.1, 4.0
 _OFF_PATH_REPORTS = 2
 """In a row, since one alone may be a wild value."""
 _TRUSTED_AGAIN_AFTER = timedelta(minutes=2)
@@ -55,6 +57,8 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
         if not (at_level and learnt_from(state, flight, path, nm)[0]):
             flight = flight.changed(off_plan_at=report.observed_at)
         _follow(state, flight, report, path, nm)
+    elif advisory.origin and nm == 0 and (behind_s := _behind_its_start_s(path, report)):
+        re_estimate(state, flight, estimate.late_s + time_s + behind_s - path.time_s.item(0))
     elif not (on_path and at_level):
         _deviate(state, flight, earlier, path, "off its advised path")
     elif not (found := learnt_from(state, flight, path, nm))[0]:
@@ -65,8 +69,18 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
         if state.airport.planning.learn_wind and not flight.off_plan_at:
             if earlier:
                 state.slowing = slowing.observe(state.slowing, path, earlier, report, nm)
-            if found[1]:
-                apply_speed_error(state, state.flights[flight.entry.key], found[1])
+            if learnt := found[1]:
+                state.wind_error, key = learnt, flight.entry.key
+                apply_speed_error(state, state.flights[key], speed_error_kt(learnt, key))
+
+
+def _behind_its_start_s(path: Trajectory, report: Progress) -> float:
+    """How long it needs to where its revision begins. Zero, unless it is flying there."""
+    to_start = (path.xy.item(0) - path.chart.xy(report)) / path.start_direction
+    if not _NO_DISTANCE_NM < to_start.real < _MOST_BEHIND_NM or abs(to_start.imag) > _OFF_PATH_NM:
+        return 0.0
+    step_nm = min(_NO_DISTANCE_NM, path.length_nm)
+    return to_start.real * (path.time_at(step_nm) - path.time_s.item(0)) / step_nm
 
 
 def _drift_nm(path: Trajectory, nm: float) -> float:

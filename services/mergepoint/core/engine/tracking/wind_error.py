@@ -48,9 +48,8 @@ class Sighting(NamedTuple):
 
 def air_in(state: RunState) -> Air:
     """The forecast, with the corrections that have been applied."""
-    air = _corrected(state.weather, state.wind_error.applied_kt if state.wind_error else ())
-    lag_s = state.slowing.applied_s
-    return air._replace(slowing_lag_s=lag_s) if lag_s else air
+    error_kt = state.wind_error.applied_kt if state.wind_error else ()
+    return _corrected(state.weather, error_kt, state.slowing.applied_s)
 
 
 def observe(known: WindError | None, seen: Sighting, flying: Container[str]) -> WindError | None:
@@ -144,11 +143,11 @@ def _by_layer(error_kt: tuple[float, ...], altitudes_ft: tuple[float, ...]) -> F
 
 
 @lru_cache(maxsize=256)
-def _corrected(weather: Weather | None, error_kt: tuple[float, ...]) -> Air:
-    forecast = air_of(weather.winds, weather.temperature_deviation_k) if weather else STILL
-    if not any(error_kt):
-        return forecast
-    altitudes_ft = tuple(sorted({*forecast.altitudes_ft, *_layers_ft(error_kt)}))
-    winds_kt = (forecast.wind_kt(altitudes_ft) + _by_layer(error_kt, altitudes_ft)).round(2)
-    east_kt, north_kt = map(tuple, winds_kt.tolist())
-    return Air(altitudes_ft, east_kt, north_kt, forecast.temperature_deviation_k)
+def _corrected(weather: Weather | None, error_kt: tuple[float, ...], lag_s: float) -> Air:
+    air = air_of(weather.winds, weather.temperature_deviation_k) if weather else STILL
+    if any(error_kt):
+        altitudes_ft = tuple(sorted({*air.altitudes_ft, *_layers_ft(error_kt)}))
+        winds_kt = (air.wind_kt(altitudes_ft) + _by_layer(error_kt, altitudes_ft)).round(2)
+        east_kt, north_kt = map(tuple, winds_kt.tolist())
+        air = Air(altitudes_ft, east_kt, north_kt, air.temperature_deviation_k)
+    return air._replace(slowing_lag_s=lag_s) if lag_s else air
