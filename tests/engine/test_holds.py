@@ -8,9 +8,11 @@ import pytest
 from mergepoint import load_airport, plan
 from mergepoint.core import geo
 from mergepoint.core.planning import stacks
-from mergepoint.core.trajectory.doglegs import undelayed
+from mergepoint.core.planning.conflicts import expected_loss, motion
+from mergepoint.core.planning.request import expected_of
+from mergepoint.core.planning.spacing import timed
 from tests.engine.run import Run, queue
-from tests.support import at, entry, seconds_between
+from tests.support import LFPG, at, entry, seconds_between
 
 LTFJ = load_airport("LTFJ")
 
@@ -62,7 +64,7 @@ def test_a_flight_far_along_its_outbound_leg_turns_back_at_once_for_a_longer_wai
 
 
 def test_with_no_other_hold_in_reach_a_flight_holds_a_few_miles_off_its_way(monkeypatch):
-    monkeypatch.setattr(stacks, "_all_places", lambda r: stacks._aside(r, undelayed(r).path))
+    monkeypatch.setattr(stacks, "_all_places", stacks.aside)
     run = Run(airport=LTFJ)
     run.hear("A", 0, 600), run.tick(10), run.until(run.landing("A") - 480)
     run.command("close_runway", runway="06", duration_s=1500)
@@ -73,3 +75,38 @@ def test_with_no_other_hold_in_reach_a_flight_holds_a_few_miles_off_its_way(monk
     assert geo.distance_nm(named, advisory.hold) < 0.7
     assert advisory.hold.altitude_ft >= advisory.origin.altitude_ft - 100
     assert run.landing("A") == pytest.approx(run.now + 1500, abs=2)
+
+
+def test_where_no_stack_on_the_way_can_be_reached_flights_share_one_beside_it(monkeypatch):
+    monkeypatch.setattr(stacks, "_all_places", lambda remaining: ())
+    planned = plan([entry(f"F{n}", "NW40", 600 + 40 * n) for n in range(14)], LFPG)
+    holds = [advisory.hold for advisory in planned.advisories if advisory.hold]
+    assert len(holds) > len({hold.fix for hold in holds}) > 0
+    fix = LFPG.entry_fix("NW40")
+    before = geo.travel(fix, LFPG.inbound_course_deg(fix) + 180, 10)
+    assert all(abs(geo.along_and_across_nm(fix, before, hold)[1]) > 15 for hold in holds)
+    assert not planned.alerts
+
+
+def test_no_flight_is_told_to_descend_while_it_still_climbs(crowd):
+    descents = [c for a in crowd.advisories for c in a.clearances if c.kind == "descend"]
+    assert len(descents) > len(crowd.advisories)
+    assert all(clearance.rate_fpm > 0 for clearance in descents)
+
+
+@pytest.mark.parametrize(("behind_s", "is_short"), [(40, True), (70, False)])
+def test_a_flight_on_its_way_to_a_hold_keeps_behind_the_wake_of_a_heavy(
+    monkeypatch, behind_s, is_short
+):
+    """At 350 kt it is 3.9 or 6.8 NM behind at the entry fix. The heavy needs 5."""
+    places = stacks._all_places
+    monkeypatch.setattr(
+        stacks, "_all_places", lambda r: (p for p in places(r) if p.pattern.fix == "NEGATE")
+    )
+    run = Run(airport=LFPG)
+    run.hear("A", 0, 600, "NE40"), run.tick(10)
+    run.command("pin", flight="A", landing_time=at(run.landing("A") + 600))
+    (heavy,) = plan([entry("H", "NE40", 600 - behind_s, typecode="B77W")], LFPG).advisories
+    leader, follower = (expected_of(LFPG, advisory) for advisory in (heavy, run.advisory("A")))
+    assert follower.advisory.hold.fix == "NEGATE"
+    assert bool(expected_loss(motion(timed(leader)), motion(timed(follower)))) is is_short

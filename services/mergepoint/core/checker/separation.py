@@ -71,7 +71,7 @@ def _faults(airport: Airport, leader: Stated, follower: Stated, now_s: float) ->
     )
     named = np.arange(len(our_s)) < len(shared)
     counts = np.where(named, off_nm < 20 * _TOGETHER_NM, off_nm < _TOGETHER_NM) & (our_s >= now_s)
-    if _may_pass(airport, a, b):
+    if b.hold_until or _may_pass(airport, a, b):
         our_ft = np.interp(our_s, leader.time_s, leader.altitude_ft)
         their_ft = np.interp(their_s, follower.time_s, follower.altitude_ft)
         counts &= abs(our_ft - their_ft) < rules.vertical_ft - _TOLERANCE_FT

@@ -14,14 +14,10 @@ _ROUNDING_S = 0.1
 
 def clearance_faults(airport: Airport, a: Advisory) -> Iterator[str]:
     after_s, latitude, longitude, *_ = np.array(a.track).T
+    longitude = np.unwrap(longitude, period=360)
     for c in a.clearances:
         at_s = (c.time - a.applies_from).total_seconds()
-        there = geo.Point(
-            *(
-                float(np.interp(at_s, after_s, x))
-                for x in (latitude, np.unwrap(longitude, period=360))
-            )
-        )
+        there = geo.Point(*(float(np.interp(at_s, after_s, x)) for x in (latitude, longitude)))
         if at_s < -_ROUNDING_S or geo.distance_nm(c, there) > _OFF_TRACK_NM:
             yield f"its {c.kind} clearance is not on its track"
         if c.kind == "speed" and c.cas_kt not in (a.cas_kt, a.approach_cas_kt):

@@ -10,7 +10,8 @@ from mergepoint.core.identity import updated_by
 from mergepoint.core.messages.control import Alert
 from mergepoint.core.messages.events import Entry
 from mergepoint.core.messages.plan import Plan
-from mergepoint.core.planning.conflicts import in_conflict, separation_alert
+from mergepoint.core.planning.conflict_alerts import separation_alert
+from mergepoint.core.planning.conflicts import in_conflict
 from mergepoint.core.planning.request import Task, expected_of, request_for
 from mergepoint.core.planning.spacing import short_pairs
 from mergepoint.core.planning.steering import plan_with

@@ -2,38 +2,24 @@
 
 import math
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from mergepoint.core import geo
-from mergepoint.core.advice.phraseology import clock
 from mergepoint.core.airport.airport import Airport
-from mergepoint.core.messages.control import Conflict
 from mergepoint.core.planning.encounters import Sampled
+from mergepoint.core.planning.passings import LEVEL_KEEPING_FT, short_on_the_way_to_a_hold
 from mergepoint.core.planning.request import Expected
 from mergepoint.core.planning.spacing import Timed, timed
 from mergepoint.core.units import Flags, Floats, Ints, Vectors
 
-_STEP_S, _SLACK_TICKS = 2.0, 3
+STEP_S, _SLACK_TICKS = 2.0, 3
 _LONGEST_S = 3 * 3600
 _APPROACH_TICKS, _GLANCE_TICKS = 3, 6
-_CLOSING_NM = 1200 / 3600 * _STEP_S * (_GLANCE_TICKS - 1)
+_CLOSING_NM = 1200 / 3600 * STEP_S * (_GLANCE_TICKS - 1)
 """A first look at a pair skips ticks. Head on, two aircraft close by no more than this in those."""
 _ON_CENTRELINE_NM, _FINAL_FROM_NM, _UPWIND_NM = 0.35, 35.0, 8.0
-LEVEL_KEEPING_FT = 5.0
-_COMPASS = (
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
-)
 RESOLUTION_NM = 0.03
 """Trajectories are sampled no finer than this."""
 
@@ -42,10 +28,10 @@ class Motion:
     """A flight's place at every tick of a clock that all flights share."""
 
     def __init__(self, timed: Timed) -> None:
-        path, self.flight = timed.samples.path, timed.samples.flight
-        self.first = math.ceil(timed.start_s / _STEP_S)
-        end_s = min(timed.landing_s, self.first * _STEP_S + _LONGEST_S)
-        own_s = np.arange(self.first, math.floor(end_s / _STEP_S) + 1) * _STEP_S - timed.clock_s
+        path, self.flight, self.timed = timed.samples.path, timed.samples.flight, timed
+        self.first = math.ceil(timed.start_s / STEP_S)
+        end_s = min(timed.landing_s, self.first * STEP_S + _LONGEST_S)
+        own_s = np.arange(self.first, math.floor(end_s / STEP_S) + 1) * STEP_S - timed.clock_s
         self.xy: Vectors = np.interp(own_s, path.time_s, path.xy)
         self.altitude_ft: Floats = np.interp(own_s, path.time_s, path.altitude_ft)
         self.end = self.first + len(own_s)
@@ -53,7 +39,7 @@ class Motion:
 
     def at(self, times_s: Floats) -> tuple[Ints, Vectors, Floats]:
         """Which of these times it flies at, and its place and altitude at the nearest ticks."""
-        ticks = (times_s / _STEP_S).round().astype(np.intp) - self.first
+        ticks = (times_s / STEP_S).round().astype(np.intp) - self.first
         flying = np.flatnonzero((ticks >= 0) & (ticks < len(self.xy)))
         return flying, self.xy[ticks[flying]], self.altitude_ft[ticks[flying]]
 
@@ -104,7 +90,16 @@ def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -
 
     Where there is a margin, either may also change its level a few seconds late.
     """
-    shift = round(later_s / _STEP_S)
+    loss = _radar_loss(a, b, margin_nm, later_s)
+    if loss is None and (a.timed.samples.before_route or b.timed.samples.before_route):
+        later = b.timed._replace(clock_s=b.timed.clock_s + later_s)
+        if short := short_on_the_way_to_a_hold(a.timed, later, margin_nm):
+            return Loss(np.array([short.time_s]), np.array([short.apart_nm]))
+    return loss
+
+
+def _radar_loss(a: Motion, b: Motion, margin_nm: float, later_s: float) -> Loss | None:
+    shift = round(later_s / STEP_S)
     first, end = max(a.first, b.first + shift), min(a.end, b.end + shift)
     if first >= end:
         return None
@@ -112,10 +107,11 @@ def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -
         slice(first - a.first, end - a.first),
         slice(first - b.first - shift, end - b.first - shift),
     )
-    rules, apart = a.flight.airport.separation, a.xy[ours] - b.xy[theirs]
-    if abs(apart[::_GLANCE_TICKS]).min() > rules.radar_nm + margin_nm + _CLOSING_NM:
+    rules, our_xy, their_xy = a.flight.airport.separation, a.xy[ours], b.xy[theirs]
+    glance_nm = abs(our_xy[::_GLANCE_TICKS] - their_xy[::_GLANCE_TICKS])
+    if glance_nm.item(glance_nm.argmin()) > rules.radar_nm + margin_nm + _CLOSING_NM:
         return None
-    apart_nm = abs(apart)
+    apart_nm = abs(our_xy - their_xy)
     near = apart_nm < rules.radar_nm + margin_nm
     if not near.any():
         return None
@@ -132,7 +128,7 @@ def loss_between(a: Motion, b: Motion, margin_nm: float, later_s: float = 0.0) -
     if rules.wake.unit == "s" and a.flight.route.runway == b.flight.route.runway:
         # On one approach the table's seconds are the only rule.
         near &= ~(a.on_approach[ours] & b.on_approach[theirs])
-    time_s = (first + np.flatnonzero(near).astype(np.float64)) * _STEP_S
+    time_s = (first + np.flatnonzero(near).astype(np.float64)) * STEP_S
     return Loss(time_s, apart_nm[near].astype(np.float64)) if near.any() else None
 
 
@@ -158,7 +154,7 @@ def _approach(samples: Sampled) -> tuple[Floats, Vectors, Floats, Ints]:
     """At some ticks of it: the time to go, the place, the altitude and the centre line."""
     flown = Motion(Timed(samples, samples.path.landing_s, 0.0))
     ticks = np.flatnonzero(flown.on_approach)[::_APPROACH_TICKS]
-    to_go_s = samples.path.landing_s - _STEP_S * (flown.first + ticks.astype(np.float64))
+    to_go_s = samples.path.landing_s - STEP_S * (flown.first + ticks.astype(np.float64))
     return to_go_s, flown.xy[ticks], flown.altitude_ft[ticks], flown.final[ticks]
 
 
@@ -179,50 +175,3 @@ def in_conflict(
         and (loss := expected_loss(a, b))
         and loss.since(from_s)
     ]
-
-
-class SeparationAlert(NamedTuple):
-    flight_ids: tuple[str, str]
-    text: str
-    conflict: Conflict
-
-
-def separation_alert(leader: Expected, follower: Expected, now: datetime) -> SeparationAlert:
-    a, b, airport = leader.advisory, follower.advisory, leader.flight.airport
-    conflict = _nearest(motion(timed(leader)), motion(timed(follower)), now.timestamp())
-    name, place = min(airport.places.items(), key=lambda each: geo.distance_nm(conflict, each[1]))
-    bearing_deg, nm = geo.bearing_and_distance(place, conflict)
-    where = (
-        f"at {name}" if nm < 1 else f"{nm:.0f} NM {_COMPASS[round(bearing_deg / 45) % 8]} of {name}"
-    )
-    within_radar = conflict.horizontal_nm < airport.separation.radar_nm
-    reason = "That is too close" if within_radar else "That is under their minimum in trail"
-    text = (
-        f"{b.callsign} and {a.callsign} will be {conflict.horizontal_nm:.1f} NM and "
-        f"{conflict.vertical_ft:,.0f} ft apart at {clock(conflict.time)}, {where}. "
-        f"{reason}, and no instruction can still part them."
-    )
-    return SeparationAlert((a.flight_id, b.flight_id), text, conflict)
-
-
-def _nearest(a: Motion, b: Motion, from_s: float) -> Conflict:
-    """Where two flights come nearest within the vertical minimum, or else at all."""
-    loss = loss_between(a, b, 50.0)
-    loss = loss and (loss.since(from_s) or loss)
-    tick = (
-        round(loss.time_s[loss.horizontal_nm.argmin()] / _STEP_S) if loss else min(a.end, b.end) - 1
-    )
-    (ours, our_ft), (theirs, their_ft) = (
-        (m.xy.item(n), m.altitude_ft.item(n))
-        for m in (a, b)
-        for n in [min(max(tick - m.first, 0), len(m.xy) - 1)]
-    )
-    place = a.flight.airport.chart.place((ours + theirs) / 2)
-    return Conflict(
-        time=datetime.fromtimestamp(tick * _STEP_S, UTC),
-        latitude=round(place.latitude, 4),
-        longitude=round(place.longitude, 4),
-        altitude_ft=round((our_ft + their_ft) / 2, -2),
-        horizontal_nm=round(abs(ours - theirs), 1),
-        vertical_ft=round(abs(our_ft - their_ft), -2),
-    )

@@ -34,6 +34,12 @@ class Sampled:
             for corner, nm in steered
             if corner.name and nm > self.start_nm - _ON_POINT_NM
         }
+        self.before_route = {
+            corner.name: nm
+            for corner, nm in steered
+            if corner.name and corner.name not in self.named
+        }
+        """How far along are the waypoints that it passes on its way to a hold."""
         self.times_s = dict(
             zip(
                 self.named,
@@ -119,14 +125,14 @@ def at_most_s(leader: Sampled, follower: Sampled) -> float:
     ours, theirs = leader.times_s, follower.times_s
     if not (abreast_s := [ours[name] - theirs[name] for name in ours.keys() & theirs.keys()]):
         return -np.inf
-    rules, least = leader.flight.airport.separation, _minima(leader.flight, follower.flight)
+    rules, least = leader.flight.airport.separation, minima(leader.flight, follower.flight)
     if not least.in_one_class:
         return np.inf
     most_nm = max(least.least_nm + rules.radar_nm, _MOST_TIMES_RADAR * rules.radar_nm)
     return max(abreast_s) + max(follower.longest_s(most_nm), least.least_s + rules.radar_s)
 
 
-class _Minima(NamedTuple):
+class Minima(NamedTuple):
     least_nm: float
     least_s: float
     """The wake table's unit decides which of these two is in use."""
@@ -135,13 +141,13 @@ class _Minima(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _minima(leader: Flight, follower: Flight) -> _Minima:
+def minima(leader: Flight, follower: Flight) -> Minima:
     rules = leader.airport.separation
     wake = rules.wake.minimum(leader.category.as_leader, follower.category.as_follower)
     least_nm = max(wake or 0.0, rules.radar_nm) if rules.wake.unit == "nm" else 0.0
     least_s = (wake or rules.radar_s) if rules.wake.unit == "s" else 0.0
     slower, faster = sorted(each.airframe.aircraft.descent_cas_kt for each in (leader, follower))
-    return _Minima(least_nm, least_s, slower >= MAY_PASS_BELOW * faster)
+    return Minima(least_nm, least_s, slower >= MAY_PASS_BELOW * faster)
 
 
 class Encounter:
@@ -154,7 +160,9 @@ class Encounter:
             if (theirs := follower.named.get(name))
             and abs(theirs[1] - latitude) + abs(theirs[2] - longitude) < _SAME_PLACE_NM / 60
         ]
-        self._least_nm, self._least_s, self._in_one_class = _minima(leader.flight, follower.flight)
+        self._least_nm, self._least_s, in_one_class = minima(leader.flight, follower.flight)
+        self._levels_part = not in_one_class or follower.path.hold is not None
+        """A faster aircraft may pass a slow one at another level, or one that leaves a hold."""
 
     @cached_property
     def need(self) -> Need:
@@ -163,8 +171,7 @@ class Encounter:
         nm, time_s, xy, feet = self._leader.as_leader
         their_nm, their_s, their_xy, their_ft = self._follower.as_follower
         same_nm, in_trail, near = self._same_places()
-        if not self._in_one_class:
-            # A faster aircraft may pass a slow one that is 1,000 ft above or below it.
+        if self._levels_part:
             above_ft = [
                 feet - np.interp(same_nm - x, their_nm, their_ft) for x in (0, self._least_nm)
             ]
@@ -182,7 +189,7 @@ class Encounter:
         until_s = time_s[kept] + self._least_s
         behind_s = until_s - np.interp(same_nm[kept] - back_nm[kept], their_nm, their_s)
         need = Need(nm[kept], same_nm[kept], until_s, behind_s)
-        return self._with_controlled_points(need, nm[in_trail])
+        return self._with_controlled_points(need, nm[in_trail].tolist())
 
     @cached_property
     def _from_each_time_s(self) -> tuple[Floats, Floats]:
@@ -247,7 +254,7 @@ class Encounter:
         share = (after - 1) / np.maximum(after - before, 1e-9)
         return np.where(first > 0, back_nm[first] - share * _CORNER_STEP_NM, -np.inf)
 
-    def _with_controlled_points(self, need: Need, in_trail_nm: Floats) -> Need:
+    def _with_controlled_points(self, need: Need, in_trail_nm: list[float]) -> Need:
         """At an entry fix and at a merge fix the two are also `radar_s` apart."""
         leader, follower, rows = self._leader, self._follower, []
         routes = (leader.flight.route, follower.flight.route)
@@ -259,7 +266,7 @@ class Encounter:
                 )
         if not rows:
             return need
-        return Need(*map(np.concatenate, zip(need, zip(*sorted(rows), strict=True), strict=True)))
+        return Need(*np.concatenate((need, np.array(sorted(rows)).T), axis=1))
 
 
 encounter = lru_cache(maxsize=4096)(Encounter)

@@ -81,8 +81,10 @@ def formulate(
     table_s[LANDING] = table_s[LANDING].clip(0)
 
     fixed_s = [each.landing_s - now_s for each in committed]
-    fixed_s += [max(0.0, closure.start_time.timestamp() - now_s) for closure in conditions.closures]
-    table_s = _with_closures(table_s, rows, conditions.closures, now_s)
+    runways = {row.envelope.runway for row in rows[:size]}
+    closures = [closure for closure in conditions.closures if closure.runway in runways]
+    fixed_s += [max(0.0, closure.start_time.timestamp() - now_s) for closure in closures]
+    table_s = _with_closures(table_s, rows, closures, now_s)
     binding = sorted(_binding(arrivals, fixed_s, table_s), key=fixed_s.__getitem__)
     kept = [*range(size), *(size + c for c in binding)]
     problem = Problem(
@@ -235,6 +237,6 @@ def _binding(arrivals: Sequence[Arrival], fixed_s: Sequence[float], table_s: Flo
     """The committed flights that some arrival could come too close behind, or ahead of."""
     earliest: list[Times] = [way.undelayed for arrival in arrivals for way in arrival.ways]
     size, earliest_s = len(earliest), np.array(earliest).T
-    return [
-        c for c, s in enumerate(fixed_s) if (table_s[:, size + c, :size] + s > earliest_s).any()
-    ]
+    behind_s = table_s[:, size:, :size] + np.reshape(fixed_s, (-1, 1))
+    binds: list[int] = np.flatnonzero((behind_s > earliest_s[:, None]).any(axis=(0, 2))).tolist()
+    return binds

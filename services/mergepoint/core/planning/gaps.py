@@ -49,7 +49,9 @@ class Envelope:
 
 @lru_cache(maxsize=1024)
 def open_envelope(levers: Levers) -> Envelope:
-    paths = (levers.undelayed.path, levers.longest)[: 1 + bool(levers.leg.steps_s)]
+    paths = [levers.undelayed.path]
+    if levers.after_merge[-1].turn_index > levers.remaining.first_turn:
+        paths.append(levers.longest)
     return Envelope(
         tuple(sampled(levers.remaining.flight, path) for path in paths), levers.times, levers
     )

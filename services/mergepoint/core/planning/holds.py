@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from mergepoint.core import geo
 from mergepoint.core.messages.advisory import Advisory, Coordinates, Holding
+from mergepoint.core.performance.envelope import CLIMB_FT_PER_NM
 from mergepoint.core.planning import stacks
 from mergepoint.core.planning.inbound import Inbound
 from mergepoint.core.planning.stack_levels import Traffic, is_full, levels
@@ -31,7 +32,7 @@ class Holds:
         """The best first. `without` is the flight as it would be with no hold."""
         origin = self._remaining.origin
         hopeful = _HOPEFUL_PLACES_UNDER_WAY if origin else _HOPEFUL_PLACES
-        for n, place in enumerate(stacks.places(self._remaining, self._advised)):
+        for n, place in enumerate(self._places()):
             remaining = place.remaining
             if remaining is not self._remaining:
                 bare, pattern = remaining.direct, place.pattern
@@ -40,17 +41,25 @@ class Holds:
                 pattern = self._begun_in_time(place.pattern)
             else:
                 continue
-            if not origin and is_full(place, self._reaches_s(pattern, without.path), others):
+            far_off = remaining.origin is None
+            if far_off and is_full(place, self._reaches_s(pattern, without.path), others):
                 continue
             rough = sketch(remaining, bare, pattern, excess_s)
             if rough is None or _is_awkward(rough.path, without.path):
                 continue
             for hold in levels(place, rough.path, others, hopeful=n < hopeful):
                 steps_s = [rough.path.time_at(step.after_nm) for step in hold.steps]
-                hold = _from_own_start(self._begun_in_time(hold), pattern)
+                hold = _from_own_start(self._begun_in_time(hold), pattern) if far_off else hold
+                hold = _without_needless_climb(hold, remaining.altitude_ft)
+                steps_s = steps_s[len(steps_s) - len(hold.steps) :]
                 flown = in_racetrack(remaining, bare, hold, excess_s, steps_s)
                 if flown and _can_leave(flown.path, without.path):
                     yield remaining, flown
+
+    def _places(self) -> Iterator[stacks.Place]:
+        yield from stacks.places(self._remaining, self._advised)
+        if not self._remaining.origin:  # Its way to every stack may lead through another.
+            yield from stacks.aside(self._inbound.from_far_out())
 
     def _reaches_s(self, hold: Holding, path: Trajectory) -> float:
         """About when a flight that has no origin comes to a hold."""
@@ -91,6 +100,14 @@ def _from_own_start(hold: Holding, sketched: Holding) -> Holding:
         for step in hold.steps
     )
     return hold.model_copy(update={"steps": tuple(steps)})
+
+
+def _without_needless_climb(hold: Holding, from_ft: float) -> Holding:
+    """It is not sent to a level that it would have to leave before it is there."""
+    while hold.steps and from_ft + CLIMB_FT_PER_NM * hold.steps[0].after_nm < hold.altitude_ft:
+        first, *later = hold.steps
+        hold = hold.model_copy(update={"altitude_ft": first.altitude_ft, "steps": tuple(later)})
+    return hold
 
 
 def _is_awkward(path: Trajectory, without: Trajectory) -> bool:

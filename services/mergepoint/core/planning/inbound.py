@@ -1,9 +1,13 @@
 """The line on which a flight comes to its entry fix, and how much of it is left to use."""
 
+from datetime import UTC, datetime
 from functools import cached_property
 
 from mergepoint.core import geo
-from mergepoint.core.trajectory.remainder import Remainder
+from mergepoint.core.trajectory.origins import inbound_at
+from mergepoint.core.trajectory.remainder import Remainder, remainder
+
+_MOST_AHEAD_S = 540.0
 
 
 class Inbound:
@@ -19,6 +23,12 @@ class Inbound:
         # A little is held back, since the wind meets a long line at changing angles.
         spare_s = 0.995 * (self.at_fix_s - self._not_before_s) - 0.1
         return max(0.0, spare_s) / self._flight.inbound_s(self.place(10.0)) * 10.0
+
+    def from_far_out(self) -> Remainder:
+        """The same flight with an origin on this line, so that it can be turned off it."""
+        time_s = max(self._not_before_s, self.at_fix_s - _MOST_AHEAD_S)
+        at_fix, time = (datetime.fromtimestamp(s, UTC) for s in (self.at_fix_s, time_s))
+        return remainder(self._flight, inbound_at(self._flight, at_fix, time))
 
     def place(self, nm: float) -> geo.Point:
         """So far before the fix."""

@@ -12,7 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mergepoint.core.performance.envelope import slowest_on_approach_kt, turn_rate_rad_s
+from mergepoint.core.performance.envelope import (
+    SPEED_CHANGE_KT_S,
+    slowest_on_approach_kt,
+    turn_rate_rad_s,
+)
 from mergepoint.core.planning.request import Expected, Request, Terms
 from mergepoint.core.solver.problem import Choice, Lever, Times, Way
 from mergepoint.core.trajectory.doglegs import (
@@ -31,7 +35,7 @@ from mergepoint.core.units import Floats
 
 _LEAST_LEVER_S, _LEAST_SPOKEN_S = 0.2, 0.5
 _KEPT_FOR_FINAL_KT, _MOST_OFF_LIMIT_KT = 10, 40
-_CLEARANCES_PER_DOGLEG = 2
+_CLEARANCES_PER_DOGLEG, _TURNS_FLOWN = 2, 4
 _LATE_VECTOR_KG_S = 0.05
 """Past the merge fix a vector burns what the leg does. This makes the leg come first."""
 
@@ -100,16 +104,18 @@ class Levers:
     def _lost_s(self, slowest: Trajectory, speeds_kt: Sequence[int]) -> list[float]:
         """What each speed absorbs. The first is that of `slowest`, and only that one is flown."""
         path = self.undelayed.path
-        slowest_kt = np.interp(path.nm, slowest.nm, slowest.cas_kt)
-        flown_kt = np.clip(
-            np.array(speeds_kt)[:, None], slowest_kt.clip(max=path.cas_kt), path.cas_kt
-        )
-        slower = path.cas_kt / flown_kt - 1
-        lost_s = (slower[:, 1:] + slower[:, :-1]) @ np.diff(path.time_s)
-        scaled_s: list[float] = (
-            lost_s / max(lost_s[0], 1e-9) * (slowest.landing_s - path.landing_s)
-        ).tolist()
+        lost_s = self._slowed_s(np.interp(path.nm, slowest.nm, slowest.cas_kt), speeds_kt)
+        lost_s *= (slowest.landing_s - path.landing_s) / max(lost_s[0], 1e-9)
+        scaled_s: list[float] = lost_s.tolist()
         return scaled_s
+
+    def _slowed_s(self, slowest_kt: Floats, speeds_kt: Sequence[int]) -> Floats:
+        """About what each absorbs, if it can be no slower than `slowest_kt` at the path's nodes."""
+        path = self.undelayed.path
+        flown_kt = np.minimum(np.maximum(np.array(speeds_kt)[:, None], slowest_kt), path.cas_kt)
+        slower = path.cas_kt / flown_kt - 1
+        lost_s: Floats = (slower[:, 1:] + slower[:, :-1]) @ np.diff(path.time_s) / 2
+        return lost_s
 
     def _at(self, cas_kt: int) -> Trajectory:
         if cas_kt == self.remaining.nominal_cas_kt:
@@ -163,7 +169,9 @@ class Levers:
         flight, (_, *others) = self.remaining.flight, self.after_merge
         steps_s = tuple(each.delay_s for each in others)
         if others and others[-1].approach_cas_kt:
-            kg_s = self._lever(self.longest).kg_s
+            path = self.undelayed.path
+            approach_kg = self.fuel_kg - path.at(path.fuel_kg, self.merge_nm)
+            kg_s = approach_kg / (self.times.landing_s - self.times.merge_s)
             return Lever.in_steps(steps_s, kg_s, flight.airport.planning.clearance_kg)
         return Lever.in_steps(steps_s, leg_fuel_kg_s(flight)) if steps_s else Lever()
 
@@ -228,10 +236,11 @@ class Levers:
         return (*ways, *turns)
 
     def _as_flown_s(self, indices: Sequence[int], delays_s: Sequence[float]) -> tuple[float, ...]:
-        """The leg's own figures are a few seconds off, which two trajectories put right."""
-        ends = (AfterMerge(indices[k], None, delays_s[k]) for k in (1, -1))
-        errors_s = [self._flown_with(e).landing_s - self.times.landing_s - e.delay_s for e in ends]
-        mended_s = delays_s[1:] + np.interp(delays_s[1:], (delays_s[1], delays_s[-1]), errors_s)
+        """The leg's own figures are a few seconds off, which some trajectories put right."""
+        places = sorted({*np.linspace(1, len(indices) - 1, _TURNS_FLOWN).round().astype(int)})
+        ways = [AfterMerge(indices[k], None, delays_s[k]) for k in places]
+        errors_s = [self._flown_with(w).landing_s - self.times.landing_s - w.delay_s for w in ways]
+        mended_s = delays_s[1:] + np.interp(delays_s[1:], [w.delay_s for w in ways], errors_s)
         return (0.0, *mended_s.tolist()) if mended_s[0] > 0 else tuple(delays_s)
 
     def _approach_speeds(self) -> list[tuple[int, float]]:
@@ -242,8 +251,11 @@ class Levers:
         speeds_kt = range(max(least_kt, usual_kt - _MOST_OFF_LIMIT_KT), usual_kt, 10)
         if not speeds_kt:
             return []
-        slowest = self._flown_with(AfterMerge(self.remaining.first_turn, speeds_kt[0], 0.0))
-        return [*zip(speeds_kt, self._lost_s(slowest, speeds_kt), strict=True)][::-1]
+        from_nm = next((t.end_nm for t in path.turns if t.abeam_nm == path.merge_nm), 0.0)
+        slowing_s = path.time_s - path.time_at(from_nm)
+        slowest_kt = path.at(path.cas_kt, from_nm) - SPEED_CHANGE_KT_S * slowing_s
+        lost_s = self._slowed_s(np.where(slowing_s > 0, slowest_kt, np.inf), speeds_kt)
+        return [*zip(speeds_kt, lost_s.tolist(), strict=True)][::-1]
 
 
 levers_of = lru_cache(maxsize=1024)(Levers)

@@ -62,6 +62,11 @@ class _Tried(NamedTuple):
     def badness(self) -> float:
         return sum(clash.severity for clash in self.clashes)
 
+    @property
+    def needs_delay(self) -> bool:
+        """True if no other layout of the same delay would help."""
+        return not any(clash.in_manoeuvre for clash in self.clashes)
+
 
 def place(
     posed: Posed, schedule: Schedule, elsewhere: Sequence[Timed], squeezed: Mapping[int, Timed]
@@ -108,8 +113,9 @@ class _Placer:
             arrival, choice = problem.arrivals[i], self._schedule.choices[i]
             flights[i], way, times = self._place(i, choice)
             later_s = times.landing_s - arrival.times(choice).landing_s
-            later_kg += arrival.ways[way].vector.kg_s * max(0.0, later_s)
-            planned = flights[i]
+            planned, vector = flights[i], arrival.ways[way].vector
+            is_spared = planned and choice.vector_s and not (planned.vector_s or planned.hold_s)
+            later_kg += max(0.0, vector.kg_s * later_s - vector.clearance_kg * bool(is_spared))
             if later_s < 0 and planned and planned.remaining.origin and not planned.hold_s:
                 cannot_wait.append(i)
             if later_s > SLIP_S and not slips:  # Those after the first may only be following it.
@@ -236,15 +242,19 @@ class _Placer:
                 if not self._airspace.upsets_a_kept_one(i, ours):
                     return tried[-1]
                 spares_kept = spares_kept or len(tried)
-            elif not any(clash.in_manoeuvre for clash in tried[-1].clashes):
+            elif tried[-1].needs_delay and tried[-1] is _least_bad(tried):
                 break
             if spares_kept and len(tried) > spares_kept + 1:
                 break
-        best = min(tried, key=lambda each: round(each.badness))
+        best = _least_bad(tried)
         # A flight is not taken out of its hold to be only a little less near to another.
         origin = self._posed.requests[i].options[0].origin
         stays = origin and origin.hold and best.badness > tried[0].badness / 2
         return tried[0] if stays else best
+
+
+def _least_bad(tried: Sequence[_Tried]) -> _Tried:
+    return min(tried, key=lambda each: round(each.badness))
 
 
 def _before_leaving_its_hold(planned: Planned, clash: Clash) -> bool:

@@ -18,8 +18,9 @@ SLIP_S = 45.0
 _RECALIBRATIONS = 2
 _MOST_GRACE_S = 2.0
 """This much of the buffer may be given up, to spare a flight a further step or a vector."""
-_AT_FIX_SHARE = 0.45
-"""And this share of it at the entry fix, where the turn after a vector gives it back."""
+_SPARE_SHARE = 0.45
+"""And under voice this share of it: to keep the time that was solved behind a flight that came out
+later, and at the entry fix, where the turn after a vector gives it back."""
 
 
 class Proposals:
@@ -49,10 +50,13 @@ class Proposals:
         request, levers, now_s = self._request, self._levers, self._now_s
         rules = levers.remaining.flight.airport.planning
         grace_s = min(_MOST_GRACE_S, rules.buffer_s / 4)
+        spare_s = _SPARE_SHARE * rules.buffer_s * rules.by_voice
         firm = (way.not_before, self._airspace.earliest(limit))
-        aimed = eased = Times(
-            *(max(s - grace_s, *least) for s, *least in zip(limit, *firm, strict=True))
-        )
+        # A search ends a little late. Aiming early keeps that from adding up along a queue.
+        solved = _shifted(way.times(self._choice), -WITHIN_S)
+        eased, at_least = _shifted(limit, -grace_s), _shifted(limit, -spare_s)
+        eased = Times(*map(max, at_least, map(min, eased, solved))) if rules.by_voice else eased
+        aimed = eased = Times(*map(max, eased, *firm))
         for _ in range(1 + _RECALIBRATIONS):
             setting = nearest(levers, request.terms, way, self._choice, aimed, self._latest)
             layout = Layout(request, levers, setting)
@@ -67,13 +71,8 @@ class Proposals:
             aimed = aimed._replace(landing_s=hoped.landing_s + lacking_s + 2 * NEGLIGIBLE_S)
         wanted = eased if lacking_s <= NEGLIGIBLE_S else limit
         if lacking_s > NEGLIGIBLE_S and rules.by_voice:
-            # A search ends a little late. Aiming early keeps that from adding up along a queue.
-            solved = _shifted(way.times(self._choice), -WITHIN_S)
             wanted = Times(*map(min, limit, map(max, eased, solved)))
-        at_fix_s = max(
-            min(wanted.start_s, limit.start_s - _AT_FIX_SHARE * rules.buffer_s * rules.by_voice),
-            firm[0].start_s,
-        )
+        at_fix_s = max(min(wanted.start_s, limit.start_s - spare_s), firm[0].start_s)
         others = self._airspace.others(self._i, now_s + way.undelayed.start_s)
         found = layout.meeting(_shifted(wanted, now_s), now_s + at_fix_s, others)
         # If it cannot wait, it flies on. The others then make room, or the pair is alerted.

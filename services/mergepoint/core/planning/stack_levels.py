@@ -9,7 +9,8 @@ import numpy as np
 
 from mergepoint.core.airport.rules import VERTICAL_FT
 from mergepoint.core.messages.advisory import Holding, StepDown
-from mergepoint.core.planning.conflicts import LEVEL_KEEPING_FT, motion
+from mergepoint.core.planning.conflicts import motion
+from mergepoint.core.planning.passings import LEVEL_KEEPING_FT
 from mergepoint.core.planning.spacing import Timed
 from mergepoint.core.planning.stacks import Place, highest_ft
 from mergepoint.core.trajectory.fly import NODE_EVERY_NM

@@ -20,6 +20,8 @@ _MOST_CLIMB_TO_BOTTOM_FT = 4000.0
 _OUTER_HOLDS_NM = range(24, 24 * 11, 24)
 _HOLDS_AHEAD_NM = (6.0, 24.0)
 _ASIDE_NM, _ASIDE_DEG = (12.0, 22.0), (60, -60, 110, -110, 0)
+_SIDE_STACKS_FROM_NM, _SIDE_STACKS_AT_NM = 30.0, 38.0
+_SIDE_STACKS = ((22.0, 60), (22.0, -60), (26.0, 105), (26.0, -105))
 _OFF_ROUTE_WITHIN_NM, _BEFORE_WAYPOINT_NM = 35.0, 4.0
 _ICAO_SPEEDS = ((14_000, 230), (20_000, 240), (math.inf, 260))
 """The most that is flown in a hold up to each level, to the ten below."""
@@ -96,7 +98,7 @@ def _all_places(remaining: Remainder) -> Iterator[Place]:
     elif origin:
         yield from _behind(remaining)
     if origin:
-        yield from _aside(remaining, path)
+        yield from aside(remaining)
 
 
 def highest_ft(remaining: Remainder, climb_ft: float) -> float:
@@ -174,12 +176,12 @@ def _behind(remaining: Remainder) -> Iterator[Place]:
             yield _rejoining(remaining, pattern)
 
 
-def _aside(remaining: Remainder, path: Trajectory) -> Iterator[Place]:
+def aside(remaining: Remainder) -> Iterator[Place]:
     """The last resort: a few miles off its way, entered straight, and no lower than it is.
 
     The fix is named by its magnetic bearing and distance from the next waypoint.
     """
-    origin, airport = remaining.origin, remaining.flight.airport
+    origin, airport, path = remaining.origin, remaining.flight.airport, undelayed(remaining).path
     assert origin is not None
     missed = origin.missed_approach
     nm = path.turns[len(missed.corners)].start_nm if missed else 0.0
@@ -187,7 +189,12 @@ def _aside(remaining: Remainder, path: Trajectory) -> Iterator[Place]:
     waypoint = next(corner for corner in path.corners[1:] if corner.name in airport.places)
     least_ft = remaining.flight.route.points[-2].max_ft + VERTICAL_FT
     bottom_ft = max(origin.altitude_ft, missed.altitude_ft if missed else 0.0, least_ft)
-    for aside_nm, turn_deg in product(_ASIDE_NM, _ASIDE_DEG):
+    spots = list(product(_ASIDE_NM, _ASIDE_DEG))
+    if origin.stage == "inbound" and geo.distance_nm(origin, waypoint) > _SIDE_STACKS_FROM_NM:
+        # These are the same for all, so that they form stacks. They leave the line to the fix free.
+        track_deg, spots = remaining.flight.inbound_deg, list(_SIDE_STACKS)
+        start = geo.travel(waypoint, track_deg + 180, _SIDE_STACKS_AT_NM)
+    for aside_nm, turn_deg in spots:
         place = geo.travel(start, track_deg + turn_deg, aside_nm)
         bearing_deg, off_nm = geo.bearing_and_distance(waypoint, place)
         radial_deg = round(bearing_deg - airport.magnetic_variation_deg) % 360 or 360

@@ -135,12 +135,13 @@ def _candidates(
     """
     size = len(posed.requests) + len(posed.committed)
     finish_s = _FINISH_S_PER_FLIGHT * len(posed.requests) + _FINISH_S_PER_PAIR * size**2
-    tried, squeezed, rules = [], dict[int, Timed](), airport.planning
+    tried, squeezed, rules = list[tuple[Solution, Placed]](), dict[int, Timed](), airport.planning
     enough_kg = rules.gap_tolerance * sum(each.nominal_fuel_kg for each in posed.problem.arrivals)
     for left in reversed(range(_MOST_SOLVES)):
         left_s = end - perf_counter()
         if rows is None:
-            solution = solve(posed.problem, left_s, rules.gap_tolerance, finish_s)
+            bound_kg = tried[-1][0].bound_kg if tried else 0.0
+            solution = solve(posed.problem, left_s, rules.gap_tolerance, finish_s, bound_kg)
             placed = place(posed, solution.schedule, elsewhere, squeezed)
         else:
             left_s -= min(finish_s, left_s / 2)

@@ -11,6 +11,7 @@ from mergepoint.core.solver.reduction import Reduction, landing_places
 from mergepoint.core.solver.relaxation import relaxed
 from mergepoint.core.solver.sweep import Surplus, sweep
 from mergepoint.core.solver.sweep.table import Table
+from mergepoint.core.units import Ints
 
 PROOF_KG = 1e-3
 
@@ -62,14 +63,16 @@ def presolve(
     """Stops at `end`; or at `last_end`, for as long as it has only the fallback."""
     if is_long(problem):
         best = _by_relaxation(problem, known, best, last_end)
-    table, merged = None, False
+    table, merged = None, best.bound_kg > 0
     for width, surplus in _LONG_SWEEPS if is_long(problem) else _SWEEPS:
         if perf_counter() > (own_end := last_end if best.status == "fallback" else end):
             break
         table = table or Table(problem, known)
         found, bound_kg = sweep(problem, table, best.schedule.cost_kg, width, own_end, surplus)
-        best = best._replace(schedule=found or best.schedule, bound_kg=max(best.bound_kg, bound_kg))
-        if found or best.gap_kg <= max(enough_kg, PROOF_KG):
+        best = _with(best._replace(bound_kg=max(best.bound_kg, bound_kg)), found)
+        if surplus == "merge" and found and best.gap_kg > max(enough_kg, PROOF_KG):
+            best = _near(problem, known, best, landing_places(problem, found), own_end)
+        if best.gap_kg <= max(enough_kg, PROOF_KG):
             best = best._replace(status="feasible")
         merged |= surplus == "merge"
         # The tolerance is for hard problems. Most are proven by the first merging sweep, cheaply.
@@ -84,12 +87,19 @@ def _by_relaxation(problem: Problem, known: Reduction, best: Solution, end: floa
     width, surplus = _OVERLOADED_SWEEP if is_overloaded else _RELAXED_SWEEP
     guide, bound_kg = sweep(easier, Table(easier, known), beat_kg, width, end, surplus)
     best = best._replace(bound_kg=max(best.bound_kg, bound_kg))
-    if guide is None:
-        return best
-    place = landing_places(easier, guide)
+    return _near(problem, known, best, landing_places(easier, guide), end) if guide else best
+
+
+def _near(problem: Problem, known: Reduction, best: Solution, place: Ints, end: float) -> Solution:
+    """Seeks a better schedule among the orders that have each flight near its `place`."""
     near = known._replace(precedence=known.precedence | (place[:, None] < place - _NEAR_PLACES))
-    found, _ = sweep(problem, Table(problem, near), beat_kg, _NEAR_WIDTH, end, "spread")
-    return best._replace(schedule=found, status="feasible") if found else best
+    table, beat_kg = Table(problem, near), best.schedule.cost_kg
+    return _with(best, sweep(problem, table, beat_kg, _NEAR_WIDTH, end, "spread").schedule)
+
+
+def _with(best: Solution, found: Schedule | None) -> Solution:
+    is_better = found and found.cost_kg < best.schedule.cost_kg
+    return best._replace(schedule=found, status="feasible") if found and is_better else best
 
 
 def _mean_queue(problem: Problem, schedule: Schedule) -> float:

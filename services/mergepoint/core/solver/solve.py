@@ -39,16 +39,21 @@ class NoScheduleError(Exception):
 
 
 def solve(
-    problem: Problem, deadline_s: float, gap_tolerance: float = 0.0, spare_s: float = 0.0
+    problem: Problem,
+    deadline_s: float,
+    gap_tolerance: float = 0.0,
+    spare_s: float = 0.0,
+    bound_kg: float = 0.0,
 ) -> Solution:
     """Stops at a proof, within `gap_tolerance` of total fuel, or `spare_s` before the deadline.
 
     It uses that spare time too, if it has nothing better than first come, first served without.
+    `bound_kg` is one that is known already, as from the same problem with fewer rows.
     """
     last_end = perf_counter() + deadline_s
     end = last_end - spare_s
     fcfs = first_come_first_served(problem)
-    best = Solution(fcfs, "fallback", 0.0, fcfs)
+    best = Solution(fcfs, "fallback", bound_kg, fcfs)
     enough_kg = gap_tolerance * sum(arrival.nominal_fuel_kg for arrival in problem.arrivals)
     try:
         if (

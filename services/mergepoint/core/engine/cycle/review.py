@@ -10,7 +10,8 @@ from mergepoint.core.conditions import Conditions
 from mergepoint.core.engine.alerts import STANDING, is_alerted, raise_alert
 from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.estimates import expected
-from mergepoint.core.planning.conflicts import in_conflict, separation_alert
+from mergepoint.core.planning.conflict_alerts import separation_alert
+from mergepoint.core.planning.conflicts import in_conflict
 from mergepoint.core.planning.gaps import landing_gap_s
 from mergepoint.core.planning.request import Expected, is_blocked
 from mergepoint.core.planning.spacing import asked_s, gaps_between, timed

@@ -27,7 +27,7 @@ from mergepoint.core.solver.sweep.thinning import bound_kg, undominated
 
 class Swept(NamedTuple):
     schedule: Schedule | None
-    """One that costs less than `beat_kg`, if any was found."""
+    """After a merging sweep it may cost more than `beat_kg`, and still have a good order."""
     bound_kg: float
     """No schedule costs less."""
 
@@ -75,8 +75,7 @@ def sweep(
     found = time_in_order(problem, *_trace(table, trail, best))
     landing_s = [a.times(c).landing_s for a, c in zip(problem.arrivals, found.choices, strict=True)]
     in_time = np.array(landing_s) <= table.latest_s[: table.arrivals] + 2 * TOLERANCE
-    usable = in_time.all() and found.cost_kg < beat_kg
-    return Swept(found if usable else None, min(dropped_kg, partials.cost_kg[best]))
+    return Swept(found if in_time.all() else None, min(dropped_kg, partials.cost_kg[best]))
 
 
 def _trace(table: Table, trail: list[Moves], last: int) -> tuple[list[int], list[Choice]]:
