@@ -78,7 +78,9 @@ def out_of_use_from(state: RunState, runway: str) -> datetime | None:
     return change.start_time if change and runway in state.runways_in_use else state.now
 
 
-def open_to(state: RunState, flight: Tracked, model: ModelName) -> list[str]:
+def open_to(
+    state: RunState, flight: Tracked, model: ModelName, *, as_if_free: bool = False
+) -> list[str]:
     """The runways that a flight may be given; those in use first.
 
     That is the one assigned, or a stable flight's own, unless it may be closed to it. Otherwise it
@@ -89,7 +91,8 @@ def open_to(state: RunState, flight: Tracked, model: ModelName) -> list[str]:
     ends = {r: out_of_use_from(state, r) for r in state.airport.routes_from(fix, model)}
     if directed := [runway for runway in _directed(state, flight) if runway in ends]:
         ends = dict.fromkeys(directed)
-    possible = [runway for runway, end in ends.items() if end is None or end > state.soon]
+    soon = state.soon
+    possible = [runway for runway, end in ends.items() if end is None or end > soon]
     if flight.runway in possible and (ends[flight.runway] or landing) >= landing:
         return [flight.runway]
     if all(ends.values()):
@@ -101,7 +104,7 @@ def open_to(state: RunState, flight: Tracked, model: ModelName) -> list[str]:
     periods = [period for period in ahead if period.start_time < until]
     disturbed = {period.runway for period in periods}
     present = flight.advisory.runway if flight.advisory else None
-    firm = flight.stability != "free" and "emergency" not in flight.flags
+    firm = not (as_if_free or flight.stability == "free" or "emergency" in flight.flags)
     if firm and present in possible and present not in disturbed:
         return [present]
     closed = disturbed - {block.runway for block in state.blocks if block.kind == "reserved"}
@@ -118,7 +121,8 @@ def open_to(state: RunState, flight: Tracked, model: ModelName) -> list[str]:
         possible = [
             r for r in possible if r in (*usual, flying_to) or r not in opens or opens[r] < worth_it
         ]
-    return sorted(possible, key=lambda r: (r not in state.runways_in_use, r not in usual))
+    in_use = state.runways_in_use
+    return sorted(possible, key=lambda r: (r not in in_use, r not in usual))
 
 
 def complete_change(state: RunState) -> None:

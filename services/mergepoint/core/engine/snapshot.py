@@ -1,11 +1,13 @@
 """The state as a sequence message."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
+from mergepoint.core.airport.airport import Airport
 from mergepoint.core.engine.elapse import delay_s, with_flights
-from mergepoint.core.engine.state import Estimate, RunState, Tracked
+from mergepoint.core.engine.state import RunState, Tracked
 from mergepoint.core.engine.tracking.wind_error import air_in
-from mergepoint.core.messages.advisory import Advisory
+from mergepoint.core.memo import by_identity
 from mergepoint.core.messages.events import Position
 from mergepoint.core.messages.plan import Outcome
 from mergepoint.core.messages.sequence import Doubtful, Seen, Sequence, Slot, Waiting
@@ -20,11 +22,11 @@ _UNSEEN_ERROR_SHARE = 0.25
 def snapshot(state: RunState, outcome: Outcome | None = None) -> Sequence:
     """Also notes in the state that it was published."""
     state.published_at, landings, state.landings = state.now, state.landings, ()
-    slots = state.slotted()
+    slots, now = state.slotted(), state.now
     due = [
         e
         for f, _, e in slots
-        if f.stability != "landed" and e.undelayed_time <= state.now + _DEMAND_PERIOD
+        if f.stability != "landed" and e.undelayed_time <= now + _DEMAND_PERIOD
     ]
     return Sequence(
         airport=state.airport.icao,
@@ -32,7 +34,7 @@ def snapshot(state: RunState, outcome: Outcome | None = None) -> Sequence:
         model=state.model,
         issued_at=state.now,
         slots=tuple(
-            _slot(state, n, *slot) for n, slot in enumerate(slots, state.totals.flights + 1)
+            _slot(state, n, slot[0], now) for n, slot in enumerate(slots, state.totals.flights + 1)
         ),
         waiting=tuple(
             Waiting(
@@ -76,32 +78,55 @@ def snapshot(state: RunState, outcome: Outcome | None = None) -> Sequence:
     )
 
 
-def _slot(state: RunState, number: int, flight: Tracked, a: Advisory, estimate: Estimate) -> Slot:
-    lost_by = a.turn_point.time if a.turn_point else a.merge_time
-    length_s = max((lost_by - a.applies_from).total_seconds(), a.time_to_lose_s, 1.0)
-    flown = (state.now - estimate.start_time).total_seconds() / length_s
-    to_lose_s = a.time_to_lose_s * min(1.0, max(0.0, 1 - flown))
-    time, runway = estimate.landing_time, a.runway
-    to_go_s = max(0.0, (time - state.now).total_seconds())
+def _slot(state: RunState, number: int, flight: Tracked, now: datetime) -> Slot:
+    """What changes with time alone, put into what changes only with the flight."""
+    slot, start_time, length_s = _lasting(state.airport, state.shadow, flight)
+    if flight.prediction:
+        return slot.model_copy(update={"sequence_number": number})
+    flown = (now - start_time).total_seconds() / length_s
+    time = slot.landing_time
+    to_go_s = max(0.0, (time - now).total_seconds())
     interval_s = to_go_s and round(_ADVISED_ERROR_S + _ADVISED_ERROR_SHARE * to_go_s)
+    reach = timedelta(0, round(_UNSEEN_ERROR_SHARE * to_go_s, 1) if state.shadow else interval_s)
+    return slot.model_copy(
+        update={
+            "sequence_number": number,
+            "time_to_lose_s": round(slot.time_to_lose_s * min(1.0, max(0.0, 1 - flown)), 1),
+            "predicted_earliest": time - reach,
+            "predicted_latest": time + reach,
+        }
+    )
+
+
+class _Lasting(NamedTuple):
+    slot: Slot
+    start_time: datetime
+    length_s: float
+    """From then and for so long, the flight loses its time."""
+
+
+@by_identity
+def _lasting(airport: Airport, shadow: bool, flight: Tracked) -> _Lasting:
+    a, estimate = flight.advisory, flight.estimate
+    assert a is not None
+    assert estimate is not None
+    time, runway, to_lose_s, reach = estimate.landing_time, a.runway, a.time_to_lose_s, timedelta()
     if prediction := flight.prediction:
-        time, runway, interval_s = prediction.time, prediction.runway, prediction.interval_s
+        time, runway = prediction.time, prediction.runway
         to_lose_s = max(0.0, (estimate.landing_time - time).total_seconds())
-    elif state.shadow:
-        interval_s = _UNSEEN_ERROR_SHARE * to_go_s
-    reach = timedelta(seconds=round(interval_s, 1))
-    return Slot(
+        reach = timedelta(seconds=round(prediction.interval_s, 1))
+    slot = Slot(
         flight_id=a.flight_id,
         callsign=flight.entry.callsign,
         revision=a.revision,
-        sequence_number=number,
+        sequence_number=a.sequence_number,
         runway=a.runway,
         entry_fix=a.entry_fix,
         typecode=a.typecode,
         wake=a.wake,
         stability=flight.stability,
         flags=flight.flags,
-        fix_time=flight.entry.entry_time if state.shadow else estimate.fix_time,
+        fix_time=flight.entry.entry_time if shadow else estimate.fix_time,
         landing_time=estimate.landing_time,
         frozen_time=flight.frozen_time,
         delay_s=delay_s(estimate),
@@ -114,11 +139,14 @@ def _slot(state: RunState, number: int, flight: Tracked, a: Advisory, estimate: 
         predicted_earliest=time - reach,
         predicted_latest=time + reach,
         saving_kg=0.0 if prediction and prediction.established else a.saving_kg,
-        seen=_seen(flight) if state.shadow else None,
-        holding_at=_holding_at(state, flight),
+        seen=_seen(flight) if shadow else None,
+        holding_at=_holding_at(airport, flight),
         given=flight.given,
         unable=flight.unable,
     )
+    lost_by = a.turn_point.time if a.turn_point else a.merge_time
+    length_s = max((lost_by - a.applies_from).total_seconds(), a.time_to_lose_s, 1.0)
+    return _Lasting(slot, estimate.start_time, length_s)
 
 
 def _seen(flight: Tracked) -> Seen | None:
@@ -129,8 +157,8 @@ def _seen(flight: Tracked) -> Seen | None:
     )
 
 
-def _holding_at(state: RunState, flight: Tracked) -> str | None:
+def _holding_at(airport: Airport, flight: Tracked) -> str | None:
     if not (flight.watched and (orbit := flight.watched.orbit)):
         return None
-    chart, places = state.airport.chart, state.airport.places
+    chart, places = airport.chart, airport.places
     return min(places, key=lambda name: abs(chart.xy(places[name]) - orbit.xy))

@@ -72,6 +72,8 @@ class Announcer:
         """Where it is taken to have entered, if it was first heard inside the ring."""
         self._unchanged: tuple[Crossing, Identity] | None = None
         """The real crossing and the identity that were last found to agree with its entry."""
+        self._next_look_s = -math.inf
+        """An estimate that is all there is to send is looked at as often as plans are made."""
         self._silent = self._landed = False
         self.due_s = math.inf
         """When to call `fall_silent`, if it has no new point by then."""
@@ -108,8 +110,10 @@ class Announcer:
         if self._entries_only and self._unchanged == (self._inbound.crossing, point.identity):
             return
         is_outside = place.outside_nm > 0 and not self._inbound.crossing
-        if self._entries_only and is_outside and self._has_just_sent(point.time_s):
-            return
+        if self._entries_only and is_outside and self._sent:
+            if point.time_s < self._next_look_s or self._has_just_sent(point.time_s):
+                return
+            self._next_look_s = point.time_s + self._detection.ring.airport.planning.cycle_s
         settled = point.time_s - self._so_far.points[0].time_s >= _SETTLED_S
         if settled or self._inbound.crossing:
             motion = self._so_far.motion(-1)

@@ -14,7 +14,7 @@ from mergepoint.ingest.detection.announcer import Announcer
 from mergepoint.ingest.detection.destination import Ending, Outcome
 from mergepoint.ingest.detection.directions import Direction, direction_of
 from mergepoint.ingest.detection.experience import Experience
-from mergepoint.ingest.detection.flights import Flight
+from mergepoint.ingest.detection.flights import Flight, step_nm
 from mergepoint.ingest.detection.landing import Landing
 from mergepoint.ingest.detection.playback import keeps_slot, played
 from mergepoint.ingest.detection.ring import Crossing, Inbound, Ring
@@ -25,7 +25,7 @@ from mergepoint.ingest.packed import Sent, time_known
 Hindsight = Literal["full", "destination", "none"]
 """What is known ahead: who lands and when each enters; only who lands; or nothing, as when live."""
 
-_TRACK_SPACING_S = 16
+_TRACK_SPACING_S, _NEAR_RING = 16, 1.1
 _UNCLEAR = Outcome.UNDECIDED, Outcome.STILL_INBOUND
 _REASONS = {
     Outcome.ELSEWHERE: Reason.ELSEWHERE,
@@ -107,8 +107,10 @@ def _start(entry: Entry, ring: Ring) -> Crossing:
 
 
 def inbound_of(flight: Flight, ring: Ring) -> Inbound:
-    inbound = Inbound(ring)
-    for point in flight.points:
+    """Of the points before it first comes near the ring, only the last one counts."""
+    inbound, points, near_nm = Inbound(ring), flight.points, _NEAR_RING * ring.radius_nm
+    near = (n for n, point in enumerate(points) if step_nm(ring.airport, point) < near_nm)
+    for point in points[max(next(near, len(points)) - 1, 0) :]:
         inbound.advance(point)
     return inbound
 

@@ -86,6 +86,6 @@ def filled(identity: Identity, other: Identity) -> Identity:
     return Identity(*(a or b for a, b in zip(identity, other, strict=True)))
 
 
-def step_nm(a: Report, b: Report) -> float:
+def step_nm(a: geo.Located, b: geo.Located) -> float:
     east = (b.longitude - a.longitude + 180) % 360 - 180
     return 60 * math.hypot(b.latitude - a.latitude, east * math.cos(math.radians(a.latitude)))

@@ -35,7 +35,7 @@ def update_baselines(state: RunState, conditions: Conditions) -> None:
     ):
         before = baseline = flight.baseline
         if baseline is None or flight.frozen_time is None:
-            runways = open_to(state, flight.changed(stability="free"), advisory.model)
+            runways = open_to(state, flight, advisory.model, as_if_free=True)
             routed = (
                 flight_of(state.airport, advisory, conditions.air, r)
                 for r in runways or [advisory.runway]
