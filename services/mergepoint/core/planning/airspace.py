@@ -137,7 +137,7 @@ class Airspace:
                 at_nm = need.follower_nm[short].min(initial=math.inf)
                 found.append(Clash(j, lacking_s, None, _point_at(ours, at_nm), in_manoeuvre=False))
             elif loss := _avoidable(
-                ours, loss_between(motion(other), motion(ours), self._margin_nm(j, i))
+                ours, other, loss_between(motion(other), motion(ours), self._margin_nm(j, i))
             ):
                 first_s = loss.time_s.item(0)
                 found.append(
@@ -152,7 +152,7 @@ class Airspace:
         for j, begun in self._unalterable.items():
             if j not in self._settled:  # Whatever it is told, it needs some time to get away.
                 begun = begun._replace(until_s=begun.until_s + _TO_GET_AWAY_S)
-            if j != i and (loss := _avoidable(ours, _loss_with(begun, ours))):
+            if j != i and (loss := _avoidable(ours, begun.path, _loss_with(begun, ours))):
                 found.append(Clash(j, 0.0, loss, START, in_manoeuvre=True))
         return found
 
@@ -230,10 +230,11 @@ def _loss_with(other: Begun, ours: Timed) -> Loss | None:
     return loss if loss and loss.time_s.item(0) < other.until_s else None
 
 
-def _avoidable(ours: Timed, loss: Loss | None) -> Loss | None:
+def _avoidable(ours: Timed, other: Timed, loss: Loss | None) -> Loss | None:
     """Two that are too near where the advice begins need some time to part, whatever they do."""
-    if loss and ours.samples.path.fix_nm is None and loss.time_s[0] < ours.start_s + _AT_START_S:
-        return loss.since(ours.start_s + _PARTED_WITHIN_S)
+    begins_s = max(ours.start_s, other.start_s)
+    if loss and ours.samples.path.fix_nm is None and loss.time_s[0] < begins_s + _AT_START_S:
+        return loss.since(begins_s + _PARTED_WITHIN_S)
     return loss
 
 

@@ -28,7 +28,7 @@ _SWEEPS: tuple[_Sweep, ...] = (
     (8000, "drop"),
 )
 # A long queue is first swept in its relaxed form, and then near the order which that gives.
-_MANY_FLIGHTS, _NEAR_WIDTH, _NEAR_PLACES = 60, 48, 2
+_MANY_FLIGHTS, _NEAR_WIDTH, _NEAR_PLACES = 60, 96, 2
 _RELAXED_SWEEP: _Sweep = (700, "merge")
 _LONG_SWEEPS: tuple[_Sweep, ...] = ((700, "merge"), (200, "spread"), (2500, "merge"))
 # With more flights waiting than this, merging is slow and proves little.

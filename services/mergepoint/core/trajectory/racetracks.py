@@ -94,7 +94,8 @@ class _Laps:
         self._nm_per_s = abs(turning.velocity(0) - turning.velocity(math.pi)) / 2
         self._least_nm = _SHORTEST_LEG_NM + abs(drift.real)
         if not at_once:
-            self._least_nm = max(self._least_nm, _SHORTEST_LEG_NM / 4 + _flown_nm(remaining, hold))
+            flown_nm = remaining.flown_outbound_nm(hold) or 0.0
+            self._least_nm = max(self._least_nm, _SHORTEST_LEG_NM / 4 + flown_nm)
         self._least_lap_s = turning.seconds(math.tau) + 2 * self._least_nm / self._nm_per_s
 
     def losing(self, excess_s: Excess, steps_s: Sequence[float], within_s: float) -> Flown | None:
@@ -152,19 +153,11 @@ class _Laps:
 
 def _turns_back_at_once(remaining: Remainder, hold: Holding, wait_s: float) -> bool:
     """True if it is so far outbound that laps as long as this one would fit its wait badly."""
-    nm_per_s = remaining.vector.tas_kt / 3600
-    is_far = _flown_nm(remaining, hold) > _LONGER_LEG * _usual_leg_s(hold.altitude_ft) * nm_per_s
+    nm_per_s, flown_nm = remaining.vector.tas_kt / 3600, remaining.flown_outbound_nm(hold) or 0.0
+    is_far = flown_nm > _LONGER_LEG * _usual_leg_s(hold.altitude_ft) * nm_per_s
     return is_far and wait_s > _LEAST_LAP_CIRCLES * math.tau / turn_rate_rad_s(
         remaining.vector.tas_kt
     )
-
-
-def _flown_nm(remaining: Remainder, hold: Holding) -> float:
-    """Of the outbound leg, if it is on that."""
-    origin = remaining.origin
-    if origin and origin.hold and origin.hold.fix == hold.fix and origin.outbound:
-        return outbound_nm(hold, origin)
-    return 0.0
 
 
 def _usual_leg_s(altitude_ft: float) -> float:

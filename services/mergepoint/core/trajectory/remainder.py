@@ -198,6 +198,13 @@ class Remainder:
             return next(n for n, point in enumerate(ahead) if point.name in approach)
         return int(self.stage == "inbound" and ahead[0] is self.flight.route.points[0])
 
+    def flown_outbound_nm(self, hold: Holding) -> float | None:
+        """None unless it is on the outbound leg of that hold."""
+        origin = self.origin
+        if origin and origin.hold and origin.hold.fix == hold.fix and origin.outbound:
+            return outbound_nm(hold, origin)
+        return None
+
     def _add_hold(
         self, corners: list[RoutePoint], ahead: list[RoutePoint], given: Holding | None
     ) -> Laps | None:
@@ -220,8 +227,8 @@ class Remainder:
         within = bool(origin and origin.hold and origin.hold.fix == hold.fix)
         first = 0 if within else len(corners)
         # Its first lap is the one that it is in, unless it is already beyond the new turn.
-        flown_nm = outbound_nm(hold, origin) if within and origin and origin.outbound else math.inf
-        if lap and flown_nm < outbound_nm(hold, lap[0]):
+        flown_nm = self.flown_outbound_nm(hold)
+        if lap and flown_nm is not None and flown_nm < outbound_nm(hold, lap[0]):
             del passages[0]
         corners += [*passages[:-1], leaving]
         steps = tuple((step.after_nm, step.altitude_ft) for step in given.steps) if given else ()
