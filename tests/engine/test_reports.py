@@ -53,3 +53,18 @@ def test_a_speed_for_the_approach_is_flown_from_where_it_is_said():
     said_s = seconds_between(advisory.applies_from, said.time)
     then_kt, later_kt = np.interp([said_s, said_s + 5], after_s, cas_kt)
     assert then_kt - later_kt == pytest.approx(5, abs=1)
+
+
+@pytest.mark.parametrize(("early_s", "kinds"), [(3, None), (10, ["speed"]), (70, None)])
+def test_a_frozen_flight_that_is_early_past_the_merge_gets_a_speed_or_nothing(early_s, kinds):
+    run = Run(airport=LTFJ)
+    run.hear("A", 0, 600), run.tick(10), run.until(run.landing("A") - 330)
+    first, frozen_s = run.advisory("A"), run.landing("A")
+    after_s, *columns = np.array(first.track).T
+    flown_s = seconds_between(first.applies_from, at(run.now + early_s))
+    values = (float(np.interp(flown_s, after_s, column)) for column in columns)
+    position = dict(zip(("latitude", "longitude", "altitude_ft"), values, strict=False))
+    run.event("progress", run.now, flight_id="A", **position), run.tick(run.now + 10)
+    last = run.advisory("A")
+    assert ([c.kind for c in last.clearances] if last.revision > 1 else None) == kinds
+    assert run.landing("A") == pytest.approx(frozen_s - early_s * (not kinds), abs=6)

@@ -69,11 +69,9 @@ class Layout:
             remaining, request.current.advisory if request.current else None, self._inbound
         )
 
-    def lacking_s(self, limit: Times) -> float:
+    def lacks(self, limit: Times) -> Times:
         """What the speed and the turn point alone leave of the delay that `limit` asks for."""
-        return max(
-            0.0, *(least_s - time_s for least_s, time_s in zip(limit, self._times, strict=True))
-        )
+        return Times(*(max(0.0, least - s) for least, s in zip(limit, self._times, strict=True)))
 
     def meeting(
         self, limit: Times, at_fix_s: float, others: Traffic
@@ -82,7 +80,7 @@ class Layout:
 
         The turn after a vector loses a part of its time, so the entry fix may come at `at_fix_s`.
         """
-        levers, plain, lacking_s = self._levers, self._plain, self.lacking_s(limit)
+        levers, plain, lacking_s = self._levers, self._plain, max(self.lacks(limit))
         most_stretch_s = levers.fpa.most_s * self._setting.stretches
         wait_s = max(0.0, limit.start_s - self._times.start_s, lacking_s - most_stretch_s)
         wait_s = max(wait_s, levers.vector.least_s) if wait_s > NEGLIGIBLE_S else 0.0

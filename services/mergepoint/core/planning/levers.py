@@ -8,6 +8,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ from mergepoint.core.units import Floats
 
 _LEAST_LEVER_S, _LEAST_SPOKEN_S = 0.2, 0.5
 _KEPT_FOR_FINAL_KT, _MOST_OFF_LIMIT_KT = 10, 40
-_CLEARANCES_PER_DOGLEG, _TURNS_FLOWN = 2, 4
+_CLEARANCES_PER_DOGLEG, _EVEN_ERROR_S = 2, 1.5
 _LATE_VECTOR_KG_S = 0.05
 """Past the merge fix a vector burns what the leg does. This makes the leg come first."""
 
@@ -216,17 +217,15 @@ class Levers:
     @cached_property
     def after_merge(self) -> tuple[AfterMerge, ...]:
         """The turn points that are left; and for a flight under way, speeds that lose less."""
-        remaining, first, turns = self.remaining, self.remaining.first_turn, []
+        remaining, first, turns = self.remaining, self.remaining.first_turn, list[AfterMerge]()
         if remaining.has_leg:
             indices, delays_s = turn_options(remaining.flight)
             if remaining.origin is None and len(indices) > 2:
                 delays_s = self._as_flown_s(indices, delays_s)
             flown_s = float(np.interp(first, indices, delays_s))
-            turns = [
-                AfterMerge(n, None, s - flown_s)
-                for n, s in zip(indices, delays_s, strict=True)
-                if n > first
-            ]
+            for n, delay_s in zip(indices, delays_s, strict=True):
+                if n > first and delay_s - flown_s > (turns[-1].delay_s if turns else 0.0):
+                    turns.append(AfterMerge(n, None, delay_s - flown_s))
         ways, below_s = [AfterMerge(first, None, 0.0)], turns[0].delay_s if turns else math.inf
         if remaining.origin and remaining.descent and remaining.flight.airport.planning.by_voice:
             for cas_kt, delay_s in self._approach_speeds():
@@ -236,12 +235,22 @@ class Levers:
         return (*ways, *turns)
 
     def _as_flown_s(self, indices: Sequence[int], delays_s: Sequence[float]) -> tuple[float, ...]:
-        """The leg's own figures are a few seconds off, which some trajectories put right."""
-        places = sorted({*np.linspace(1, len(indices) - 1, _TURNS_FLOWN).round().astype(int)})
-        ways = [AfterMerge(indices[k], None, delays_s[k]) for k in places]
-        errors_s = [self._flown_with(w).landing_s - self.times.landing_s - w.delay_s for w in ways]
-        mended_s = delays_s[1:] + np.interp(delays_s[1:], [w.delay_s for w in ways], errors_s)
-        return (0.0, *mended_s.tolist()) if mended_s[0] > 0 else tuple(delays_s)
+        """The leg's own figures are some seconds off, which a few trajectories put right."""
+
+        def error_s(k: int) -> float:
+            path = self._flown_with(AfterMerge(indices[k], None, delays_s[k]))
+            return path.landing_s - self.times.landing_s - delays_s[k]
+
+        last = len(indices) - 1
+        errors_s = {k: error_s(k) for k in sorted({1, (last + 1) // 2, last})}
+        while between := [
+            (a + b) // 2
+            for a, b in pairwise(sorted(errors_s))
+            if b > a + 1 and abs(errors_s[a] - errors_s[b]) > _EVEN_ERROR_S
+        ]:
+            errors_s |= {k: error_s(k) for k in between}
+        places, known_s = zip(*sorted(errors_s.items()), strict=True)
+        return (0.0, *(delays_s[1:] + np.interp(range(1, last + 1), places, known_s)).tolist())
 
     def _approach_speeds(self) -> list[tuple[int, float]]:
         """Each that may be given from the merge fix on, the fastest first, and what it absorbs."""

@@ -23,7 +23,7 @@ from mergepoint.core.solver.problem import LANDING, START, Choice, Schedule, Tim
 _SAID_S = 1.0
 """A new instruction differs from the old by at least this, or it would read the same."""
 _TRIALS, _TRIALS_FOR_CONFLICTS, _LAYOUTS_TRIED = 12, 4, 40
-_FOLLOWERS_SEEN = 4
+_FOLLOWERS_SEEN = 8
 _HARD_TO_MOVE_S = 240.0
 """A flight that gets a new instruction stays near its old path for about this long."""
 _WAY_OUT_S = 480.0
@@ -166,8 +166,10 @@ class _Placer:
             return False
         stack, new = current.advisory.hold, tried.planned.instruction.hold
         changes_stack = bool(stack and new and current.advisory.origin and stack.fix != new.fix)
+        by_speed = current.frozen and not self._schedule.choices[i].vector_s
+        needs_more = by_speed and bool(tried.planned.vector_s or tried.planned.hold_s)
         return (
-            (bool(tried.clashes) or changes_stack)
+            (bool(tried.clashes) or changes_stack or needs_more)
             and self._queue.admits(problem.rows[i][-1], kept.undelayed)
             and not self._airspace.clashes_of_kept(i, timed(current))
         )

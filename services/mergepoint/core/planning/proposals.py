@@ -60,7 +60,7 @@ class Proposals:
         for _ in range(1 + _RECALIBRATIONS):
             setting = nearest(levers, request.terms, way, self._choice, aimed, self._latest)
             layout = Layout(request, levers, setting)
-            lacking_s = layout.lacking_s(_shifted(eased, now_s))
+            lacking_s = max(lacks := layout.lacks(_shifted(eased, now_s)))
             if setting.stretches or setting.vectors or lacking_s <= NEGLIGIBLE_S:
                 break
             cas_kt, speeds_s = speeds_allowed(levers, request.terms)
@@ -68,7 +68,11 @@ class Proposals:
             hoped = way.times(
                 Choice(speed_s=speeds_s[cas_kt == setting.cas_kt].item(), leg_s=leg_s)
             )
-            aimed = aimed._replace(landing_s=hoped.landing_s + lacking_s + 2 * NEGLIGIBLE_S)
+            needed = (
+                hoped_s + lack_s + 2 * NEGLIGIBLE_S if lack_s > NEGLIGIBLE_S else aimed_s
+                for aimed_s, hoped_s, lack_s in zip(aimed, hoped, lacks, strict=True)
+            )
+            aimed = Times(*needed)
         wanted = eased if lacking_s <= NEGLIGIBLE_S else limit
         if lacking_s > NEGLIGIBLE_S and rules.by_voice:
             wanted = Times(*map(min, limit, map(max, eased, solved)))

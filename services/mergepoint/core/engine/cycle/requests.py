@@ -46,6 +46,11 @@ def is_bound_for_a_hold(state: RunState, flight: Tracked) -> bool:
     return bool(until and until > state.soon and flight.is_under_way(state.soon))
 
 
+def is_slowed_if_early(state: RunState, flight: Tracked) -> bool:
+    """Past the merge. Spoken turns come early or late; a flight that has strayed is not chased."""
+    return state.airport.planning.by_voice and not flight.off_plan_at
+
+
 def request_of(state: RunState, flight: Tracked, found: Review) -> Request:
     """Raises `TooLateError` for a flight that nothing can be asked of any more."""
     request = _from_where_it_is(state, flight)
@@ -142,10 +147,11 @@ def _terms(state: RunState, flight: Tracked, request: Request) -> Terms:
     soonest = flight.frozen_time - timedelta(seconds=rules.frozen_tolerance_s)
     if request.options[0].stage == "approach":
         # Past the merge only separation is worth a vector, and it should be the least one.
-        if not (rules.by_voice and estimate.landing_time < soonest):
+        if estimate.landing_time >= soonest or not is_slowed_if_early(state, flight):
             return terms._replace(not_before=estimate.landing_time, on_time=True, may_keep=True)
-        # A pilot who turned in sooner than was planned is worth one speed.
-        worth_kg = terms.change_kg + rules.clearance_kg - 2 * _FROZEN_KG_S * late_s
+        # To be early there is worth one speed, and less than the shortest vector.
+        worth_s = min(-2 * late_s, rules.shortest_vector_s + rules.frozen_tolerance_s / 2)
+        worth_kg = terms.change_kg + rules.clearance_kg + _FROZEN_KG_S * worth_s
         return terms._replace(not_before=soonest, keep_kg=worth_kg, may_keep=True)
     if abs(late_s) <= rules.frozen_tolerance_s:
         return terms._replace(

@@ -11,6 +11,7 @@ from mergepoint.core.engine.cycle.order import Placing
 from mergepoint.core.engine.cycle.requests import (
     RETIME_AFTER,
     is_bound_for_a_hold,
+    is_slowed_if_early,
     jumps_queue,
     request_of,
 )
@@ -192,5 +193,5 @@ def _is_adrift(state: RunState, flight: Tracked) -> bool:
     rules = state.airport.planning
     late_s = (estimate.landing_time - (flight.frozen_time or estimate.landing_time)).total_seconds()
     last_chance = advisory.turn_point.time if advisory.turn_point else estimate.merge_time
-    can_mend = last_chance > state.now or (rules.by_voice and late_s < 0)
+    can_mend = last_chance > state.now or (late_s < 0 and is_slowed_if_early(state, flight))
     return abs(late_s) > rules.frozen_tolerance_s and can_mend
