@@ -18,6 +18,8 @@ from tests import plain
 from tests.engine.seen import DOWNWIND, FINAL, STRAIGHT_IN, Sky, racetrack
 from tests.support import at
 
+WAYS = (DOWNWIND, STRAIGHT_IN)
+
 
 @pytest.mark.parametrize("every_s", [10, 60])
 def test_a_flight_that_ignores_its_advice_is_predicted_ever_better_and_raises_no_alert(every_s):
@@ -227,3 +229,15 @@ def test_a_flight_that_will_land_before_one_that_has_advice_gets_its_own():
     sky.play(130)
     assert sky.order == ["NEAR", "FAR"]
     assert sky.advisory("NEAR").landing_time < sky.advisory("FAR").landing_time
+
+
+def test_two_busy_streams_all_get_advice_and_no_plan_fails(caplog):
+    """Slow and fast ways to each runway, so that flights pass one another."""
+    sky, rng = Sky(), random.Random(3)
+    for n in range(12):
+        side = 1 if n % 2 else -1
+        corners = [(to_go, side * right, *rest) for to_go, right, *rest in rng.choice(WAYS)]
+        sky.add(f"F{n}", "08R" if n % 2 else "09R", corners + FINAL, 10 + 50 * n)
+    sky.play(max(sky.landing_s.values()))
+    assert {advisory.callsign for advisory in sky.sent("advisory")} == sky.landing_s.keys()
+    assert (sky.sent("dead_letter"), caplog.records) == ([], [])
