@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from mergepoint.core import geo
@@ -22,7 +23,7 @@ _SHARPEST_REJOIN = math.radians(110)
 _CLEARLY_OFF_NM = 1.0
 _NEAR_ENOUGH_S = 1.0
 _HEADING_STEP_DEG, _LEAST_SPOKEN_TURN_DEG = 5, 10
-_LEAST_OUTBOUND_NM, _AT_ONCE_NM = 0.5, 0.02
+_LEAST_OUTBOUND_NM, _AT_ONCE_NM, _LONG_TURN_NM = 0.5, 0.02, 2.0
 _STEEPER_SHARE, _STEEPER_NM = 0.1, 0.5
 """A flight that lacks no more than this of the miles for its descent descends more steeply."""
 
@@ -146,11 +147,22 @@ def doglegs(
 
 
 def _can_be_flown(flown: Flown, plain: Trajectory) -> bool:
-    """True if it has no turn more awkward than those of `plain`, and reaches where it rejoins."""
+    """True if it reaches where it rejoins, and its turns are no harder than those of `plain`."""
     path, detours = flown.path, (flown.instruction.vector, flown.instruction.stretch)
     rejoins = {detour.rejoin_fix for detour in detours if detour}
     reached = rejoins <= {corner.name for corner, _ in path.steered}
-    return reached and path.awkward_turns <= plain.awkward_turns
+    is_plain = path.awkward_turns <= plain.awkward_turns and _overlaps(path) <= _overlaps(plain)
+    return reached and is_plain
+
+
+def _overlaps(path: Trajectory) -> int:
+    """How many long turns at waypoints follow at once on another. An autopilot cuts those short."""
+    return sum(
+        turn.start_nm - before.end_nm < _AT_ONCE_NM
+        and min(before.end_nm - before.start_nm, turn.end_nm - turn.start_nm) > _LONG_TURN_NM
+        for (last, before), (corner, turn) in pairwise(path.steered)
+        if last.name and corner.name
+    )
 
 
 def _present_heading(remaining: Remainder) -> _Base | None:

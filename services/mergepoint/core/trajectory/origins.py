@@ -12,7 +12,7 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 
 LEAST_ROOM_NM = 2.0
 """Nearer to the final fix than this, a flight is established, and is left alone."""
-_AT_NM = 0.02
+_AT_NM, _LEAST_OUTBOUND_NM = 0.02, 1.2
 
 
 class TooLateError(MergepointError):
@@ -81,11 +81,12 @@ def _steers_for(path: Trajectory, nm: float) -> str:
 
 
 def _in_hold(flight: Flight, path: Trajectory, nm: float, hold: Holding) -> Whereabouts:
-    """The turn from the fix to the outbound leg is flown to its end first."""
+    """It first flies so far outbound that it can turn back to the fix."""
     corner, turn = next((c, t) for c, t in path.steered[1:] if t.start_nm >= nm)
     outbound = geo.distance_nm(corner, hold) > _AT_NM
-    if outbound and (turning := path.turn_at(nm, 1e-9)):
-        nm = min(turning.end_nm, turn.start_nm)
+    if outbound:
+        turned_nm = max(t.end_nm for _, t in path.steered if t.start_nm <= nm and t is not turn)
+        nm = max(nm, min(turned_nm + _LEAST_OUTBOUND_NM * (turned_nm > 1), turn.start_nm))
     feet = path.at(path.altitude_ft, nm)
     levels_ft = (hold.altitude_ft, *(step.altitude_ft for step in hold.steps))
     level_ft = max((ft for ft in levels_ft if ft <= feet + 1), default=hold.altitude_ft)

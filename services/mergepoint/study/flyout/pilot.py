@@ -101,7 +101,7 @@ class Pilot:
             self._circling = False
         if len(self._parts) > 1 and time_s >= self._latest_s(self._parts[1]):
             self._parts.popleft()
-            self._due_s = time_s
+            self._due_s = self._first_due_s(self._parts[0])
         while due := self._next_due(time_s, step_s):
             part, cue, ahead_s = due
             overdue = time_s >= self._due_s
@@ -121,7 +121,7 @@ class Pilot:
                 patience_s = 0.0 if overdue else _OVERDUE_S + _OVERDUE_SHARE * apart_s
                 self._due_s = time_s + apart_s + patience_s
             else:
-                self._due_s = self._latest_s(self._parts[0]) if self._parts else math.inf
+                self._due_s = self._first_due_s(self._parts[0]) if self._parts else math.inf
             if cue.name:
                 self.last_name = cue.name
                 yield Passing(
@@ -131,6 +131,11 @@ class Pilot:
     def _latest_s(self, part: _Part) -> float:
         """A revision is taken up by then, even if the aircraft is not where it should begin."""
         return part.briefing.advisory.applies_from.timestamp() + _OVERDUE_S / 2
+
+    def _first_due_s(self, part: _Part) -> float:
+        """It may have begun this part already, while it still had a late answer to give."""
+        after_s = part.cues[0].after_s
+        return self._latest_s(part) + (after_s and _OVERDUE_S + (1 + _OVERDUE_SHARE) * after_s)
 
     def _next_due(self, time_s: float, step_s: float) -> _Due | None:
         """The next cue to act on. One that the pilot takes early may pass those before it."""
