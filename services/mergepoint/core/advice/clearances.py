@@ -153,7 +153,7 @@ class _Script:
         selected_kt = a.nominal_cas_kt
         if told and not nm and path.merge_nm is not None:
             selected_kt = min(selected_kt, self._selected_kt(told))
-        for at_nm, cas_kt in ((nm, a.cas_kt), (self._approach_nm(), a.approach_cas_kt)):
+        for at_nm, cas_kt in ((nm, a.cas_kt), (path.approach_speed_nm, a.approach_cas_kt)):
             if cas_kt and cas_kt != selected_kt:
                 words = phraseology.speed(cas_kt, path.at(path.cas_kt, at_nm))
                 yield self._say("speed", at_nm, words, cas_kt=cas_kt)
@@ -167,11 +167,6 @@ class _Script:
         if first and first.time > self._advisory.applies_from + _SAID_BY_NOW:
             return round(float(self._path.cas_kt[0]))
         return told.cas_kt
-
-    def _approach_nm(self) -> float:
-        """After the turn at the merge fix."""
-        path = self._path
-        return next((turn.end_nm for turn in path.turns if turn.abeam_nm == path.merge_nm), 0.0)
 
     def descent(self) -> Iterator[Clearance]:
         """The first descent, to the level at the merge fix. The route's windows give the rest."""

@@ -260,7 +260,7 @@ class Levers:
         speeds_kt = range(max(least_kt, usual_kt - _MOST_OFF_LIMIT_KT), usual_kt, 10)
         if not speeds_kt:
             return []
-        from_nm = next((t.end_nm for t in path.turns if t.abeam_nm == path.merge_nm), 0.0)
+        from_nm = path.approach_speed_nm
         slowing_s = path.time_s - path.time_at(from_nm)
         slowest_kt = path.at(path.cas_kt, from_nm) - SPEED_CHANGE_KT_S * slowing_s
         lost_s = self._slowed_s(np.where(slowing_s > 0, slowest_kt, np.inf), speeds_kt)

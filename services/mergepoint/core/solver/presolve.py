@@ -98,8 +98,9 @@ def _near(problem: Problem, known: Reduction, best: Solution, place: Ints, end: 
 
 
 def _with(best: Solution, found: Schedule | None) -> Solution:
-    is_better = found and found.cost_kg < best.schedule.cost_kg
-    return best._replace(schedule=found, status="feasible") if found and is_better else best
+    if found and found.cost_kg < best.schedule.cost_kg:
+        return best._replace(schedule=found, status="feasible")
+    return best
 
 
 def _mean_queue(problem: Problem, schedule: Schedule) -> float:

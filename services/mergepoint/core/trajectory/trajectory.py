@@ -86,6 +86,11 @@ class Trajectory:
         """How many corners are left out, or might be flown otherwise than they are here."""
         return sum(turn.missed or turn.doubtful for turn in self.turns)
 
+    @property
+    def approach_speed_nm(self) -> float:
+        """Where a speed for the approach begins: after the turn at the merge fix."""
+        return next((turn.end_nm for turn in self.turns if turn.abeam_nm == self.merge_nm), 0.0)
+
     def time_at(self, nm: float) -> float:
         return float(np.interp(nm, self.nm, self.time_s))
 

@@ -43,14 +43,15 @@ def take_report(state: RunState, flight: Tracked, report: Progress) -> None:
     expected_nm = path.nm_at(time_s)
     nm, off_nm = path.abeam(report, expected_nm, _NM_ACROSS_PER_NM_ALONG)
     on_path = off_nm < _OFF_PATH_NM + _drift_nm(path, nm)
-    if advisory.origin is None and not (on_path and nm and expected_nm):
+    along_it = on_path and nm > 0
+    if advisory.origin is None and not (along_it and expected_nm > 0):
         # The laps of a hold may reach back past where its path begins.
         start = path.corners[0]
         inward = geo.travel(start, physics_of(state, advisory).inbound_deg, 1)
         if geo.along_and_across_nm(start, inward, report)[0] <= 0:
             approach_start(state, flight, report, path)
             return
-        if expected_nm == 0 and not (flight.located or (on_path and nm)):
+        if expected_nm == 0 and not (flight.located or along_it):
             return  # Far from its path, and not due on it yet: its entry estimate stands.
     at_level = abs(report.altitude_ft - path.at(path.altitude_ft, nm)) <= _OFF_PATH_FT
     if "off_plan" in flight.flags and on_path:
