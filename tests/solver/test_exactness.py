@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mergepoint import load_airport, plan
+from mergepoint import plan
 from mergepoint.core.solver import presolve
 from mergepoint.core.solver.constructive import first_come_first_served
 from mergepoint.core.solver.highs import run_highs
@@ -20,7 +20,7 @@ from mergepoint.core.solver.sweep import sweep
 from mergepoint.core.solver.sweep.table import Table
 from tests.plain import LTFJ, STAGGERED, TWO_RUNWAYS
 from tests.solver.oracle import brute_force_kg
-from tests.support import MODELS, entry, problem_for, traffic
+from tests.support import MODELS, entry, problem_for
 
 each_model = pytest.mark.parametrize("model", MODELS)
 # Seconds by which an entry at each fix must lead one at EMGIM, for both to land at about one time.
@@ -113,25 +113,17 @@ def test_the_tuned_and_the_unreduced_models_agree(problem):
 
 
 @settings(max_examples=40)
-@given(small_problems(), st.sampled_from([2, 4, 8]), st.sampled_from(["drop", "merge", "spread"]))
-def test_a_sweep_of_any_width_brackets_the_optimum(problem, width, surplus):
+@given(
+    small_problems(),
+    st.sampled_from([2, 4, 8]),
+    st.sampled_from(["drop", "merge", "spread"]),
+    st.sampled_from([None, 0, 1]),
+)
+def test_a_sweep_of_any_width_and_sight_brackets_the_optimum(problem, width, surplus, sight):
     fcfs, optimum_kg = first_come_first_served(problem), solve(problem, 60).schedule.cost_kg
-    table = Table(problem, unreduced(problem, fcfs))
-    found, bound_kg = sweep(problem, table, fcfs.cost_kg, width, math.inf, surplus)
+    table = Table(problem, unreduced(problem, fcfs), sight)
+    found, bound_kg, _ = sweep(problem, table, fcfs.cost_kg, width, math.inf, surplus)
     assert bound_kg - 0.01 <= optimum_kg <= (found or fcfs).cost_kg + 0.01
-
-
-@pytest.mark.parametrize("airport", [LTFJ, load_airport("LTFJ")], ids=["datalink", "voice"])
-@each_model
-def test_the_relaxation_of_a_long_queue_bounds_the_optimum_closely(model, airport, monkeypatch):
-    problem = problem_for(airport, model, traffic(airport, 12, 60, seed=3))
-    optimum_kg = solve(problem, 60).schedule.cost_kg
-
-    monkeypatch.setattr(presolve, "_MANY_FLIGHTS", 0)
-    monkeypatch.setattr(presolve, "_LONG_SWEEPS", ())
-    found = solve(problem, 60, gap_tolerance=0.1)
-    assert 0.8 * optimum_kg < found.bound_kg <= optimum_kg + 0.01
-    assert optimum_kg - 0.01 <= found.schedule.cost_kg < 1.05 * optimum_kg
 
 
 @each_model

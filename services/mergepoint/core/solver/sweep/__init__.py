@@ -12,16 +12,10 @@ import numpy as np
 from mergepoint.core.solver.constructive import time_in_order
 from mergepoint.core.solver.problem import Choice, Problem, Schedule
 from mergepoint.core.solver.sweep.merging import merge_alike
-from mergepoint.core.solver.sweep.partials import (
-    TOLERANCE,
-    Moves,
-    TooManyError,
-    affordable_width,
-    empty,
-    extend,
-)
-from mergepoint.core.solver.sweep.spreading import spread
-from mergepoint.core.solver.sweep.table import Table
+from mergepoint.core.solver.sweep.moves import Moves
+from mergepoint.core.solver.sweep.partials import TooManyError, affordable_width, empty, extend
+from mergepoint.core.solver.sweep.spreading import outlook_kg, spread
+from mergepoint.core.solver.sweep.table import TOLERANCE, Table
 from mergepoint.core.solver.sweep.thinning import bound_kg, undominated
 
 
@@ -30,6 +24,8 @@ class Swept(NamedTuple):
     """After a merging sweep it may cost more than `beat_kg`, and still have a good order."""
     bound_kg: float
     """No schedule costs less."""
+    guide: Schedule | None = None
+    """The best that it came to, even if a flight lands later in it than it may."""
 
 
 Surplus = Literal["drop", "merge", "spread"]
@@ -61,11 +57,13 @@ def sweep(
         if perf_counter() + 2 * (perf_counter() - started) > end:
             return Swept(None, min(dropped_kg, least_kg[ranked[0]]))
         if surplus == "merge" and len(ranked) > width:
-            ranked = merge_alike(partials, ranked, least_kg[ranked] - least_kg[ranked[0]], width)
+            likely_kg = outlook_kg(table, partials, least_kg, place)
+            ranked = ranked[np.argsort(likely_kg[ranked], kind="stable")]
+            ranked = merge_alike(partials, ranked, likely_kg[ranked] - likely_kg[ranked[0]], width)
             least_kg = bound_kg(table, partials)
             ranked = ranked[np.argsort(least_kg[ranked], kind="stable")]
         if surplus == "spread" and len(ranked) > width:
-            ranked = spread(partials, ranked, least_kg, table.flights - place)
+            ranked = spread(partials, ranked, outlook_kg(table, partials, least_kg, place))
         if len(ranked) > width:
             dropped_kg = min(dropped_kg, least_kg[ranked[width:]].min())
         partials = partials.take(np.sort(ranked[:width]))
@@ -75,7 +73,7 @@ def sweep(
     found = time_in_order(problem, *_trace(table, trail, best))
     landing_s = [a.times(c).landing_s for a, c in zip(problem.arrivals, found.choices, strict=True)]
     in_time = np.array(landing_s) <= table.latest_s[: table.arrivals] + 2 * TOLERANCE
-    return Swept(found if in_time.all() else None, min(dropped_kg, partials.cost_kg[best]))
+    return Swept(found if in_time.all() else None, min(dropped_kg, partials.cost_kg[best]), found)
 
 
 def _trace(table: Table, trail: list[Moves], last: int) -> tuple[list[int], list[Choice]]:

@@ -1,5 +1,7 @@
 """Merges partial schedules that are nearly alike. That can only lower the sweep's bound."""
 
+from functools import cache
+
 import numpy as np
 
 from mergepoint.core.solver.problem import LANDING
@@ -12,38 +14,38 @@ _COARSER_BEFORE_RUNWAY = 64.0
 _GROWTH_WITH_REGRET = 1.5
 """A start that is far behind the best can be flattered a lot before it looks like the best."""
 _WIDEST_CELL_LOG2_S, _BISECTIONS = 12.0, 6
-_HASHES = 2**40
+_HASHES, _MOST_CELLS = 2**40, 2.0**22
 
 
 def merge_alike(partials: Partials, ranked: Ints, regret_kg: Floats, at_most: int) -> Ints:
     """Merges `ranked`, in place, into about `at_most` stand-ins, and returns those.
 
     A stand-in has the least cost and the least of each limit among those in its cell, and the
-    history of the best ranked. `regret_kg` is how far each one's bound is above the best.
+    history of the best ranked. `regret_kg` rises, and is how far each is behind the best.
     """
     group = partials.group[ranked]
     limits_s = (
         partials.limits_s.take(ranked, axis=2) * ~partials.placed[:, partials.rows].T[:, group]
     )
     regret_kg = np.maximum(regret_kg, 1)
-    tier = np.round(_GROWTH_WITH_REGRET * np.log2(regret_kg / np.median(regret_kg))).astype(np.intp)
-    scaled = limits_s / 2.0**tier
+    tier = np.round(_GROWTH_WITH_REGRET * np.log2(regret_kg / regret_kg[len(ranked) // 2]))
+    scaled = limits_s * 2.0**-tier
     scaled[:LANDING] /= _COARSER_BEFORE_RUNWAY
-    scaled = np.vstack([rows[rows.max(axis=1, initial=0) > 0] for rows in scaled])
+    scaled = scaled.reshape(-1, len(ranked))
+    scaled = np.minimum(scaled[scaled.any(axis=1)], _MOST_CELLS)
     # Cells are told apart by a hash. A collision within a group would only merge a little more.
-    tier_weight, *weights = np.random.default_rng(0).integers(1, 2**30, len(scaled) + 1)
+    weights = _weights(len(scaled) + 1)
 
     def cells(log2_s: float) -> Ints:
-        hashed = (
-            np.array(weights, np.intp) @ (scaled / 2**log2_s).astype(np.intp) + tier_weight * tier
-        )
-        keys: Ints = group * _HASHES + hashed % _HASHES
+        hashed = weights[1:] @ np.floor(scaled * 2**-log2_s) + weights[0] * tier
+        keys: Ints = group * _HASHES + (hashed.astype(np.intp) & (_HASHES - 1))
         return keys
 
     too_fine, coarse_enough = 0.0, _WIDEST_CELL_LOG2_S
     for _ in range(_BISECTIONS):
         middle = (too_fine + coarse_enough) / 2
-        if len(np.unique(cells(middle))) <= at_most:
+        key = np.sort(cells(middle))
+        if np.count_nonzero(key[1:] != key[:-1]) < at_most:
             coarse_enough = middle
         else:
             too_fine = middle
@@ -54,3 +56,9 @@ def merge_alike(partials: Partials, ranked: Ints, regret_kg: Floats, at_most: in
     partials.limits_s[:, :, stand_ins] = np.minimum.reduceat(limits_s[:, :, order], starts, axis=2)
     partials.cost_kg[stand_ins] = np.minimum.reduceat(partials.cost_kg[ranked[order]], starts)
     return stand_ins
+
+
+@cache
+def _weights(count: int) -> Floats:
+    """Whole and small, so that a hash is exact, and so the same on every machine."""
+    return np.random.default_rng(0).integers(1, 2**22, count).astype(np.float64)

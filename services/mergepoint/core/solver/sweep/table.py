@@ -1,17 +1,24 @@
 """A problem as arrays, with a row for each way of each flight, by earliest landing."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mergepoint.core.solver.problem import LANDING, UNRELATED, Problem, Way
 from mergepoint.core.solver.reduction import Reduction
 from mergepoint.core.units import Floats, Ints
 
+TOLERANCE = 1e-6
 FORBIDDEN_S = 1e6
 """The delay that stands for a way which can no longer be taken, and that pads a short table."""
 
 
 class Table:
-    def __init__(self, problem: Problem, reduction: Reduction) -> None:
+    def __init__(self, problem: Problem, reduction: Reduction, sight: int | None = None) -> None:
+        """With `sight`, only so many flights beyond those that may come next are held up.
+
+        That leaves gaps out, so a bound still holds. It keeps a long queue's sweep small.
+        """
         self.arrivals, self.flights = len(problem.arrivals), len(problem.flights)
         self.max_shift = self.arrivals if problem.max_shift is None else problem.max_shift
         by_landing = np.argsort([f.earliest_landing_s for f in problem.flights], kind="stable")
@@ -24,8 +31,12 @@ class Table:
         self.same_flight = self.index[:, None] == self.index
         self.flight_end = self.size - self.same_flight[:, ::-1].argmax(axis=1)
         """The row after the last of each row's flight."""
+        self.sight, ahead = sight, self.flights if sight is None else sight
+        seen = np.minimum(self.is_first.cumsum() + ahead, self.flights)
+        self.last_in_sight = np.flatnonzero(self.is_first)[seen - 1]
+        """A row of the last flight that is held up, while each row is the last that may come."""
         pairs = np.ix_(self.index, self.index)
-        self.precedence = reduction.precedence[pairs].astype(np.float32)
+        self.precedence = reduction.precedence[pairs]
         self.order_kg = None
         """[row, other row]: the cost of placing the row while the other waits."""
         if problem.order_kg is not None:
@@ -85,6 +96,11 @@ class Table:
         self.needless_to_s = np.where(better, self.setting_s[:, None, :], -np.inf).max(axis=2)
         """A delay up to this is met by a lesser setting that costs no more."""
         self.needless_to_s[self.setting_s == FORBIDDEN_S] = np.inf
+
+    def keep_to(self, ways: Sequence[int]) -> None:
+        """Leaves each of the first arrivals only the way that is given for it."""
+        given = np.flatnonzero(self.index < len(ways))
+        self.room_s[given[self.way[given] != np.array(ways)[self.index[given]]]] = -1.0
 
     def turns_up_to(self, row: Ints, delay_s: Floats) -> Ints:
         """How many of each row's turn points, the first among them, add no more than `delay_s`."""

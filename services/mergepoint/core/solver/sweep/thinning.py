@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 from moocore import is_nondominated
 
-from mergepoint.core.solver.sweep.partials import TOLERANCE, Partials
-from mergepoint.core.solver.sweep.table import Table
+from mergepoint.core.solver.sweep.partials import Partials
+from mergepoint.core.solver.sweep.table import TOLERANCE, Table
 from mergepoint.core.units import Floats
 
 _MOST_CRITERIA = 255  # moocore's limit.
@@ -16,18 +16,25 @@ _MANY_CRITERIA = 60
 def undominated(partials: Partials) -> Partials:
     """Drops each that another with the same flights matches or beats in cost and in every limit."""
     keep = np.ones(len(partials.group), dtype=bool)
+    if not len(keep):
+        return partials
     edges = np.searchsorted(partials.group, np.arange(len(partials.placed) + 1))
-    waiting = ~partials.placed[:, partials.rows]
+    limits_s = partials.limits_s.reshape(-1, len(keep))
+    most_s, least_s = (f.reduceat(limits_s, edges[:-1], axis=1) for f in (np.maximum, np.minimum))
+    waiting = np.tile(~partials.placed[:, partials.rows], len(partials.limits_s))
+    differs = waiting & (most_s - least_s > TOLERANCE).T
+    counts = differs.any(axis=0)
+    figures = np.concatenate([partials.cost_kg[None], limits_s[counts]])
+    figures.round(6, out=figures)
+    differs = np.column_stack([np.ones(len(differs), dtype=bool), differs[:, counts]])
     for group, (start, end) in enumerate(pairwise(edges.tolist())):
         if end - start < 2:
             continue
-        limits_s = partials.limits_s[:, waiting[group], start:end].reshape(-1, end - start)
-        limits_s = limits_s[limits_s.max(axis=1) - limits_s.min(axis=1) > TOLERANCE]
-        if len(limits_s) > _MANY_CRITERIA:
-            limits_s = _distinct(limits_s)
-        if len(limits_s) < _MOST_CRITERIA:
-            criteria = np.concatenate([partials.cost_kg[None, start:end], limits_s])
-            keep[start:end] = is_nondominated(criteria.T.round(6))
+        criteria = figures[differs[group], start:end]
+        if len(criteria) > _MANY_CRITERIA:
+            criteria = _distinct(criteria)
+        if len(criteria) <= _MOST_CRITERIA:
+            keep[start:end] = is_nondominated(criteria.T)
     return partials.take(np.flatnonzero(keep))
 
 
@@ -69,7 +76,9 @@ def bound_kg(table: Table, partials: Partials) -> Floats:
     )
     way_kg[landing_s > table.room_s[rows, None] + TOLERANCE] = np.inf
     firsts = np.flatnonzero(table.is_first[rows])
-    alone_kg = way_kg if len(firsts) == len(way_kg) else np.minimum.reduceat(way_kg, firsts)
+    alone_kg, lasts = way_kg[firsts], np.append(firsts[1:], len(way_kg)) - 1
+    for way in range(1, (lasts - firsts).max() + 1):
+        np.minimum(alone_kg, way_kg[np.minimum(firsts + way, lasts)], out=alone_kg)
     waiting = ~partials.placed[:, rows.start + firsts].T[:, partials.group]
     total_kg: Floats = np.where(waiting, alone_kg, 0).sum(axis=0)
     return partials.cost_kg + total_kg
