@@ -8,7 +8,7 @@ from functools import partial
 from mergepoint.core import geo
 from mergepoint.core.airport.places import Hold
 from mergepoint.core.messages.advisory import Coordinates, Holding
-from mergepoint.core.performance.atmosphere import true_airspeed_kt
+from mergepoint.core.performance.atmosphere import TAS_GAIN_PER_FT, true_airspeed_kt
 from mergepoint.core.performance.envelope import turn_rate_rad_s
 from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.remainder import Instruction, Remainder, outbound_nm, trial
@@ -96,38 +96,54 @@ class _Laps:
         if not at_once:
             flown_nm = remaining.flown_outbound_nm(hold) or 0.0
             self._least_nm = max(self._least_nm, _SHORTEST_LEG_NM / 4 + flown_nm)
-        self._least_lap_s = turning.seconds(math.tau) + 2 * self._least_nm / self._nm_per_s
+        self._diameters, self._radius_nm = diameters, turning.radius_nm
+        self._circle_s = turning.seconds(math.tau)
+        # It steps down at about even times, and is slower the lower it is.
+        last_ft = hold.steps[-1].altitude_ft if hold.steps else hold.altitude_ft
+        self._slower = 1 + TAS_GAIN_PER_FT * (hold.altitude_ft - last_ft) / 2
 
     def losing(self, excess_s: Excess, steps_s: Sequence[float], within_s: float) -> Flown | None:
         shortest = self._flown_with(1, 0.0)
         if (lacking_s := -excess_s(shortest.path)) <= 0:
             return shortest
-        most = self._laps(lacking_s)
+        wanted_s, s_per_nm = self._least_s(1) + lacking_s, 2 * self._slower / self._nm_per_s
+        most = self._laps(wanted_s)
         for laps in range(most, max(most - 2, 0), -1):
             flown = least_that_suffices(
-                partial(self._with_steps_on_time, steps_s, laps),
+                partial(self._with_steps_on_time, steps_s, excess_s, laps),
                 excess_s,
-                self._guess_nm(laps, lacking_s),
-                self._nm_per_s / 2 / laps,
+                (wanted_s + within_s / 2 - self._least_s(laps)) / s_per_nm / laps,
+                1 / s_per_nm / laps,
                 within_s,
             )
             if flown and (excess_s(flown.path) < within_s + 0.2 or laps == 1):
                 return flown
         return None
 
-    def _laps(self, lacking_s: float) -> int:
-        """`lacking_s` is what the shortest single lap leaves."""
+    def _slant_nm(self, laps: int) -> float:
+        """It is wider than a turn, so a straight is the hypotenuse of this and of its length.
+
+        A first lap begins along the inbound course, and slants less.
+        """
+        wide = self._diameters
+        return 2 * self._radius_nm * math.sqrt(wide**2 - (wide if laps == 1 else 1))
+
+    def _least_s(self, laps: int) -> float:
+        """About what so many of the shortest laps take."""
+        straight_nm = math.hypot(self._least_nm, self._slant_nm(laps))
+        return laps * (self._circle_s + 2 * straight_nm / self._nm_per_s) * self._slower
+
+    def _laps(self, wanted_s: float) -> int:
         leg_s = _LONGER_LEG * _usual_leg_s(self._hold.altitude_ft)
-        spare_s = max(0.0, 2 * (leg_s - self._least_nm / self._nm_per_s))
-        laps = 1 + math.ceil((lacking_s - spare_s) / (self._least_lap_s + spare_s))
-        return max(1, min(laps, 1 + int(lacking_s / self._least_lap_s / 1.03), _MOST_LAPS))
+        longest_s = max(self._circle_s + 2 * leg_s, self._least_s(1))
+        most = int(wanted_s / (self._least_s(2) / 2))
+        return max(1, min(math.ceil(wanted_s / longest_s), most, _MOST_LAPS))
 
-    def _guess_nm(self, laps: int, lacking_s: float) -> float:
-        return max(1e-3, (lacking_s - (laps - 1) * self._least_lap_s) * self._nm_per_s / 2 / laps)
-
-    def _with_steps_on_time(self, steps_s: Sequence[float], laps: int, more_nm: float) -> Flown:
+    def _with_steps_on_time(
+        self, steps_s: Sequence[float], excess_s: Excess, laps: int, longer_nm: float
+    ) -> Flown:
         """A step is stated by distance, and a flight covers that sooner at a higher level."""
-        flown = self._flown_with(laps, more_nm)
+        flown = self._flown_with(laps, longer_nm)
         for _ in range(_STEP_CORRECTIONS):
             path, steps = flown.path, list(zip(self._hold.steps, steps_s, strict=True))
             if all(abs(path.time_at(step.after_nm) - s) < _STEP_WITHIN_S for step, s in steps):
@@ -136,12 +152,17 @@ class _Laps:
                 step.model_copy(update={"after_nm": round(path.nm_at(s), 2)}) for step, s in steps
             )
             self._hold = self._hold.model_copy(update={"steps": tuple(moved)})
-            flown = self._flown_with(laps, more_nm)
+            if not -_STEP_WITHIN_S < excess_s(path) < (_STEP_WITHIN_S if laps > 1 else math.inf):
+                break  # The search goes on, and its next trial has these steps.
+            flown = self._flown_with(laps, longer_nm)
         return flown
 
-    def _flown_with(self, laps: int, more_nm: float) -> Flown:
+    def _flown_with(self, laps: int, longer_nm: float) -> Flown:
+        """With straights that are so much longer than the shortest, in which its time is linear."""
+        slant_nm = self._slant_nm(laps)
+        straight_nm = math.hypot(self._least_nm, slant_nm) + longer_nm
         side = 1 if self._hold.turn == "right" else -1
-        corner = complex(-self._least_nm - more_nm, side * self._width_nm)
+        corner = complex(-math.sqrt(straight_nm**2 - slant_nm**2), side * self._width_nm)
         place = self._chart.place(self._fix + self._inbound * corner)
         turn_back = Coordinates(
             latitude=round(place.latitude, 6), longitude=round(place.longitude, 6)
