@@ -12,7 +12,7 @@ from mergepoint.core.checker.limits import limit_faults
 from mergepoint.core.checker.physics import Reflown, stated_time_faults
 from mergepoint.core.checker.proximity import Ticked, proximity_faults
 from mergepoint.core.checker.separation import closure_faults, separation_faults
-from mergepoint.core.checker.stated import Stated, stated
+from mergepoint.core.checker.stated import Stated, stated, track_of
 from mergepoint.core.checker.wording import clearance_faults
 from mergepoint.core.conditions import UNDISTURBED, Conditions
 from mergepoint.core.messages.advisory import Advisory
@@ -37,17 +37,16 @@ def check(
     faults, sound, source = [], [], airport.planning.performance
     for a in advisories:
         aircraft = identify(source, a.typecode, a.stated_wake, a.emitter_category).aircraft
+        track = track_of(airport.chart, a)
         problems = [
             *limit_faults(airport, aircraft, a),
             *stated_time_faults(a),
-            *clearance_faults(airport, a),
+            *clearance_faults(airport, a, track),
         ]
         if not problems:
-            sound.append(stated(airport.chart, a))
-            reflown = Reflown(
-                airport.chart, aircraft, conditions.air._replace(speed_error_kt=a.speed_error_kt), a
-            )
-            problems = list(reflown.faults())
+            sound.append(stated(airport.chart, a, track))
+            air = conditions.air._replace(speed_error_kt=a.speed_error_kt)
+            problems = list(Reflown(airport.chart, aircraft, air, a, track).faults())
             if frozenset([a.flight_id]) not in alerted:
                 problems += closure_faults(conditions, a)
         faults += [f"{a.callsign}: {problem}" for problem in problems]

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mergepoint.core import geo
+from mergepoint.core.checker.stated import Track
 from mergepoint.core.messages.advisory import Advisory
 from mergepoint.core.performance.air import Air
 from mergepoint.core.performance.aircraft import Aircraft
@@ -52,10 +53,11 @@ def stated_time_faults(a: Advisory) -> Iterator[str]:
 class Reflown:
     """The published track, step by step, from its positions, altitudes and speeds alone."""
 
-    def __init__(self, chart: geo.Chart, aircraft: Aircraft, air: Air, a: Advisory) -> None:
+    def __init__(
+        self, chart: geo.Chart, aircraft: Aircraft, air: Air, a: Advisory, track: Track
+    ) -> None:
         self._chart, self._aircraft, self._air, self._advisory = chart, aircraft, air, a
-        self._after_s, latitude, longitude, self._feet, self._cas_kt = np.array(a.track).T
-        self._xy = chart.positions(latitude, longitude)
+        self._after_s, self._xy, self._feet, self._cas_kt = track
         self._standard_kt = true_airspeed_kt(self._cas_kt, self._feet)
         self._seconds, self._steps = np.diff(self._after_s), np.diff(self._xy)
         self._moving = abs(self._steps) > _STANDING_NM

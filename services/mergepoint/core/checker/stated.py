@@ -1,5 +1,6 @@
 """A flight as its advisory states it."""
 
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -20,8 +21,23 @@ class Stated(NamedTuple):
     approach. Each has its name, which a dog-leg's lacks, and when it is passed."""
 
 
-def stated(chart: geo.Chart, a: Advisory) -> Stated:
-    after_s, latitude, longitude, feet, _ = np.array(a.track).T
+class Track(NamedTuple):
+    """An advisory's track, by column."""
+
+    after_s: Floats
+    xy: Vectors
+    altitude_ft: Floats
+    cas_kt: Floats
+
+
+def track_of(chart: geo.Chart, a: Advisory) -> Track:
+    figures = np.fromiter(chain.from_iterable(a.track), np.float64).reshape(len(a.track), -1)
+    after_s, latitude, longitude, feet, cas_kt = figures.T
+    return Track(after_s, chart.positions(latitude, longitude), feet, cas_kt)
+
+
+def stated(chart: geo.Chart, a: Advisory, track: Track | None = None) -> Stated:
+    track = track or track_of(chart, a)
     points = [point for point in a.path if point.corner]
     missed = a.origin.missed_approach if a.origin else None
     start = max(points[len(missed.corners) if missed else 0].time, a.hold_until or a.applies_from)
@@ -30,6 +46,5 @@ def stated(chart: geo.Chart, a: Advisory) -> Stated:
     corners = [
         (point.name or "", point.time.timestamp()) for point in points if point.time >= start
     ]
-    return Stated(
-        a, a.applies_from.timestamp() + after_s, chart.positions(latitude, longitude), feet, corners
-    )
+    time_s = a.applies_from.timestamp() + track.after_s
+    return Stated(a, time_s, track.xy, track.altitude_ft, corners)

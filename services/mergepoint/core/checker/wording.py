@@ -4,21 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mergepoint.core import geo
 from mergepoint.core.airport.airport import Airport
+from mergepoint.core.checker.stated import Track
 from mergepoint.core.messages.advisory import Advisory
 
 _OFF_TRACK_NM = 0.1
 _ROUNDING_S = 0.1
 
 
-def clearance_faults(airport: Airport, a: Advisory) -> Iterator[str]:
-    after_s, latitude, longitude, *_ = np.array(a.track).T
-    longitude = np.unwrap(longitude, period=360)
+def clearance_faults(airport: Airport, a: Advisory, track: Track) -> Iterator[str]:
     for c in a.clearances:
         at_s = (c.time - a.applies_from).total_seconds()
-        there = geo.Point(*(float(np.interp(at_s, after_s, x)) for x in (latitude, longitude)))
-        if at_s < -_ROUNDING_S or geo.distance_nm(c, there) > _OFF_TRACK_NM:
+        off_nm = abs(np.interp(at_s, track.after_s, track.xy) - airport.chart.xy(c))
+        if at_s < -_ROUNDING_S or off_nm > _OFF_TRACK_NM:
             yield f"its {c.kind} clearance is not on its track"
         if c.kind == "speed" and c.cas_kt not in (a.cas_kt, a.approach_cas_kt):
             yield f"it is told {c.cas_kt} kt, and planned at {a.cas_kt} kt"
