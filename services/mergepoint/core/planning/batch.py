@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from datetime import timedelta
 
 from mergepoint.core.airport.airport import Airport
+from mergepoint.core.collector import collecting_rarely
 from mergepoint.core.errors import MergepointError, excerpt
 from mergepoint.core.fields import ModelName
 from mergepoint.core.identity import updated_by
@@ -21,6 +22,7 @@ from mergepoint.core.strategy import Strategy
 MOST_FLIGHTS = 1000
 
 
+@collecting_rarely()
 def plan_all(
     entries: Iterable[Entry], airport: Airport, model: ModelName, strategy: Strategy | None = None
 ) -> Plan:

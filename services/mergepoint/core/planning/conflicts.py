@@ -143,10 +143,12 @@ def crossing_gap_s(leader: Sampled, follower: Sampled) -> float:
         _approach, (leader, follower)
     )
     rules = leader.flight.airport.separation
-    near = abs(our_xy[:, None] - their_xy) < rules.radar_nm
-    near &= abs(our_ft[:, None] - their_ft) < rules.vertical_ft - LEVEL_KEEPING_FT
-    near &= (our_final[:, None] == their_final) | (our_final[:, None] * their_final == 0)
-    return float((their_s - our_s[:, None])[near].max(initial=0.0))
+    level = abs(our_ft[:, None] - their_ft) < rules.vertical_ft - LEVEL_KEEPING_FT
+    ours, theirs = level.nonzero()
+    near = abs(our_xy[ours] - their_xy[theirs]) < rules.radar_nm
+    our_final, their_final = our_final[ours], their_final[theirs]
+    near &= (our_final == their_final) | (our_final * their_final == 0)
+    return float((their_s[theirs] - our_s[ours])[near].max(initial=0.0))
 
 
 @lru_cache(maxsize=512)

@@ -1,12 +1,12 @@
 """The outputs of one run: from the engine in this process, or from a sequencer on the bus."""
 
-import gc
 import time
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from mergepoint.core.airport.airport import Airport
+from mergepoint.core.collector import collecting_rarely
 from mergepoint.core.errors import MergepointError
 from mergepoint.core.fields import ModelName
 from mergepoint.core.messages.advisory import Advisory
@@ -19,9 +19,6 @@ from mergepoint.study.replay.transcript import Transcript
 if TYPE_CHECKING:
     from mergepoint.bus.clients import Subscriber
 
-_OBJECTS_PER_COLLECTION = 50_000
-"""At Python's usual 700, the collector spends much of a replay walking the caches."""
-
 
 def outputs_offline(
     events: Iterable[Event],
@@ -33,14 +30,11 @@ def outputs_offline(
     # The solver loads only now, into the memory that reading a recording has given back.
     from mergepoint.core.engine.step import step
 
-    state, usual = None, gc.get_threshold()
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    try:
+    state = None
+    with collecting_rarely():
         for event in events:
             state, outputs = step(state, event, airport, model, strategy)
             yield from outputs
-    finally:
-        gc.set_threshold(*usual)
 
 
 def outputs_from_bus(subscriber: "Subscriber", run_id: str, patience_s: float) -> Iterator[Output]:
