@@ -6,6 +6,7 @@ import random
 import signal
 import subprocess
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from datetime import timedelta
 
@@ -255,3 +256,16 @@ def test_fausts_consumer_gets_the_short_fetch_wait(bus, tmp_path):
             await consumer.stop()
 
     assert asyncio.run(fetch_wait_ms()) == FETCH_WAIT_MS
+
+
+def test_a_consumer_that_starts_only_after_the_sequencer_has_stopped_ends_quietly(
+    bus, tmp_path, capsys
+):
+    async def not_yet_started():
+        return new_app(bus, PARTITIONS, str(tmp_path)).consumer._thread
+
+    late = asyncio.run(not_yet_started())
+    with ThreadPoolExecutor() as pool:
+        pool.submit(late._start_thread).result(30)
+    assert late.parent_loop.is_closed()
+    assert "Traceback" not in capsys.readouterr().err

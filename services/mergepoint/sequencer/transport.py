@@ -34,6 +34,18 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
         self.thread_loop.set_exception_handler(_unless_a_kafka_error)
         return consumer
 
+    def _start_thread(self) -> None:
+        """After a stop that came while it was starting, it finds nobody left to report to."""
+        try:
+            super()._start_thread()
+        except RuntimeError:
+            if not self.parent_loop.is_closed():
+                raise
+
+    def on_crash(self, msg: str, *fmt: Any, **kwargs: Any) -> None:
+        if not self.parent_loop.is_closed():
+            super().on_crash(msg, *fmt, **kwargs)
+
     def _note_unreadable_state(self, batch: Batch, error: UnreadableBatchError) -> None:
         consumer: Any = self.consumer
         consumer.unreadable_state[batch.partition, batch.first_offset] = batch, error
