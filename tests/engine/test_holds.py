@@ -7,10 +7,18 @@ import pytest
 
 from mergepoint import load_airport, plan
 from mergepoint.core import geo
+from mergepoint.core.messages.advisory import Whereabouts
+from mergepoint.core.performance.air import STILL
 from mergepoint.core.planning import stacks
 from mergepoint.core.planning.conflicts import expected_loss, motion
+from mergepoint.core.planning.holds import Holds
+from mergepoint.core.planning.inbound import Inbound
 from mergepoint.core.planning.request import expected_of
 from mergepoint.core.planning.spacing import timed
+from mergepoint.core.planning.stack_levels import Traffic
+from mergepoint.core.trajectory.doglegs import undelayed
+from mergepoint.core.trajectory.flight import flights_for
+from mergepoint.core.trajectory.remainder import remainder
 from tests.engine.run import Run, queue
 from tests.support import LFPG, at, entry, seconds_between
 
@@ -110,3 +118,27 @@ def test_a_flight_on_its_way_to_a_hold_keeps_behind_the_wake_of_a_heavy(
     leader, follower = (expected_of(LFPG, advisory) for advisory in (heavy, run.advisory("A")))
     assert follower.advisory.hold.fix == "NEGATE"
     assert bool(expected_loss(motion(timed(leader)), motion(timed(follower)))) is is_short
+
+
+def test_no_hold_is_offered_from_which_the_turn_to_final_would_leave_a_flight_too_high():
+    """It has turned off its leg, and some holds beside its way lie on the runway's side of it."""
+    flight = flights_for(LFPG, "pms-sr", entry("A", "NE40", typecode="B77W"), STILL)["08R"]
+    origin = Whereabouts(
+        latitude=49.224,
+        longitude=2.372,
+        time=at(0),
+        altitude_ft=9330,
+        cas_kt=250,
+        track_deg=263,
+        stage="approach",
+        next_fix="PMNORTH",
+        fuel_kg=900,
+    )
+    remaining = remainder(flight, origin)
+    without = undelayed(remaining)
+    holds = Holds(remaining, None, Inbound(remaining, 0, 0)).losing(
+        without, lambda path: path.landing_s - without.path.landing_s - 1100, Traffic([], [])
+    )
+    at_final_fix_ft = [path.at(path.altitude_ft, path.turns[-2].abeam_nm) for _, (_, path) in holds]
+    assert len(at_final_fix_ft) > 3
+    assert max(at_final_fix_ft) < flight.route.points[-2].max_ft + 30

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from mergepoint.core import geo
+from mergepoint.core.airport.network import STEEPEST_DESCENT_DEG
 from mergepoint.core.messages.advisory import Advisory, Coordinates, Holding
 from mergepoint.core.performance.envelope import CLIMB_FT_PER_NM
 from mergepoint.core.planning import stacks
@@ -18,7 +19,7 @@ from mergepoint.core.trajectory.trajectory import Trajectory
 _HOPEFUL_PLACES, _HOPEFUL_PLACES_UNDER_WAY = 2, 6
 """At the first so many places, levels are also tried that only timing could keep clear."""
 _LEAST_ROOM_NM = 3.0
-_STEEPER_AFTER_HOLD = 0.5
+_STEEPER_AFTER_HOLD, _OFF_LEVEL_FT = 0.5, 25.0
 
 
 class Holds:
@@ -118,4 +119,17 @@ def _is_awkward(path: Trajectory, without: Trajectory) -> bool:
 def _can_leave(path: Trajectory, without: Trajectory) -> bool:
     """True if every corner of the hold is reached, and what follows it is not too steep."""
     is_steep = path.descent.lacking_nm > _STEEPER_AFTER_HOLD * path.descent.room_nm + 0.5
-    return not (is_steep or _is_awkward(path, without))
+    return not (is_steep or _is_awkward(path, without) or _cuts_a_descent_short(path))
+
+
+def _cuts_a_descent_short(path: Trajectory) -> bool:
+    """True if it rejoins at so sharp an angle that the turn leaves no room between two windows."""
+    assert path.hold is not None
+    left_nm, steepest = path.hold.end_nm, ft_per_nm(STEEPEST_DESCENT_DEG)
+    left_ft = path.at(path.altitude_ft, left_nm)
+    return any(
+        path.at(path.altitude_ft, turn.abeam_nm) - _OFF_LEVEL_FT
+        > max(corner.max_ft, left_ft - steepest * (turn.abeam_nm - left_nm))
+        for corner, turn in path.steered
+        if turn.abeam_nm > left_nm and corner.max_ft < left_ft
+    )
