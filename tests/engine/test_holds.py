@@ -9,15 +9,16 @@ from mergepoint import load_airport, plan
 from mergepoint.core import geo
 from mergepoint.core.messages.advisory import Whereabouts
 from mergepoint.core.performance.air import STILL
-from mergepoint.core.planning import stacks
+from mergepoint.core.planning import airspace, stacks
 from mergepoint.core.planning.conflicts import expected_loss, motion
 from mergepoint.core.planning.holds import Holds
 from mergepoint.core.planning.inbound import Inbound
 from mergepoint.core.planning.request import expected_of
-from mergepoint.core.planning.spacing import timed
+from mergepoint.core.planning.spacing import landing_at, timed
 from mergepoint.core.planning.stack_levels import Traffic
 from mergepoint.core.trajectory.doglegs import undelayed
 from mergepoint.core.trajectory.flight import flights_for
+from mergepoint.core.trajectory.racetracks import in_racetrack
 from mergepoint.core.trajectory.remainder import remainder
 from tests.engine.run import Run, queue
 from tests.support import LFPG, at, entry, seconds_between
@@ -142,3 +143,25 @@ def test_no_hold_is_offered_from_which_the_turn_to_final_would_leave_a_flight_to
     at_final_fix_ft = [path.at(path.altitude_ft, path.turns[-2].abeam_nm) for _, (_, path) in holds]
     assert len(at_final_fix_ft) > 3
     assert max(at_final_fix_ft) < flight.route.points[-2].max_ft + 30
+
+
+@pytest.mark.parametrize(("from_ft", "is_avoidable"), [(10_000, True), (9000, False)])
+def test_a_descent_onto_a_near_flight_is_a_conflict_unless_they_were_too_near_already(
+    from_ft, is_avoidable
+):
+    flight = flights_for(LFPG, "pms", entry("A", "NE40"), STILL)["09R"]
+
+    def short_of_the_hold(nm, feet):
+        place = geo.travel(LFPG.places["NEGATE"], 76, nm)._asdict()
+        state = {"altitude_ft": feet, "cas_kt": 250, "track_deg": 256, "fuel_kg": 500}
+        return remainder(
+            flight, Whereabouts(**place, **state, time=at(0), stage="descent", next_fix="NEGATE")
+        )
+
+    passing, holding = short_of_the_hold(2, 9000), short_of_the_hold(4, from_ft)
+    hold = next(stacks.places(holding, None)).pattern.model_copy(update={"altitude_ft": 9000})
+    paths = undelayed(passing).path, in_racetrack(holding, holding.direct, hold, lambda _: 0).path
+    theirs, ours = (landing_at(flight, path, path.landing_s) for path in paths)
+    loss = expected_loss(motion(theirs), motion(ours))
+    assert loss.time_s[0] < ours.start_s + 3
+    assert bool(airspace._avoidable(ours, theirs, loss)) == is_avoidable

@@ -15,6 +15,7 @@ from mergepoint.core.planning.conflicts import (
 )
 from mergepoint.core.planning.encounters import encounter
 from mergepoint.core.planning.formulate import Posed
+from mergepoint.core.planning.passings import LEVEL_KEEPING_FT
 from mergepoint.core.planning.spacing import (
     LONGEST_GAP_S,
     SHORT_BY_S,
@@ -231,11 +232,20 @@ def _loss_with(other: Begun, ours: Timed) -> Loss | None:
 
 
 def _avoidable(ours: Timed, other: Timed, loss: Loss | None) -> Loss | None:
-    """Two that are too near where the advice begins need some time to part, whatever they do."""
+    """Two that are too near where the advice begins need some time to part, whatever they do.
+
+    That is no excuse for two that are a level apart there, and are too near only by leaving it.
+    """
     begins_s = max(ours.start_s, other.start_s)
-    if loss and ours.samples.path.fix_nm is None and loss.time_s[0] < begins_s + _AT_START_S:
-        return loss.since(begins_s + _PARTED_WITHIN_S)
-    return loss
+    if not (loss and ours.samples.path.fix_nm is None and loss.time_s[0] < begins_s + _AT_START_S):
+        return loss
+    parted_s, rules = begins_s + _PARTED_WITHIN_S, ours.samples.flight.airport.separation
+    apart_ft = abs(ours.altitude_ft(begins_s) - other.altitude_ft(begins_s))
+    if apart_ft >= rules.vertical_ft - LEVEL_KEEPING_FT:
+        without_margin = expected_loss(motion(other), motion(ours))
+        if without_margin and without_margin.time_s[0] < parted_s:
+            return loss
+    return loss.since(parted_s)
 
 
 def _point_at(ours: Timed, nm: float) -> int:

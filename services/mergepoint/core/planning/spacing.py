@@ -42,6 +42,10 @@ class Timed(NamedTuple):
     def runway(self) -> str:
         return self.samples.flight.route.runway
 
+    def altitude_ft(self, time_s: float) -> float:
+        path = self.samples.path
+        return float(np.interp(time_s - self.clock_s, path.time_s, path.altitude_ft))
+
 
 def landing_at(flight: Flight, path: Trajectory, landing_s: float) -> Timed:
     """Flights that fly alike at other times share their samples, and so the work on their gaps."""
