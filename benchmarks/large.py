@@ -26,7 +26,8 @@ def measure(name, flights, rate, model):
     alerted = [frozenset(alert.flight_ids) for alert in result.alerts]
     assert check(airport, result.advisories, alerted=alerted) == []
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return result, peak / (1e6 if sys.platform == "darwin" else 1e3)
+    # The next process starts with its parent's peak, so the parent is sent no advisories.
+    return result.model_copy(update={"advisories": ()}), peak / (1e6 if sys.platform == "darwin" else 1e3)
 
 
 def main():
