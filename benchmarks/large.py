@@ -27,7 +27,9 @@ def measure(name, flights, rate, model):
     assert check(airport, result.advisories, alerted=alerted) == []
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     # The next process starts with its parent's peak, so the parent is sent no advisories.
-    return result.model_copy(update={"advisories": ()}), peak / (1e6 if sys.platform == "darwin" else 1e3)
+    return result.model_copy(update={"advisories": ()}), peak / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
 
 
 def main():
